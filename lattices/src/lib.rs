@@ -1,0 +1,15 @@
+//! Lattices, numeric abstract domains and a fixpoint solver, over unbounded integers.
+
+mod budget;
+mod int;
+mod traits;
+
+pub mod fixpoint;
+pub mod relational;
+pub mod state;
+pub mod term;
+pub mod value;
+
+pub use budget::Budget;
+pub use int::{Int, ParseIntError};
+pub use traits::{Domain, Lattice, State, Thresholds};

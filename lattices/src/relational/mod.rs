@@ -1,0 +1,1 @@
+//! Domains that relate variables, and the combinators that keep them affordable.

@@ -1,0 +1,1 @@
+//! Stores described one variable at a time.

@@ -1,0 +1,7 @@
+//! Polynomials with integer coefficients.
+
+/// A product of variables.
+pub struct Monomial;
+
+/// A sum of monomials with integer coefficients.
+pub struct Polynomial;

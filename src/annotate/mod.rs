@@ -1,0 +1,1 @@
+//! A program with what is known at each of its points.

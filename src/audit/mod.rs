@@ -1,0 +1,1 @@
+//! The oracle at work: invariants against concrete runs.

@@ -1,0 +1,1 @@
+//! Proofs and programs as SMT-LIB.

@@ -1,0 +1,10 @@
+//! `implint audit`.
+
+use crate::cli::{CliError, Status};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: Args) -> Result<Status, CliError> {
+    Err(CliError::new("`audit` is not built yet"))
+}

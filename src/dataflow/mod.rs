@@ -1,0 +1,1 @@
+//! Reaching definitions, liveness and free variables.

@@ -1,0 +1,1 @@
+//! Derivations, as a student would write them.

@@ -1,0 +1,1 @@
+//! Satisfiability of conditions over the integers, under a budget.

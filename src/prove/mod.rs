@@ -1,0 +1,1 @@
+//! The dearer stages of `auto`, which end in inductive invariants.

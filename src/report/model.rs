@@ -1,0 +1,155 @@
+//! What `check` says of a file. This is also the JSON format: fields may be added, never changed.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::lints::Severity;
+
+/// The verdicts and findings for one file.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FileReport {
+    /// The file's name, as it was given.
+    pub path: String,
+    /// Whether a check can fail.
+    pub safety: Safety,
+    /// Whether every run stops.
+    pub termination: Termination,
+    /// Every check, in source order.
+    pub checks: Vec<Check>,
+    /// Every finding that is not suppressed, in source order.
+    pub findings: Vec<Finding>,
+}
+
+/// Whether a check of a file can fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Safety {
+    /// Every check is proved.
+    Safe,
+    /// A check is violated.
+    Unsafe,
+    /// Neither.
+    Unknown,
+}
+
+/// Whether the runs of a file stop. A failed `assume` or an error counts as stopping.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Termination {
+    /// Every run stops.
+    Always,
+    /// No run stops.
+    Never,
+    /// Some run does not stop.
+    NotAlways,
+    /// None of these was proved.
+    Unknown,
+}
+
+/// A place where a run could end with an error.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// What could fail.
+    pub kind: CheckKind,
+    /// The line, from 1.
+    pub line: u32,
+    /// The column in characters, from 1.
+    pub column: u32,
+    /// Whether it does.
+    pub verdict: Verdict,
+    /// The run that fails, for a violated check.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Witness>,
+}
+
+/// The ways to end with an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CheckKind {
+    /// An `assert`.
+    Assert,
+    /// An `abort`.
+    Abort,
+    /// A division by anything but a non-zero literal.
+    Division,
+    /// A call that may name no procedure.
+    Call,
+}
+
+/// Whether a check can fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// No run fails there.
+    Proved,
+    /// The concrete semantics replayed a run that fails there.
+    Violated,
+    /// Neither was shown.
+    Unknown,
+}
+
+/// A run, as `implint run --init ... --choices ...` replays it. Integers are in decimal.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The initial state. A variable that is left out starts at 0.
+    pub init: BTreeMap<String, String>,
+    /// The values that the `?`s take, in order. Past the end each is 0.
+    pub choices: Vec<String>,
+}
+
+/// A stretch of source text. Lines and columns start at 1, and columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Region {
+    /// The line of the first character.
+    pub line: u32,
+    /// The column of the first character.
+    pub column: u32,
+    /// The line of the end.
+    pub end_line: u32,
+    /// The column just past the last character.
+    pub end_column: u32,
+}
+
+/// Something that the author would want to change.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The rule's name.
+    pub rule: String,
+    /// The rule's severity.
+    pub severity: Severity,
+    /// What is wrong, on one line.
+    pub message: String,
+    /// Where.
+    #[serde(flatten)]
+    pub region: Region,
+    /// Other places that explain it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub related: Vec<Related>,
+    /// The run that shows it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Witness>,
+    /// The statements that this run executes; of a long run, the first and the last.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub trace: Vec<Related>,
+}
+
+/// A remark on a place.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Related {
+    /// The remark.
+    pub message: String,
+    /// The place.
+    #[serde(flatten)]
+    pub region: Region,
+}

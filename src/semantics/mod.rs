@@ -1,0 +1,1 @@
+//! The concrete semantics. They share only the syntax and the integer type with the analysis.

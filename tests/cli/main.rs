@@ -1,0 +1,25 @@
+//! Tests of the binary, as users call it. They share one executable, so that it is linked once.
+#![allow(dead_code)]
+
+mod analyze;
+mod audit;
+mod certify;
+mod check;
+mod config;
+mod corpus;
+mod derive;
+mod equiv;
+mod fmt;
+mod formats;
+mod hazards;
+mod limits;
+mod lints;
+mod lsp;
+mod pictures;
+mod procedures;
+mod prove;
+mod run;
+mod spellings;
+mod support;
+mod termination;
+mod witness;

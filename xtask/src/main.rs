@@ -1,0 +1,48 @@
+//! The project's tooling. Each task drives the built `implint` binary as a user would.
+#![allow(dead_code)]
+
+mod bench;
+mod binary;
+mod browser;
+mod certificates;
+mod editor;
+mod mutate;
+mod score;
+mod shipping;
+mod wild;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(name = "cargo xtask")]
+enum Task {
+    /// Measures speed and memory beside the peers
+    Bench(bench::Args),
+    /// Drives the HTML report in Chromium
+    Browser(browser::Args),
+    /// Has z3 check the certificates of the corpus and the suite
+    Certificates(certificates::Args),
+    /// Drives the language server from Neovim
+    Editor(editor::Args),
+    /// Checks the verdicts on mutants of the suite against their runs
+    Mutate(mutate::Args),
+    /// Scores a suite folder against its table
+    Score(score::Args),
+    /// Installs and packages the project, and runs what results
+    Shipping(shipping::Args),
+    /// Checks that programs from public repositories are read correctly
+    Wild(wild::Args),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Bench(args) => bench::run(args),
+        Task::Browser(args) => browser::run(args),
+        Task::Certificates(args) => certificates::run(args),
+        Task::Editor(args) => editor::run(args),
+        Task::Mutate(args) => mutate::run(args),
+        Task::Score(args) => score::run(args),
+        Task::Shipping(args) => shipping::run(args),
+        Task::Wild(args) => wild::run(args),
+    }
+}
