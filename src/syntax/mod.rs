@@ -1,18 +1,27 @@
 //! From source text to the syntax tree.
 
 mod ast;
+mod decode;
+mod dialect;
+mod grammar;
+mod lexer;
+mod limits;
+mod lines;
 mod names;
+mod options;
+pub mod print;
 mod scoping;
 mod span;
 
 pub use ast::*;
+pub use decode::{Decoded, Encoding, decode};
+pub use dialect::Dialect;
+pub use limits::MAX_FILE_BYTES;
+pub use lines::LineIndex;
 pub use names::{Name, Names};
+pub use options::{Bodies, Division, ForBound, ParseOptions};
 pub use scoping::{Scope, Scoping};
 pub use span::Span;
-
-/// How to read what a file's own tokens cannot settle.
-#[derive(Clone, Debug, Default)]
-pub struct ParseOptions {}
 
 /// All that the parser learned of one file.
 #[derive(Debug, Default)]
@@ -24,6 +33,9 @@ pub struct Parsed {
     pub ambiguous_bodies: Vec<Diagnostic>,
     /// Comments with their delimiters, in source order.
     pub comments: Vec<Span>,
+    pub dialect: Dialect,
+    /// The span of the `assert` that [`ParseOptions::post`] added, and of every check inside it.
+    pub postcondition: Option<Span>,
 }
 
 /// Something that the parser has to say about a place.
@@ -35,6 +47,28 @@ pub struct Diagnostic {
     pub related: Option<(Span, String)>,
 }
 
-pub fn parse(_text: &str, _options: &ParseOptions) -> Parsed {
-    Parsed::default()
+impl Diagnostic {
+    fn new(span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { span, message: message.into(), related: None }
+    }
+}
+
+/// Reads a program. Deep programs need the stack of [`crate::stack::with_room`].
+pub fn parse(text: &str, options: &ParseOptions) -> Parsed {
+    let mut parsed = Parsed::default();
+    let tokens = lexer::lex(text, &mut parsed.comments);
+    let mut grammar = grammar::Grammar {
+        text,
+        ast: Ast::default(),
+        euclid: options.division == Some(Division::Euclid),
+    };
+    parsed.errors.extend(grammar.program(&tokens).err());
+    parsed.ast = grammar.ast;
+    parsed
+}
+
+/// Tells what is wrong with the text of a pre- or postcondition.
+pub fn check_specification(text: &str) -> Result<(), String> {
+    let parsed = parse(&format!("assert {text}"), &ParseOptions::default());
+    parsed.errors.into_iter().next().map_or(Ok(()), |error| Err(error.message))
 }

@@ -1,0 +1,52 @@
+//! The choices that a file's own tokens cannot settle.
+
+/// How to read a file, where that overrides the parser's guess.
+#[derive(Clone, Debug, Default)]
+pub struct ParseOptions {
+    pub bodies: Option<Bodies>,
+    pub division: Option<Division>,
+    pub for_bound: Option<ForBound>,
+    /// A condition to assume before the program.
+    pub pre: Option<String>,
+    /// A condition to assert after the program, in which `old(x)` is the first value of `x`.
+    pub post: Option<String>,
+}
+
+/// How far the body of a `while` or `if` reaches when it has no brackets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Bodies {
+    /// As far as its indentation, if it starts on its own, deeper line.
+    #[default]
+    Layout,
+    /// One statement, as in the textbook.
+    Single,
+    /// To the end of the enclosing brackets or of the file.
+    Rest,
+}
+
+/// What `/` and `%` mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Division {
+    /// The quotient is rounded toward zero.
+    #[default]
+    #[value(alias = "trunc")]
+    #[serde(alias = "trunc")]
+    Truncate,
+    /// The same as `div` and `mod`: the remainder is never negative.
+    Euclid,
+}
+
+/// Whether `for i := a to b` runs its body with `i = b`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ForBound {
+    /// The last round has `i = b`.
+    Inclusive,
+    /// The loop stops before `i = b`.
+    Exclusive,
+}
