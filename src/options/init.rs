@@ -1,11 +1,13 @@
 //! `--init`: which initial states count.
 
+use std::fmt;
 use std::str::FromStr;
 
 use implint_lattices::Int;
 
 /// The initial states, as in `zero`, `x=5,y=-3`, `x=0..10`, `x=POS` or `zero,n=1..`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(try_from = "String")]
 pub struct Init {
     /// Whether the variables that `named` leaves out start at 0, rather than anywhere.
     pub zero: bool,
@@ -54,6 +56,20 @@ impl Allowed {
             _ if self.excludes_zero && wanted.is_zero() => Int::ONE,
             _ => wanted,
         }
+    }
+}
+
+impl fmt::Display for Init {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let bound = |bound: &Option<Int>| bound.as_ref().map(Int::to_string).unwrap_or_default();
+        let named = self.named.iter().map(|(name, allowed)| match allowed.single() {
+            Some(value) => format!("{name}={value}"),
+            None if allowed.excludes_zero => format!("{name}=NONNULL"),
+            None => format!("{name}={}..{}", bound(&allowed.low), bound(&allowed.high)),
+        });
+        let entries: Vec<_> =
+            self.zero.then(|| "zero".to_owned()).into_iter().chain(named).collect();
+        f.write_str(&entries.join(","))
     }
 }
 
@@ -122,6 +138,7 @@ mod tests {
     fn values_ranges_and_signs_combine_with_zero() {
         let init: Init = "zero, x=-3, y=2..10, z=NONNULL, w=neg".parse().unwrap();
         let nearest = |name, wanted: i64| init.allowed(name).nearest(wanted.into()).to_i64();
+        assert_eq!(init.to_string().parse(), Ok(init.clone()));
         assert_eq!(init.allowed("x").single(), Some(&Int::from(-3)));
         assert_eq!([nearest("y", 0), nearest("y", 5), nearest("y", 11)], [2, 5, 10].map(Some));
         assert_eq!([nearest("z", 0), nearest("w", 0), nearest("other", 7)], [1, -1, 0].map(Some));

@@ -1,11 +1,15 @@
 //! The settings that affect results.
 
+mod config;
 mod init;
+mod settings;
 
+pub use config::{Folder, Folders, canonical, folder_of};
 pub use init::{Allowed, Init};
+pub use settings::{FailOn, Selector, Settings, Specification};
 
 use crate::lints::RuleSet;
-use crate::syntax::{ParseOptions, Scoping};
+use crate::syntax::{ParseOptions, Scope, Scoping};
 
 /// Everything besides a program's text that its report depends on.
 #[derive(Clone, Debug)]
@@ -19,6 +23,8 @@ pub struct Options {
     pub(crate) witnesses: bool,
     /// Whether the output shows the termination verdict, so that it is needed whatever the rules.
     pub(crate) shows_termination: bool,
+    /// Whether the command line says which dialect it saw.
+    pub(crate) verbose: bool,
 }
 
 impl Default for Options {
@@ -31,7 +37,40 @@ impl Default for Options {
             rules: RuleSet::default(),
             witnesses: true,
             shows_termination: true,
+            verbose: false,
         }
+    }
+}
+
+impl Options {
+    /// The settings that a run of the program depends on, as flags without their dashes, and values.
+    pub(crate) fn run_settings(&self) -> Vec<(&'static str, String)> {
+        let scope = |scope: Scope| (scope != Scope::default()).then(|| spelling(&scope));
+        let settings = [
+            ("bodies", self.syntax.bodies.as_ref().map(spelling)),
+            ("division", self.syntax.division.as_ref().map(spelling)),
+            ("for-bound", self.syntax.for_bound.as_ref().map(spelling)),
+            ("var-scope", scope(self.scoping.variables)),
+            ("proc-scope", scope(self.scoping.procedures)),
+            ("pre", self.syntax.pre.clone()),
+            ("post", self.syntax.post.clone()),
+        ];
+        settings.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+    }
+}
+
+/// How a flag spells `value`.
+pub fn spelling(value: &impl clap::ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+/// "did you mean ...?" for the word of `known` that is closest to `found`, or else all of them.
+pub fn suggestion(found: &str, known: &[&str]) -> String {
+    let found = found.to_lowercase();
+    let scored = known.iter().map(|word| (strsim::jaro_winkler(&found, word), word));
+    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((likeness, word)) if likeness > 0.8 => format!("did you mean `{word}`?"),
+        _ => format!("expected one of `{}`", known.join("`, `")),
     }
 }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::lints::Severity;
+use crate::syntax::{Diagnostic, LineIndex, Span};
 
 /// The verdicts and findings for one file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -152,4 +153,40 @@ pub struct Related {
     /// The place.
     #[serde(flatten)]
     pub region: Region,
+}
+
+impl Finding {
+    /// The finding for an error in decoding or parsing the text of `index`.
+    pub(crate) fn syntax_error(error: &Diagnostic, index: &LineIndex) -> Finding {
+        let region = |span: Span| {
+            let (line, column) = index.position(span.start);
+            let (end_line, end_column) = index.position(span.end);
+            Region { line, column, end_line, end_column }
+        };
+        let related = error.related.iter().cloned();
+        Finding {
+            rule: "syntax-error".to_owned(),
+            severity: Severity::Error,
+            message: error.message.clone(),
+            region: region(error.span),
+            related: related
+                .map(|(span, message)| Related { message, region: region(span) })
+                .collect(),
+            witness: None,
+            trace: Vec::new(),
+        }
+    }
+}
+
+impl FileReport {
+    /// The report for a file whose bytes are no text.
+    pub(crate) fn undecodable(path: &str, error: &Diagnostic) -> FileReport {
+        FileReport {
+            path: path.to_owned(),
+            safety: Safety::Unknown,
+            termination: Termination::Unknown,
+            checks: Vec::new(),
+            findings: vec![Finding::syntax_error(error, &LineIndex::new(""))],
+        }
+    }
 }

@@ -1,14 +1,71 @@
 //! The commands, one file each.
 
-pub mod analyze;
-pub mod audit;
-pub mod certify;
-pub mod cfg;
-pub mod check;
-pub mod derive;
-pub mod equiv;
-pub mod explain;
-pub mod fmt;
-pub mod lsp;
-pub mod merge;
-pub mod run;
+mod analyze;
+mod audit;
+mod certify;
+mod cfg;
+mod check;
+mod completions;
+mod derive;
+mod equiv;
+mod explain;
+mod fmt;
+mod lsp;
+mod man;
+mod merge;
+mod run;
+
+use super::{CliError, Status};
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Command {
+    /// Lint programs: prove each check, or find an input on which it fails
+    Check(check::Args),
+    /// Print a program with the invariant at each point
+    Analyze(analyze::Args),
+    /// Run a program
+    Run(run::Args),
+    /// Show a run's derivation tree, derivation sequence or fixpoint iterates
+    Derive(derive::Args),
+    /// Prove two programs equivalent, or find an input on which they differ
+    Equiv(equiv::Args),
+    /// Test the analysis against concrete runs
+    Audit(audit::Args),
+    /// Write a program's proof as an SMT-LIB script
+    Certify(certify::Args),
+    /// Join the JSON reports of shards into one report
+    Merge(merge::Args),
+    /// Draw a program's control-flow graph
+    Cfg(cfg::Args),
+    /// Format programs
+    Fmt(fmt::Args),
+    /// Show a rule's page
+    Explain(explain::Args),
+    /// Serve an editor over the Language Server Protocol
+    Lsp(lsp::Args),
+    /// Print a shell's completion script
+    Completions(completions::Args),
+    /// Print the manual page
+    Man(man::Args),
+}
+
+impl Command {
+    pub fn run(self) -> Result<Status, CliError> {
+        match self {
+            Command::Check(args) => check::run(args),
+            Command::Analyze(args) => analyze::run(args),
+            Command::Run(args) => run::run(args),
+            Command::Derive(args) => derive::run(args),
+            Command::Equiv(args) => equiv::run(args),
+            Command::Audit(args) => audit::run(args),
+            Command::Certify(args) => certify::run(args),
+            Command::Merge(args) => merge::run(args),
+            Command::Cfg(args) => cfg::run(args),
+            Command::Fmt(args) => fmt::run(args),
+            Command::Explain(args) => explain::run(args),
+            Command::Lsp(args) => lsp::run(args),
+            Command::Completions(args) => completions::run(args),
+            Command::Man(args) => man::run(args),
+        }
+    }
+}
