@@ -6,6 +6,7 @@ pub mod files;
 pub mod flags;
 pub mod output;
 pub mod source;
+mod start;
 
 use std::fmt;
 use std::path::Path;

@@ -2,7 +2,7 @@
 
 mod escape;
 mod excerpt;
-mod json;
+pub mod json;
 mod lines;
 mod model;
 mod run;
