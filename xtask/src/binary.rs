@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use serde_json::Value;
 
 /// The project's root.
 pub fn root() -> &'static Path {
@@ -27,4 +28,23 @@ pub fn implint() -> Result<PathBuf> {
 pub fn shared(path: &str) -> Result<PathBuf> {
     let path = root().join("../shared").join(path);
     std::fs::canonicalize(&path).with_context(|| format!("{} is missing", path.display()))
+}
+
+/// The JSON that `command` prints. Exit status 1 only means findings.
+pub fn json(command: &mut Command) -> Result<Value> {
+    let output = command.output().with_context(|| format!("cannot start {command:?}"))?;
+    let errors = String::from_utf8_lossy(&output.stderr);
+    ensure!(
+        matches!(output.status.code(), Some(0 | 1)),
+        "{command:?}: {}\n{errors}",
+        output.status
+    );
+    serde_json::from_slice(&output.stdout).with_context(|| format!("{command:?}\n{errors}"))
+}
+
+/// The report of `check FLAGS` on each file of `folder`.
+pub fn reports(implint: &Path, flags: &[&str], folder: &Path) -> Result<Vec<Value>> {
+    let mut command = Command::new(implint);
+    let mut report = json(command.args(["check", "--format", "json"]).args(flags).arg(folder))?;
+    Ok(serde_json::from_value(report["files"].take())?)
 }
