@@ -10,3 +10,8 @@ pub const THREAD_SIZE: usize = NEEDED + (16 << 20);
 pub fn with_room<R>(work: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(NEEDED, THREAD_SIZE, work)
 }
+
+/// Runs `work` with room for one more syntax tree. Chains of calls nest trees without any limit.
+pub fn with_little_room<R>(work: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(NEEDED / 4, THREAD_SIZE, work)
+}

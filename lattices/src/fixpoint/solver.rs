@@ -116,16 +116,23 @@ impl<G: Graph, P: Problem<G::Edge>> Solver<'_, G, P> {
         if shown {
             self.problem.visit(node, &state);
         }
-        let (graph, scope) = (self.graph, self.scope.clone());
-        let mut edges = graph.successors(node).filter(|(_, target)| {
-            scope.contains(target) && (shown || graph.successors(*target).next().is_some())
-        });
-        let Some(mut last) = edges.next() else { return Ok(()) };
-        for edge in edges {
-            self.send(flow, node, last, state.clone(), shown)?;
-            last = edge;
+        let graph = self.graph;
+        let mut held = None;
+        for edge in graph.successors(node) {
+            if self.scope.contains(&edge.1)
+                && (shown || !self.is_dead_end(edge.1))
+                && let Some(earlier) = held.replace(edge)
+            {
+                self.send(flow, node, earlier, state.clone(), shown)?;
+            }
         }
-        self.send(flow, node, last, state, shown)
+        held.map_or(Ok(()), |last| self.send(flow, node, last, state, shown))
+    }
+
+    /// Whether no loop's state depends on what flows to `node`.
+    fn is_dead_end(&self, node: usize) -> bool {
+        self.graph.successors(node).next().is_none()
+            && self.loops.binary_search_by_key(&node, |found| found.head).is_err()
     }
 
     #[inline]

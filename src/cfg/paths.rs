@@ -1,0 +1,223 @@
+//! A range of the graph as a transition system: every path between two cut points, in closed form.
+//!
+//! The cut points are the range's first node, loop heads, `Fail` and `Exit` nodes, the sources of
+//! `Call` edges, and a few more where paths would otherwise be too many or too long.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use implint_lattices::term::{Cond, Expr, Linear, Var};
+use rustc_hash::FxHashSet;
+
+use super::{Action, Cfg, EdgeId, NodeId, NodeKind, ProcId};
+
+/// The most paths that may meet at a node that is no cut point.
+const MOST_PATHS: usize = 24;
+const LONGEST_PATH: usize = 200;
+/// A value with more operators than this is given a name, so that substitution stays small.
+const LARGEST_VALUE: usize = 60;
+
+#[derive(Clone, Debug)]
+pub struct System {
+    /// Sorted.
+    pub cuts: Vec<NodeId>,
+    /// Sorted by source. Those whose guard is false as written are left out.
+    pub transitions: Vec<Transition>,
+}
+
+/// One path. Its terms speak of the variables before it, and of its own fresh ones.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub edges: Vec<EdgeId>,
+    /// All of these hold. A divisor in one of them, or in `updates`, is kept from zero by an earlier one.
+    pub guards: Vec<Cond>,
+    /// The new value of each variable that changes.
+    pub updates: BTreeMap<Var, Expr>,
+    /// It uses `Variables::fresh(0..fresh)`, which have any values that the guards allow.
+    pub fresh: usize,
+    /// The choices that a run makes on it, in order: a fresh variable, or 0 or 1 for a condition.
+    pub choices: Vec<Expr>,
+    /// The call that it starts with, and the fresh variable for what that leaves in each variable
+    /// that it writes. The guards say nothing of the call: that is for a summary to add.
+    pub call: Option<(ProcId, Vec<(Var, Var)>)>,
+}
+
+impl Transition {
+    /// The value of `var` after the path.
+    pub fn value_after(&self, var: Var) -> Expr {
+        self.updates.get(&var).cloned().unwrap_or(Expr::Var(var))
+    }
+
+    /// What must hold before the path for `cond` to hold after it.
+    pub fn after(&self, cond: &Cond) -> Cond {
+        cond.substitute(&mut |var| self.value_after(var))
+    }
+
+    /// What the called procedure's `summary`, which holds at its exit, says in this path's terms.
+    pub fn returning(&self, cfg: &Cfg, summary: &Cond) -> Cond {
+        let results = self.call.as_ref().map_or(&[][..], |(_, results)| results);
+        summary.substitute(&mut |var| {
+            Expr::Var(match cfg.variables.meaning(var) {
+                super::Variable::AtEntry(original) => original,
+                _ => {
+                    results.iter().find(|(written, _)| *written == var).map_or(var, |found| found.1)
+                }
+            })
+        })
+    }
+
+    fn fresh(&mut self, cfg: &Cfg) -> Var {
+        self.fresh += 1;
+        cfg.variables.fresh(self.fresh - 1)
+    }
+
+    /// Appends an edge, and tells whether the path can still be taken.
+    fn follow(&mut self, cfg: &Cfg, edge: EdgeId) -> bool {
+        self.edges.push(edge);
+        match &cfg[edge].action {
+            Action::Skip | Action::Print(_) => {}
+            Action::Assign(var, value) => {
+                let mut value = value.substitute(&mut |var| self.value_after(var));
+                value = Linear::of(&value).map_or(value, |linear| linear.to_expr());
+                if !fits(&value, &mut { LARGEST_VALUE }) {
+                    let name = self.fresh(cfg);
+                    self.guards.push(Cond::compare(name, implint_lattices::term::Rel::Eq, value));
+                    value = name.into();
+                }
+                self.updates.insert(*var, value);
+            }
+            Action::Assume(cond) => {
+                let cond = folded(self.after(cond));
+                self.guards.extend_from_slice(cond.conjuncts());
+                return !cond.is_false();
+            }
+            action @ (Action::Input(var) | Action::Forget(var)) => {
+                let value = Expr::Var(self.fresh(cfg));
+                if matches!(action, Action::Input(_)) {
+                    self.choices.push(value.clone());
+                }
+                self.updates.insert(*var, value);
+            }
+            Action::Choose(truth) => self.choices.push(i64::from(*truth).into()),
+            Action::Enter(entered) => {
+                for var in cfg[*entered].remembered() {
+                    self.updates.insert(cfg.variables.at_entry(*var), self.value_after(*var));
+                }
+            }
+            Action::Call(callee) => {
+                let results: Vec<_> =
+                    cfg[*callee].writes.iter().map(|var| (*var, self.fresh(cfg))).collect();
+                self.updates.extend(results.iter().map(|(var, result)| (*var, Expr::Var(*result))));
+                self.call = Some((*callee, results));
+            }
+        }
+        true
+    }
+}
+
+impl System {
+    /// The paths that stay within `nodes` and use only edges that `may_take` allows. Each of
+    /// `more_cuts` is a cut point too.
+    pub fn new(
+        cfg: &Cfg,
+        nodes: Range<usize>,
+        more_cuts: &[NodeId],
+        may_take: &impl Fn(EdgeId) -> bool,
+    ) -> System {
+        let cuts = cut_points(cfg, nodes.clone(), more_cuts, may_take);
+        let mut transitions = Vec::new();
+        for &from in &cuts {
+            let mut open = vec![Transition {
+                from,
+                to: from,
+                edges: Vec::new(),
+                guards: Vec::new(),
+                updates: BTreeMap::new(),
+                fresh: 0,
+                choices: Vec::new(),
+                call: None,
+            }];
+            while let Some(path) = open.pop() {
+                let onward = cfg.outgoing(path.to);
+                let onward =
+                    onward.filter(|(edge, to)| nodes.contains(&to.index()) && may_take(*edge));
+                let onward: smallvec::SmallVec<[_; 2]> = onward.collect();
+                for (mut path, (edge, to)) in std::iter::repeat_n(path, onward.len()).zip(onward) {
+                    path.to = to;
+                    if path.follow(cfg, edge) {
+                        if cuts.binary_search(&to).is_ok() { &mut transitions } else { &mut open }
+                            .push(path);
+                    }
+                }
+            }
+        }
+        System { cuts, transitions }
+    }
+
+    /// The transitions that start at `cut`.
+    pub fn leaving(&self, cut: NodeId) -> &[Transition] {
+        let start = self.transitions.partition_point(|transition| transition.from < cut);
+        let rest = &self.transitions[start..];
+        &rest[..rest.partition_point(|transition| transition.from == cut)]
+    }
+}
+
+fn cut_points(
+    cfg: &Cfg,
+    nodes: Range<usize>,
+    more_cuts: &[NodeId],
+    may_take: &impl Fn(EdgeId) -> bool,
+) -> Vec<NodeId> {
+    let more_cuts: FxHashSet<NodeId> = more_cuts.iter().copied().collect();
+    // For each node, the number of paths since the last cut points, and the length of the longest.
+    let mut paths = vec![(0, 0); nodes.len()];
+    let mut cuts = Vec::new();
+    for (offset, node) in nodes.clone().map(NodeId::new).enumerate() {
+        let (count, length) = paths[offset];
+        let is_cut = offset == 0
+            || count > MOST_PATHS
+            || length > LONGEST_PATH
+            || matches!(
+                cfg[node].kind,
+                NodeKind::Entry | NodeKind::Exit | NodeKind::LoopHead | NodeKind::Fail(_)
+            )
+            || more_cuts.contains(&node)
+            || cfg.outgoing(node).any(|(edge, _)| matches!(cfg[edge].action, Action::Call(_)));
+        let (count, length) = if is_cut { (1, 0) } else { (count, length) };
+        cuts.extend(is_cut.then_some(node));
+        for (edge, target) in cfg.outgoing(node) {
+            if target > node && nodes.contains(&target.index()) && may_take(edge) {
+                let known = &mut paths[target.index() - nodes.start];
+                *known = (known.0 + count, known.1.max(length + 1));
+            }
+        }
+    }
+    cuts
+}
+
+/// Whether `expr` has at most `room` operators, and no huge number.
+fn fits(expr: &Expr, room: &mut usize) -> bool {
+    match expr {
+        Expr::Const(n) => n.bits() <= 1024,
+        Expr::Var(_) => true,
+        Expr::Binary(_, operands) => {
+            room.checked_sub(1).map(|left| *room = left).is_some()
+                && operands.iter().all(|operand| fits(operand, room))
+        }
+    }
+}
+
+/// `cond` without the comparisons whose truth does not depend on the variables.
+fn folded(cond: Cond) -> Cond {
+    match cond {
+        Cond::Compare(rel, ref left, ref right) => {
+            let difference = Linear::difference(left, right);
+            let sign = difference.and_then(|difference| Some(difference.as_constant()?.sign()));
+            sign.map_or(cond, |sign| rel.holds(sign).into())
+        }
+        Cond::And(parts) => Cond::all(parts.into_iter().map(folded)),
+        Cond::Or(parts) => Cond::any(parts.into_iter().map(folded)),
+    }
+}
