@@ -1,6 +1,7 @@
 //! What a rule is, and sets of rules.
 
 use super::RULES;
+use crate::options::suggestion;
 
 /// How much a finding matters.
 #[derive(
@@ -41,6 +42,14 @@ pub struct Rule {
 impl Rule {
     pub fn named(name: &str) -> Option<&'static Rule> {
         RULES.iter().copied().find(|rule| rule.name == name)
+    }
+
+    /// The rule called `name`, or a message that suggests one.
+    pub fn find(name: &str) -> Result<&'static Rule, String> {
+        Rule::named(name).ok_or_else(|| {
+            let names: Vec<_> = RULES.iter().map(|rule| rule.name).collect();
+            format!("unknown rule `{name}`; {}", suggestion(name, &names))
+        })
     }
 
     fn bit(&self) -> u32 {

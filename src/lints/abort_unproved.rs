@@ -1,0 +1,38 @@
+//! `abort-unproved`.
+
+use super::{Rule, Severity};
+
+pub static RULE: Rule = Rule {
+    name: "abort-unproved",
+    severity: Severity::Warning,
+    on_by_default: true,
+    summary: "An `abort` that may be reachable",
+    page: "\
+## What it finds
+
+An `abort` that was not proved unreachable, although no run was found that reaches it. The finding
+says what is known at that point.
+
+## Why it matters
+
+`abort` ends the run with an error, and an input that the search missed may lead to it.
+
+## Example
+
+```imp
+assume x > 0 and y > 0 and z > 0;
+if x * x * x + y * y * y = z * z * z then abort
+```
+
+## Corrected example
+
+```imp
+assume x > 0 and y > 0 and z > 0;
+if x * x * x + y * y * y = z * z * z then print x, y, z
+```
+
+## Limits
+
+This is not a claim that the program is wrong. A named `--domain` proves less than the default.
+",
+};

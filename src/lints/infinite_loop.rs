@@ -1,0 +1,46 @@
+//! `infinite-loop`.
+
+use super::{Rule, Severity};
+
+pub static RULE: Rule = Rule {
+    name: "infinite-loop",
+    severity: Severity::Warning,
+    on_by_default: true,
+    summary: "A loop that some run never leaves",
+    page: "\
+## What it finds
+
+A loop that some run provably never leaves. The finding gives an initial state that leads there, and
+a condition that then stays true.
+
+## Why it matters
+
+The program hangs on that input. Often a test with `!=` misses values that are already past the end.
+
+## Example
+
+```imp
+y := 1;
+while x != 1 do (
+  y := y * x;
+  x := x - 1
+)
+```
+
+## Corrected example
+
+```imp
+y := 1;
+while x > 1 do (
+  y := y * x;
+  x := x - 1
+)
+```
+
+## Limits
+
+Every initial state counts. Rule out those that you do not mean with `assume` or `--init`. A loop
+that only spins because `?` keeps saying so is not reported. No finding is no proof that a loop
+ends: `termination-unproved` asks for that. The rule needs the default `--domain auto`.
+",
+};

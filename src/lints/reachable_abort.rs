@@ -1,0 +1,41 @@
+//! `reachable-abort`.
+
+use super::{Rule, Severity};
+
+pub static RULE: Rule = Rule {
+    name: "reachable-abort",
+    severity: Severity::Error,
+    on_by_default: true,
+    summary: "An `abort` that some run reaches",
+    page: "\
+## What it finds
+
+An `abort` that some run executes. The finding gives that run's initial state and choices, which
+`implint run` replays.
+
+## Why it matters
+
+`abort` ends the run with an error. It marks a case that should never arise.
+
+## Example
+
+```imp
+if x % 2 = 0 then odd := 0
+else if x % 2 = 1 then odd := 1
+else abort
+```
+
+## Corrected example
+
+```imp
+if x mod 2 = 0 then odd := 0
+else if x mod 2 = 1 then odd := 1
+else abort
+```
+
+## Limits
+
+To reject an input without an error, use `assume`. If the search finds no run that reaches the
+`abort`, or `--no-witness` skips it, the finding is `abort-unproved`.
+",
+};

@@ -1,0 +1,38 @@
+//! `syntax-error`.
+
+use super::{Rule, Severity};
+
+pub static RULE: Rule = Rule {
+    name: "syntax-error",
+    severity: Severity::Error,
+    on_by_default: true,
+    summary: "Text that is not IMP, or is past a limit",
+    page: "\
+## What it finds
+
+Text that cannot be read as a program: a slip of the keyboard, a construct that IMP lacks (arrays,
+parameters, threads), or a file past a limit on size or nesting.
+
+## Why it matters
+
+Nothing else can be checked in such a file. Its safety and termination are both `unknown`.
+
+## Example
+
+```imp
+y := (x + 1;
+print y
+```
+
+## Corrected example
+
+```imp
+y := (x + 1);
+print y
+```
+
+## Limits
+
+An `allow` comment cannot hide this finding. Other files are still checked.
+",
+};
