@@ -1,5 +1,6 @@
 //! Finding and reading the files that a command line names.
 
+use std::fs::FileType;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
@@ -65,15 +66,15 @@ fn walk(root: &Path, flags: &LanguageFlags, files: &mut Vec<PathBuf>) -> Result<
 }
 
 fn is_program(entry: &ignore::DirEntry) -> bool {
-    let path = entry.path();
-    let known =
-        |end: &std::ffi::OsStr| ["imp", "while"].iter().any(|e| end.eq_ignore_ascii_case(e));
     // A broken link counts, so that it is reported. A pipe does not, since reading it could block.
-    let leads_to_file = || path.metadata().map_or(true, |target| target.is_file());
-    path.extension().is_some_and(known)
-        && entry
-            .file_type()
-            .is_some_and(|kind| kind.is_file() || kind.is_symlink() && leads_to_file())
+    let leads_to_file = || entry.path().metadata().map_or(true, |target| target.is_file());
+    let is_file = |kind: FileType| kind.is_file() || kind.is_symlink() && leads_to_file();
+    has_program_name(entry.path()) && entry.file_type().is_some_and(is_file)
+}
+
+/// Whether `path` ends in `.imp` or `.while`.
+pub fn has_program_name(path: &Path) -> bool {
+    path.extension().is_some_and(|end| ["imp", "while"].iter().any(|e| end.eq_ignore_ascii_case(e)))
 }
 
 /// Whether `path` is `-`.
@@ -86,8 +87,18 @@ pub fn read(path: &Path) -> Result<Vec<u8>, CliError> {
     read_up_to(path, MAX_FILE_BYTES as u64 + 1)
 }
 
+/// The bytes of a report or a baseline.
+pub fn read_stored(path: &Path) -> Result<Vec<u8>, CliError> {
+    const LIMIT: u64 = 1 << 30;
+    let bytes = read_up_to(path, LIMIT + 1)?;
+    if bytes.len() as u64 > LIMIT {
+        return Err(CliError::io("read", path, &io::Error::other("it is larger than 1 GiB")));
+    }
+    Ok(bytes)
+}
+
 /// The first `limit` bytes of a file, or of standard input.
-pub fn read_up_to(path: &Path, limit: u64) -> Result<Vec<u8>, CliError> {
+fn read_up_to(path: &Path, limit: u64) -> Result<Vec<u8>, CliError> {
     // Most programs fit, and then their size need not be asked for.
     let mut bytes = Vec::with_capacity(4096);
     let outcome = if is_standard_input(path) {

@@ -1,10 +1,12 @@
 //! The command line.
 
+mod baselines;
 pub mod batch;
 mod commands;
 pub mod files;
 pub mod flags;
 pub mod output;
+mod reporting;
 pub mod source;
 mod start;
 

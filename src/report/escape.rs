@@ -21,6 +21,23 @@ pub fn terminal_safe(text: &str) -> Cow<'_, str> {
     Cow::Owned(safe)
 }
 
+/// One line of `text` for XML or HTML, between tags or in an attribute.
+pub fn markup(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in terminal_safe(text).chars() {
+        match c {
+            '&' => escaped += "&amp;",
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '"' => escaped += "&quot;",
+            // XML has no way to write these two.
+            '\u{fffe}' | '\u{ffff}' => escaped.push('\u{fffd}'),
+            _ => escaped.push(c),
+        }
+    }
+    escaped
+}
+
 /// `word` as one argument for a shell.
 pub fn shell(word: &str) -> Cow<'_, str> {
     let plain = |c: char| c.is_alphanumeric() || "_-+=,./:@%".contains(c);

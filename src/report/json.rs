@@ -1,25 +1,49 @@
-//! The `json` format.
+//! The `json` format, and the files that are stored as JSON.
 
-use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::run::Summary;
-use super::{Checked, FileReport};
+use super::shard::Record;
+use super::{FileReport, Run};
 
-pub const VERSION: u32 = 1;
+/// The version of reports and of baselines. Adding a field does not change it.
+pub const VERSION: u64 = 1;
 
 #[derive(Serialize)]
 struct Report<'a> {
-    version: u32,
+    version: u64,
     files: Vec<&'a FileReport>,
     summary: Summary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shard: Option<Record>,
 }
 
-pub fn write(files: &[Checked]) -> String {
-    let reports = files.iter().map(|file| &file.report).collect();
-    pretty(&Report { version: VERSION, files: reports, summary: Summary::of(files) })
+pub fn write(run: &Run) -> String {
+    let files = run.files.iter().map(|file| &file.report).collect();
+    pretty(&Report { version: VERSION, files, summary: run.summary(), shard: Record::of(run) })
 }
 
 /// `value` as indented JSON, with a final newline.
 pub fn pretty(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect("reports have only strings for keys") + "\n"
+}
+
+/// Reads a stored `kind` of file, in whatever encoding a shell's `>` gave it.
+pub fn read<T: DeserializeOwned>(bytes: &[u8], kind: &str) -> Result<T, String> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u64,
+    }
+    let (text, _, is_damaged) = encoding_rs::UTF_8.decode(bytes);
+    let malformed = |cause: &dyn std::fmt::Display| format!("not {kind}: {cause}");
+    if is_damaged {
+        return Err(malformed(&"it is neither UTF-8 nor UTF-16"));
+    }
+    match serde_json::from_str(&text).map_err(|cause| malformed(&cause))? {
+        Versioned { version: VERSION } => serde_json::from_str(&text).map_err(|e| malformed(&e)),
+        Versioned { version } => {
+            Err(format!("its format has version {version}, and this implint reads only {VERSION}"))
+        }
+    }
 }

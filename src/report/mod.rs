@@ -1,16 +1,23 @@
 //! Reports, and the formats that they are written in.
 
+pub mod baseline;
 mod escape;
 mod excerpt;
+mod github;
+mod gitlab;
+mod identity;
 pub mod json;
+mod junit;
 mod lines;
 mod model;
 mod run;
+mod sarif;
+pub mod shard;
 pub mod text;
 
-pub use escape::{counted, terminal_safe};
+pub use escape::{counted, markup, terminal_safe};
 pub use model::*;
-pub use run::{Checked, Setup};
+pub use run::{Checked, Run, Setup};
 
 /// Whether output may hold the escape sequences that style a terminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,15 +34,22 @@ impl Colour {
 }
 
 /// How to write a report.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
     /// Findings with excerpts of the source
-    #[default]
     Text,
     /// One line for each finding
     Concise,
     /// Verdicts, checks and findings, for scripts
     Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// Annotations for GitHub Actions
+    Github,
+    /// A GitLab Code Quality report
+    Gitlab,
+    /// JUnit XML, with a test suite for each file
+    Junit,
 }
 
 impl Format {
@@ -47,16 +61,25 @@ impl Format {
     /// Whether writing `report` takes the file's text.
     pub fn needs_text(self, report: &FileReport) -> bool {
         match self {
-            Format::Concise | Format::Json => false,
-            Format::Text => !report.findings.is_empty(),
+            Format::Concise | Format::Json | Format::Github | Format::Junit => false,
+            Format::Text | Format::Sarif | Format::Gitlab => !report.findings.is_empty(),
         }
     }
 
-    pub fn write(self, files: &[Checked], colour: Colour) -> String {
+    /// What the format has to leave out of `run`, if anything.
+    pub fn omission(self, run: &Run) -> Option<String> {
+        if self == Format::Sarif { sarif::omission(run) } else { None }
+    }
+
+    pub fn write(self, run: &Run, colour: Colour) -> String {
         match self {
-            Format::Text => text::full(files, colour),
-            Format::Concise => text::concise(files, colour),
-            Format::Json => json::write(files),
+            Format::Text => text::full(run, colour),
+            Format::Concise => text::concise(run, colour),
+            Format::Json => json::write(run),
+            Format::Sarif => sarif::write(run),
+            Format::Github => github::write(run),
+            Format::Gitlab => gitlab::write(run),
+            Format::Junit => junit::write(run),
         }
     }
 }

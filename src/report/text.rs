@@ -1,17 +1,20 @@
 //! The formats for people: `text` and `concise`.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use anstyle::{AnsiColor, Style};
 
 use super::lines::Lines;
 use super::run::{Summary, severity_name};
-use super::{Checked, Colour, Finding, Region, Verdict, counted, excerpt, terminal_safe};
+use super::{Colour, Finding, Region, Run, Safety, Verdict, counted, excerpt, terminal_safe};
 use crate::lints::Severity;
 use crate::syntax::{Diagnostic, LineIndex};
 
 /// Each finding with its excerpt, then the totals.
-pub fn full(files: &[Checked], colour: Colour) -> String {
+pub fn full(run: &Run, colour: Colour) -> String {
     let mut out = String::new();
-    for file in files.iter().filter(|file| !file.report.findings.is_empty()) {
+    for file in run.files.iter().filter(|file| !file.report.findings.is_empty()) {
         let lines = Lines::new(&file.text);
         for finding in &file.report.findings {
             let replay = finding.witness.as_ref().map(|witness| file.replay_command(witness));
@@ -19,46 +22,56 @@ pub fn full(files: &[Checked], colour: Colour) -> String {
             out += &excerpt::render(&file.report.path, &lines, finding, help, colour);
         }
     }
-    out + &totals(files) + "\n"
+    out + &totals(run) + "\n"
 }
 
 /// As in "Checked 2 files: 1 error, 2 warnings. Proved 3 of 4 checks."
-pub fn totals(files: &[Checked]) -> String {
-    let Summary { errors, warnings, notes, .. } = Summary::of(files);
+pub fn totals(run: &Run) -> String {
+    let Summary { files, errors, warnings, notes } = run.summary();
     let found = [(errors, "error"), (warnings, "warning"), (notes, "note")];
     let found: Vec<_> = found.iter().filter(|f| f.0 > 0).map(|f| counted(f.0, f.1)).collect();
     let found = if found.is_empty() { "no findings".to_owned() } else { found.join(", ") };
-    let checks = || files.iter().flat_map(|file| &file.report.checks);
+    let checks = || run.files.iter().flat_map(|file| &file.report.checks);
     let proved = checks().filter(|check| check.verdict == Verdict::Proved).count();
     let proofs = match checks().count() {
         0 => String::new(),
         all => format!(" Proved {proved} of {}.", counted(all, "check")),
     };
-    format!("Checked {}: {found}.{proofs}", counted(files.len(), "file"))
+    format!("Checked {}: {found}.{proofs}", counted(files, "file"))
 }
 
 /// `path:line:column: severity[rule]: message`, and nothing else.
-pub fn concise(files: &[Checked], colour: Colour) -> String {
+pub fn concise(run: &Run, colour: Colour) -> String {
     let mut out = String::new();
-    for file in files {
-        for finding in &file.report.findings {
-            out += &concise_line(&file.report.path, finding, colour);
-            out.push('\n');
-        }
+    for (file, finding) in run.findings() {
+        let Region { line, column, .. } = finding.region;
+        let style = colour.style(severity_style(finding.severity));
+        out += &format!(
+            "{}:{line}:{column}: {style}{}[{}]{style:#}: {}\n",
+            terminal_safe(&file.report.path),
+            severity_name(finding.severity),
+            terminal_safe(&finding.rule),
+            terminal_safe(&finding.message),
+        );
     }
     out
 }
 
-pub fn concise_line(path: &str, finding: &Finding, colour: Colour) -> String {
-    let Region { line, column, .. } = finding.region;
-    let style = colour.style(severity_style(finding.severity));
-    format!(
-        "{}:{line}:{column}: {style}{}[{}]{style:#}: {}",
-        terminal_safe(path),
-        severity_name(finding.severity),
-        terminal_safe(&finding.rule),
-        terminal_safe(&finding.message),
-    )
+/// The number of findings of each rule, commonest first, and of files with each verdict.
+pub fn statistics(run: &Run) -> String {
+    let mut counts = BTreeMap::<_, usize>::new();
+    for (_, finding) in run.findings() {
+        *counts.entry((&finding.rule, finding.severity)).or_default() += 1;
+    }
+    let mut rows: Vec<_> = counts.into_iter().collect();
+    rows.sort_by_key(|&(_, count)| Reverse(count));
+    let mut out = String::new();
+    for ((rule, severity), count) in rows {
+        out += &format!("{count:>6}  {:<7}  {}\n", severity_name(severity), terminal_safe(rule));
+    }
+    let [safe, not_safe, unknown] = [Safety::Safe, Safety::Unsafe, Safety::Unknown]
+        .map(|safety| run.files.iter().filter(|file| file.report.safety == safety).count());
+    format!("{out}{}\nFiles: {safe} safe, {not_safe} unsafe, {unknown} unknown.\n", totals(run))
 }
 
 fn severity_style(severity: Severity) -> Style {

@@ -1,0 +1,59 @@
+//! The last step of `check` and `merge`: writing the report.
+
+use std::path::PathBuf;
+
+use super::{CliError, Status, output};
+use crate::report::{Colour, Format, Run, text};
+
+#[derive(Debug, clap::Args)]
+pub struct ReportFlags {
+    /// How to write the report
+    #[arg(long, default_value = "text", help_heading = "Report")]
+    pub format: Format,
+    /// Write the report to this file, not to standard output
+    #[arg(long, short, value_name = "FILE", help_heading = "Report")]
+    output: Option<PathBuf>,
+    /// Count findings by rule: in place of a text or concise report, else on standard error
+    #[arg(long, help_heading = "Report")]
+    statistics: bool,
+}
+
+impl ReportFlags {
+    /// Writes `run`, and gives the status that it calls for.
+    pub fn write(&self, mut run: Run) -> Result<Status, CliError> {
+        run.root = std::env::current_dir().unwrap_or_default();
+        run.problems.iter().for_each(|problem| output::error(problem));
+        let colour = if self.output.is_some() { Colour::Off } else { output::colour() };
+        let report = if self.statistics && matches!(self.format, Format::Text | Format::Concise) {
+            text::statistics(&run)
+        } else {
+            if self.statistics {
+                output::print_error(&text::statistics(&run));
+            }
+            self.format.omission(&run).iter().for_each(|omission| output::warning(omission));
+            self.format.write(&run, colour)
+        };
+        match self.output.as_deref().filter(|path| !super::files::is_standard_input(path)) {
+            Some(path) => output::write_atomically(path, report.as_bytes())?,
+            None => output::print(&report),
+        }
+        Ok(if !run.problems.is_empty() {
+            Status::Incomplete
+        } else if run.findings().any(|(file, finding)| file.fails_on(finding)) {
+            Status::Findings
+        } else {
+            Status::Success
+        })
+    }
+
+    /// Refuses `--output a.imp`, which is a slip that would cost the program.
+    pub fn check_output(&self) -> Result<(), CliError> {
+        match self.output.as_deref().filter(|path| super::files::has_program_name(path)) {
+            Some(path) => Err(CliError::new(format!(
+                "--output names the program {}: give the report another name",
+                path.display()
+            ))),
+            None => Ok(()),
+        }
+    }
+}

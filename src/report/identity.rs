@@ -1,0 +1,78 @@
+//! Recognising a finding after its lines have moved.
+
+use rustc_hash::FxHashMap;
+
+use super::lines::Lines;
+use super::{Checked, Finding, Region};
+
+/// How many columns on each side of a finding's start count as its line.
+const REACH: u32 = 120;
+/// How many blank lines to look past for a neighbour.
+const GAP: u32 = 8;
+
+/// The line that `finding` starts on, with single spaces.
+pub fn line_of(lines: &Lines, finding: &Finding) -> String {
+    let Region { line, column, .. } = finding.region;
+    tidy(lines.part(line, column.saturating_sub(REACH)..column.saturating_add(REACH)))
+}
+
+/// The start of what `finding` points at, which tells it from others on its line.
+pub fn subject_of(lines: &Lines, finding: &Finding) -> String {
+    let Region { line, column, end_line, end_column } = finding.region;
+    let end = if end_line == line { end_column } else { u32::MAX };
+    tidy(lines.part(line, column..end.min(column.saturating_add(REACH))))
+}
+
+/// A digest of the lines around `finding`, which tells it from its copies elsewhere in the file.
+pub fn neighbours_of(lines: &Lines, finding: &Finding) -> String {
+    let line = finding.region.line;
+    let filled = |line| Some(tidy(lines.part(line, 1..REACH))).filter(|text| !text.is_empty());
+    let above = (line.saturating_sub(GAP)..line).rev().find_map(filled);
+    let below = (line.saturating_add(1)..=line.saturating_add(GAP)).find_map(filled);
+    Digest::new().with(&above.unwrap_or_default()).with(&below.unwrap_or_default()).hex()
+}
+
+/// For each finding of `file`, a name that no other has, and that holds no line number.
+pub fn fingerprints(path: &str, file: &Checked) -> Vec<String> {
+    let lines = Lines::new(&file.text);
+    let mut copies = FxHashMap::<String, usize>::default();
+    let fingerprint = |finding: &Finding| {
+        let digest = Digest::new().with(path).with(&finding.rule);
+        let digest =
+            digest.with(&line_of(&lines, finding)).with(&subject_of(&lines, finding)).hex();
+        let copy = copies.entry(digest.clone()).or_default();
+        *copy += 1;
+        format!("{digest}:{copy}")
+    };
+    file.report.findings.iter().map(fingerprint).collect()
+}
+
+fn tidy(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The 64-bit FNV-1a hash of a list of strings. It is stored, so it must never change.
+#[derive(Clone, Copy, Debug)]
+pub struct Digest(u64);
+
+impl Digest {
+    pub fn new() -> Digest {
+        Digest(0xcbf2_9ce4_8422_2325)
+    }
+
+    pub fn with(self, text: &str) -> Digest {
+        // No string holds the byte 0xFF, so it marks where one ends.
+        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        Digest(text.bytes().chain([0xff]).fold(self.0, step))
+    }
+
+    /// A number below `bound`. It takes the high bits, since the low ones are poorly mixed.
+    pub fn below(self, bound: u32) -> u32 {
+        let mixed = (self.0 ^ (self.0 >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((u128::from(mixed) * u128::from(bound)) >> 64) as u32
+    }
+
+    pub fn hex(self) -> String {
+        format!("{:016x}", self.0)
+    }
+}
