@@ -1,4 +1,4 @@
-//! Lattices, numeric abstract domains and a fixpoint solver, over unbounded integers.
+#![doc = include_str!("../README.md")]
 
 mod budget;
 mod int;
