@@ -1,14 +1,48 @@
 //! The whole line for one file: text in, report out.
 
+use crate::cfg;
 use crate::options::Options;
-use crate::report::{FileReport, Safety, Termination};
+use crate::prove::{self, Decision};
+use crate::report::{Check, FileReport, Finding, Safety, Termination, Verdict};
+use crate::syntax::{self, LineIndex};
 
-pub fn check_text(path: &str, _text: &str, _options: &Options) -> FileReport {
-    FileReport {
+/// The report for one program. Deep programs need the stack of [`crate::stack::with_room`].
+pub fn check_text(path: &str, text: &str, options: &Options) -> FileReport {
+    let parsed = syntax::parse(text, &options.syntax);
+    let lines = LineIndex::new(text);
+    let mut report = FileReport {
         path: path.to_owned(),
         safety: Safety::Unknown,
         termination: Termination::Unknown,
         checks: Vec::new(),
         findings: Vec::new(),
+    };
+    if !parsed.errors.is_empty() {
+        report.findings.extend(parsed.errors.iter().map(|e| Finding::syntax_error(e, &lines)));
+        return report;
+    }
+    let cfg = cfg::build(&parsed.ast, options.scoping, &options.init);
+    let decisions = prove::decide(&parsed.ast, &cfg, options);
+    for (site, decision) in cfg.checks.iter().zip(&decisions.checks) {
+        let (line, column) = lines.position(site.span.start);
+        let (verdict, witness) = match decision {
+            Decision::Proved => (Verdict::Proved, None),
+            Decision::Violated { witness, .. } => (Verdict::Violated, Some(witness.clone())),
+            Decision::Unknown { .. } => (Verdict::Unknown, None),
+        };
+        report.checks.push(Check { kind: site.kind, line, column, verdict, witness });
+    }
+    report.safety = safety(&report.checks);
+    report
+}
+
+fn safety(checks: &[Check]) -> Safety {
+    let some = |verdict| checks.iter().any(|check| check.verdict == verdict);
+    if some(Verdict::Violated) {
+        Safety::Unsafe
+    } else if some(Verdict::Unknown) {
+        Safety::Unknown
+    } else {
+        Safety::Safe
     }
 }

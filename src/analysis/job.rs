@@ -1,0 +1,53 @@
+//! What to analyze.
+
+use std::ops::Range;
+
+use implint_lattices::term::{Cond, Var};
+use rustc_hash::FxHashSet;
+
+use crate::options::DomainName;
+
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub domain: DomainName,
+    /// The rounds of each loop that only join.
+    pub delay: u32,
+    /// The part of the program, if not all of it.
+    pub slice: Option<Slice>,
+}
+
+/// A stretch of the main program, seen through some of its variables.
+#[derive(Clone, Debug)]
+pub struct Slice {
+    /// Runs enter these nodes only at the first.
+    pub nodes: Range<usize>,
+    /// What is known at the first node.
+    pub start: Cond,
+    pub variables: FxHashSet<Var>,
+}
+
+impl Job {
+    /// The whole program in `domain`.
+    pub fn new(domain: DomainName) -> Job {
+        let delay = match domain {
+            DomainName::Octagon | DomainName::Polyhedra | DomainName::Auto => 2,
+            _ => 0,
+        };
+        Job { domain, delay, slice: None }
+    }
+}
+
+impl Slice {
+    /// A condition that `cond` implies, and that mentions only the slice's variables.
+    pub fn weaken(&self, cond: &Cond) -> Cond {
+        match cond {
+            Cond::And(parts) => Cond::all(parts.iter().map(|part| self.weaken(part))),
+            Cond::Or(parts) => Cond::any(parts.iter().map(|part| self.weaken(part))),
+            Cond::Compare(..) => {
+                let mut inside = true;
+                cond.for_each_var(&mut |var| inside &= self.variables.contains(&var));
+                if inside { cond.clone() } else { Cond::TRUE }
+            }
+        }
+    }
+}
