@@ -4,6 +4,7 @@ mod budget;
 mod int;
 mod traits;
 
+pub mod equalities;
 pub mod fixpoint;
 pub mod relational;
 pub mod state;

@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 
+use implint_lattices::relational::{Octagons, Polyhedra, Product};
 use implint_lattices::state::NonRelational;
 use implint_lattices::term::{Cond, Expr, Op, Rel, Var};
 use implint_lattices::value::{Congruence, Constant, Facts, Interval, Sign, Value};
@@ -26,6 +27,9 @@ suite!(constants, NonRelational<Constant>);
 suite!(intervals, NonRelational<Interval>);
 suite!(congruences, NonRelational<Congruence>);
 suite!(facts, NonRelational<Facts>);
+suite!(octagons, Octagons);
+suite!(polyhedra, Polyhedra);
+suite!(polyhedra_with_congruences, Product<Polyhedra, NonRelational<Congruence>>);
 
 /// Far enough apart to lie in different nodes of a map.
 const VARS: [Var; 3] = [Var(0), Var(3), Var(700)];
