@@ -12,6 +12,7 @@ mod view;
 
 use implint_lattices::State;
 use implint_lattices::fixpoint::Unsolved;
+use implint_lattices::relational::{Octagons, Polyhedra, Product};
 use implint_lattices::state::NonRelational;
 use implint_lattices::value::{Congruence, Constant, Interval, Sign};
 
@@ -24,7 +25,7 @@ use crate::cfg::Cfg;
 use crate::options::DomainName;
 
 /// The domain that [`DomainName::Auto`] names.
-pub type Strongest = NonRelational<implint_lattices::value::Facts>;
+pub type Strongest = Product<Polyhedra, NonRelational<Congruence>>;
 
 /// Analyzes what `job` asks for. After an error, whatever `observer` has seen means nothing.
 pub fn run(cfg: &Cfg, job: &Job, observer: &mut dyn Observer) -> Result<(), Unsolved> {
@@ -33,8 +34,8 @@ pub fn run(cfg: &Cfg, job: &Job, observer: &mut dyn Observer) -> Result<(), Unso
         DomainName::Constant => run_in::<NonRelational<Constant>>(cfg, job, observer),
         DomainName::Interval => run_in::<NonRelational<Interval>>(cfg, job, observer),
         DomainName::Congruence => run_in::<NonRelational<Congruence>>(cfg, job, observer),
-        DomainName::Octagon => run_in::<NonRelational<Interval>>(cfg, job, observer),
-        DomainName::Polyhedra => run_in::<NonRelational<Interval>>(cfg, job, observer),
+        DomainName::Octagon => run_in::<Octagons>(cfg, job, observer),
+        DomainName::Polyhedra => run_in::<Polyhedra>(cfg, job, observer),
         DomainName::Auto => run_in::<Strongest>(cfg, job, observer),
     }
 }
