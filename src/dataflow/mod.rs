@@ -1,1 +1,40 @@
-//! Reaching definitions, liveness and free variables.
+//! The classic dataflow analyses, on the graph and its solver.
+//!
+//! They follow every path, whether or not a run takes it. A call that is not inlined may read and
+//! write whatever its procedure touches, and is never sure to write anything.
+
+mod access;
+pub mod assigned;
+mod bits;
+mod free;
+pub mod liveness;
+pub mod mentions;
+mod reaching;
+mod stores;
+
+use implint_lattices::Budget;
+use implint_lattices::fixpoint::{self, Graph, Problem};
+
+pub use free::free_variables;
+pub use liveness::Liveness;
+pub use reaching::{Definition, Reaching};
+pub use stores::{Store, StoreKind, stores};
+
+use crate::cfg::NodeKind;
+
+/// Solves a problem whose lattice is finite and whose transfer is monotone, so that it needs no
+/// budget and cannot fail.
+fn solve<G: Graph, P: Problem<G::Edge>>(
+    graph: &G,
+    nodes: std::ops::Range<usize>,
+    initial: P::State,
+    problem: &mut P,
+) {
+    let solved = fixpoint::solve(graph, nodes, initial, problem, &mut Budget::new(u64::MAX));
+    debug_assert_eq!(solved, Ok(()));
+}
+
+/// Whether a node is the point just before its statement.
+fn is_point(kind: NodeKind) -> bool {
+    matches!(kind, NodeKind::Statement | NodeKind::LoopHead)
+}
