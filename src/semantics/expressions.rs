@@ -76,7 +76,10 @@ pub fn truth(m: &mut Machine, b: BExprId) -> Partial<bool> {
 
 /// B⟦not b⟧, for the test of a `repeat`.
 pub fn negated_truth(m: &mut Machine, b: BExprId) -> Partial<bool> {
-    truth(m, b).map(|t| !t)
+    m.trace(Event::Open(Phrase::Negation(b)));
+    let result = !truth(m, b)?;
+    m.trace(Event::Close(Rule::when("not", result), Answer::Truth(result)));
+    Ok(result)
 }
 
 /// Prints the items from left to right.

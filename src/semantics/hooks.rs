@@ -85,6 +85,8 @@ pub enum Phrase {
     Var(StmtId, usize),
     AExpr(AExprId),
     BExpr(BExprId),
+    /// `not b`, for the `b` of a `repeat`.
+    Negation(BExprId),
 }
 
 /// The right side of a judgement.
