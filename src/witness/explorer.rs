@@ -125,6 +125,11 @@ impl<'a> Explorer<'a> {
         Some(self.shrink(&hit?, &mut self.shrinking_budget(1), accepts))
     }
 
+    /// A trial that repeats a hit.
+    pub fn replay(&self, hit: &Hit) -> Trial<'_> {
+        Trial::replaying(self, hit.start.clone(), hit.steps)
+    }
+
     /// A hit for users. It lists a variable that starts at 0 only if the run's course depends on it.
     pub fn witness(&self, hit: &Hit, aim: Aim) -> Witness {
         let fuel = (2 * hit.steps + 10).min(10_000 + 3 * self.size);

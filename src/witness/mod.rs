@@ -143,7 +143,7 @@ fn replay(
     /// A trace keeps this many statements from each end.
     const KEPT: usize = 25;
     let (mut first, mut last) = (Vec::new(), VecDeque::new());
-    let mut trial = Trial::replaying(explorer, hit.start.clone(), hit.steps);
+    let mut trial = explorer.replay(hit);
     let run = trial.observe(0, &mut |point, store| {
         let node = &ast[point.stmt()];
         let is_compound =

@@ -1,0 +1,142 @@
+use std::fmt;
+
+use implint_lattices::state::NonRelational;
+use implint_lattices::term::{Op, Rel};
+use implint_lattices::value::{Facts, Interval, Value};
+use implint_lattices::{Domain, Int, Lattice, State, Thresholds};
+
+use super::*;
+use crate::analysis::run_in;
+use crate::report::{FileReport, Finding, Termination, Verdict};
+use crate::stack::with_room;
+use crate::syntax::{Diagnostic, LineIndex, Scoping, parse};
+
+/// Intervals with a fault that real analyzers have had: `%` is taken never to be negative.
+#[derive(Clone, Debug, PartialEq)]
+struct Careless(Interval);
+
+impl Lattice for Careless {
+    fn bottom() -> Self {
+        Careless(Interval::bottom())
+    }
+    fn is_bottom(&self) -> bool {
+        self.0.is_bottom()
+    }
+    fn leq(&self, other: &Self) -> bool {
+        self.0.leq(&other.0)
+    }
+    fn join_with(&mut self, other: &Self) {
+        self.0.join_with(&other.0);
+    }
+}
+
+impl Domain for Careless {
+    fn top() -> Self {
+        Careless(Interval::top())
+    }
+    fn meet_with(&mut self, other: &Self) {
+        self.0.meet_with(&other.0);
+    }
+    fn widen_with(&mut self, next: &Self, thresholds: &Thresholds) {
+        self.0.widen_with(&next.0, thresholds);
+    }
+}
+
+impl Value for Careless {
+    fn constant(n: &Int) -> Self {
+        Careless(Interval::constant(n))
+    }
+    fn from_facts(facts: &Facts) -> Self {
+        Careless(Interval::from_facts(facts))
+    }
+    fn to_facts(&self) -> Facts {
+        self.0.to_facts()
+    }
+    fn apply(op: Op, left: &Self, right: &Self) -> Self {
+        Careless(Interval::apply(if op == Op::Rem { Op::Mod } else { op }, &left.0, &right.0))
+    }
+    fn refine_comparison(rel: Rel, left: &mut Self, right: &mut Self) {
+        Interval::refine_comparison(rel, &mut left.0, &mut right.0);
+    }
+}
+
+impl fmt::Display for Careless {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.0, f)
+    }
+}
+
+fn scrutiny(domains: &[DomainName], runs: u32) -> Scrutiny {
+    Scrutiny { domains: domains.to_vec(), runs, fuel: 150, seed: 0 }
+}
+
+/// The violations of the invariants that `S` gives, and of the report after `tamper`.
+fn violations<S: State + 'static>(text: &str, tamper: impl FnOnce(&mut FileReport)) -> Vec<String> {
+    let options = Options { domain: DomainName::Interval, witnesses: false, ..Options::default() };
+    let ast = parse(text, &options.syntax).ast;
+    let cfg = cfg::build(&ast, options.scoping, &options.init);
+    let mut states = States::nowhere(&cfg);
+    run_in::<S>(&cfg, &Job::new(options.domain), &mut states).unwrap();
+    let mut report = check_text("", text, &options);
+    tamper(&mut report);
+    let analysis = Analysis {
+        domain: options.domain,
+        invariants: Invariants::new(&ast, &cfg, states),
+        claims: Claims::new(text, &ast, &cfg, &report),
+    };
+    let audit = confront(&ast, &options, &scrutiny(&[], 40), vec![analysis]);
+    audit.violations.into_iter().map(|it| it.contradiction.message).collect()
+}
+
+type Sound = NonRelational<Interval>;
+
+#[test]
+fn an_unsound_domain_is_caught_behind_an_equation() {
+    let text = "assume a = 3 * x + 4711; r := x % 4; skip";
+    assert_eq!(violations::<Sound>(text, |_| {}), [""; 0]);
+    let found = violations::<NonRelational<Careless>>(text, |_| {});
+    assert!(found.len() == 1 && found[0].starts_with("a run has r = -"), "{found:?}");
+}
+
+#[test]
+fn each_false_claim_of_a_report_is_caught() {
+    let text = "assert 2 * x != 1234";
+    let caught = |tamper: &dyn Fn(&mut FileReport)| violations::<Sound>(text, tamper);
+    assert_eq!(caught(&|_| {}), [""; 0]);
+    assert_eq!(caught(&|it| it.checks[0].verdict = Verdict::Proved), ["a run fails a proved check"]);
+    assert_eq!(
+        caught(&|it| it.termination = Termination::Never),
+        ["a run stops, but the verdict is `never`"]
+    );
+    let place = Diagnostic { span: Span { start: 0, end: 6 }, message: String::new(), related: None };
+    let finding = Finding::syntax_error(&place, &LineIndex::new(text));
+    let dead = Finding { rule: "unreachable-code".into(), ..finding };
+    assert_eq!(
+        caught(&|it| it.findings = vec![dead.clone()]),
+        ["a run reaches code that is reported as unreachable"]
+    );
+}
+
+fn audit_random(seeds: std::ops::Range<u64>, domains: &[DomainName]) {
+    let mut states = 0;
+    for seed in seeds.clone() {
+        // Each scoping gets its share of the programs of each shape.
+        let scoping = [Scoping::ALL[(seed / 4 % 4) as usize]];
+        let audited = || random::cases(seed, &Options::default(), &scoping, &scrutiny(domains, 8));
+        for case in with_room(audited) {
+            assert!(case.audit.violations.is_empty(), "seed {seed}\n{}{:?}", case.text, case.audit);
+            states += case.audit.states;
+        }
+    }
+    assert!(states > 20 * (seeds.end - seeds.start), "{states}");
+}
+
+#[test]
+fn random_programs_pass_in_each_domain() {
+    audit_random(0..240, &DomainName::SINGLE);
+}
+
+#[test]
+fn random_programs_pass_with_every_technique() {
+    audit_random(240..320, &[DomainName::Auto]);
+}
