@@ -1,1 +1,35 @@
-//! Tests of audit.
+//! `implint audit`.
+
+use crate::support::{command, feed, implint};
+
+/// The number before `noun` in the summary.
+fn count(summary: &str, noun: &str) -> u64 {
+    let words: Vec<_> = summary.split(' ').collect();
+    words.windows(2).find(|pair| pair[1].starts_with(noun)).unwrap()[0].parse().unwrap()
+}
+
+#[test]
+fn runs_get_past_an_equation_and_every_domain_is_audited() {
+    let program = "assume a = 3 * x + 4711; i := 0; while i < 300 do i := i + 1";
+    let output = implint(&["audit", "--runs", "10"], program);
+    assert_eq!(output.code, 0, "{output:?}");
+    assert_eq!((count(&output.stdout, "domain"), count(&output.stdout, "violation")), (7, 0));
+    assert!(count(&output.stdout, "state") > 600, "{output:?}");
+}
+
+#[test]
+fn generated_programs_give_the_same_report_for_any_number_of_jobs() {
+    let audit = |jobs| {
+        let args = ["audit", "--random", "12", "--seed", "5", "--domain", "interval", "-j", jobs];
+        feed(command(&args), b"")
+    };
+    let (one, three) = (audit("1"), audit("3"));
+    assert_eq!((one.code, &one.stdout), (0, &three.stdout));
+    assert!(one.stdout.starts_with("Audited 12 programs in 1 domain: "), "{one:?}");
+}
+
+#[test]
+fn a_file_that_cannot_be_audited_does_not_pass() {
+    assert_eq!(implint(&["audit"], "x := ").code, 1);
+    assert_eq!(feed(command(&["audit", "missing.imp"]), b"").code, 2);
+}
