@@ -36,7 +36,9 @@ impl<'a> Invariants<'a> {
         for node in cfg.graph.node_indices().filter(|node| states.reach.has_node(*node)) {
             let stmt = cfg[node].stmt;
             let point = match (cfg[node].kind, &ast[stmt].kind) {
-                (NodeKind::Statement, _) | (NodeKind::LoopHead, Stmt::Repeat { .. }) => Point::Before(stmt),
+                (NodeKind::Statement, _) | (NodeKind::LoopHead, Stmt::Repeat { .. }) => {
+                    Point::Before(stmt)
+                }
                 (NodeKind::LoopHead | NodeKind::Until, _) => Point::Test(stmt),
                 _ => continue,
             };
@@ -63,23 +65,31 @@ impl<'a> Invariants<'a> {
         let end = self.ast[self.ast.root].span.end;
         let exit = [self.cfg.exit];
         let copies = if self.states.reach.has_node(self.cfg.exit) { &exit[..] } else { &[] };
-        (run.outcome == Outcome::Terminated)
-            .then(|| self.compare(copies, Span { start: end, end }, &|name| run.value(name).clone()))?
+        (run.outcome == Outcome::Terminated).then(|| {
+            self.compare(copies, Span { start: end, end }, &|name| run.value(name).clone())
+        })?
     }
 
-    fn compare(&mut self, copies: &[NodeId], span: Span, value: &dyn Fn(Name) -> Int) -> Option<Contradiction> {
+    fn compare(
+        &mut self,
+        copies: &[NodeId],
+        span: Span,
+        value: &dyn Fn(Name) -> Int,
+    ) -> Option<Contradiction> {
         let mut broken = Vec::new();
         for node in copies {
             if !self.conds.contains_key(node) {
                 self.conds.insert(*node, self.over_names(*node, &self.invariant(*node)));
             }
-            let fails = |part: &&Cond| part.eval(&|var| value(self.names[var.index()])) == Some(false);
+            let fails =
+                |part: &&Cond| part.eval(&|var| value(self.names[var.index()])) == Some(false);
             let part = self.conds[node].conjuncts().iter().find(fails)?;
             part.for_each_var(&mut |var| broken.push(self.names[var.index()]));
         }
         broken.sort_unstable();
         broken.dedup();
-        let cells: Vec<_> = broken.iter().map(|x| format!("{} = {}", &self.ast.names[*x], value(*x))).collect();
+        let cells: Vec<_> =
+            broken.iter().map(|x| format!("{} = {}", &self.ast.names[*x], value(*x))).collect();
         let message = if cells.is_empty() {
             "a run reaches a point whose invariant is `false`".to_owned()
         } else {
@@ -89,7 +99,9 @@ impl<'a> Invariants<'a> {
     }
 
     fn invariant(&self, node: NodeId) -> Cond {
-        if node == self.cfg.exit || self.cfg.graph.node_count().saturating_mul(self.names.len()) <= LARGE {
+        if node == self.cfg.exit
+            || self.cfg.graph.node_count().saturating_mul(self.names.len()) <= LARGE
+        {
             return self.states.cond_at(node);
         }
         let mut touched = Vec::new();

@@ -65,7 +65,8 @@ pub fn audit(text: &str, ast: &Ast, options: &Options, scrutiny: &Scrutiny) -> A
     let analyze = |&domain: &DomainName| {
         let states = States::of(&cfg, &Job::new(domain), |node| Invariants::covers(&cfg, node));
         // A witness for a check would hide a wrong proof of it.
-        let options = Options { domain, witnesses: false, shows_termination: true, ..options.clone() };
+        let options =
+            Options { domain, witnesses: false, shows_termination: true, ..options.clone() };
         let claims = Claims::new(text, ast, &cfg, &check_text("", text, &options));
         Analysis { domain, invariants: Invariants::new(ast, &cfg, states), claims }
     };
@@ -94,17 +95,26 @@ fn confront(ast: &Ast, options: &Options, scrutiny: &Scrutiny, mut open: Vec<Ana
         refutes(&mut explorer.replay(&hit));
         let hit = explorer.shrink(&hit, &mut explorer.shrinking_budget(1), &mut refutes);
         let (domain, witness) = (analysis[0].domain, explorer.witness(&hit, Aim::Coverage));
-        audit.violations.extend(last.map(|contradiction| Violation { domain, contradiction, witness }));
+        audit.violations.extend(last.map(|contradiction| Violation {
+            domain,
+            contradiction,
+            witness,
+        }));
     }
     audit
 }
 
 /// For each analysis, the first thing in one run that contradicts it.
-fn examine(trial: &mut Trial, analyses: &mut [Analysis], states: &mut u64) -> Vec<Option<Contradiction>> {
+fn examine(
+    trial: &mut Trial,
+    analyses: &mut [Analysis],
+    states: &mut u64,
+) -> Vec<Option<Contradiction>> {
     let mut found = vec![None; analyses.len()];
     let run = trial.observe(0, &mut |point, store| {
         *states += 1;
-        for (analysis, found) in analyses.iter_mut().zip(&mut found).filter(|(_, it)| it.is_none()) {
+        for (analysis, found) in analyses.iter_mut().zip(&mut found).filter(|(_, it)| it.is_none())
+        {
             *found = analysis.invariants.at(point, store).or_else(|| analysis.claims.at(point));
         }
         ControlFlow::Continue(())

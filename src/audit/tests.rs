@@ -103,12 +103,16 @@ fn each_false_claim_of_a_report_is_caught() {
     let text = "assert 2 * x != 1234";
     let caught = |tamper: &dyn Fn(&mut FileReport)| violations::<Sound>(text, tamper);
     assert_eq!(caught(&|_| {}), [""; 0]);
-    assert_eq!(caught(&|it| it.checks[0].verdict = Verdict::Proved), ["a run fails a proved check"]);
+    assert_eq!(
+        caught(&|it| it.checks[0].verdict = Verdict::Proved),
+        ["a run fails a proved check"]
+    );
     assert_eq!(
         caught(&|it| it.termination = Termination::Never),
         ["a run stops, but the verdict is `never`"]
     );
-    let place = Diagnostic { span: Span { start: 0, end: 6 }, message: String::new(), related: None };
+    let place =
+        Diagnostic { span: Span { start: 0, end: 6 }, message: String::new(), related: None };
     let finding = Finding::syntax_error(&place, &LineIndex::new(text));
     let dead = Finding { rule: "unreachable-code".into(), ..finding };
     assert_eq!(

@@ -61,8 +61,10 @@ fn judgement(judgement: &Judgement) -> Value {
 
 fn iterates(fixpoint: &Fixpoint) -> Value {
     let undefined = (0..).zip(&fixpoint.states);
-    let undefined = undefined.map(|(n, asked)| json!({"n": n, "result": null, "undefined_at": asked}));
-    let defined = fixpoint.limit.map(|(n, last)| json!({"n": n, "result": last, "undefined_at": null}));
+    let undefined =
+        undefined.map(|(n, asked)| json!({"n": n, "result": null, "undefined_at": asked}));
+    let defined =
+        fixpoint.limit.map(|(n, last)| json!({"n": n, "result": last, "undefined_at": null}));
     json!({
         "statement": fixpoint.statement,
         "line": fixpoint.place.line,

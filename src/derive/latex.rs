@@ -55,7 +55,8 @@ struct Extent {
 impl<'a> Writer<'a> {
     fn trees(&mut self, judgements: &'a [Judgement]) {
         let extents = extents(judgements);
-        let roots: Vec<_> = (0..judgements.len()).filter(|i| *i == 0 || extents[*i].is_apart).collect();
+        let roots: Vec<_> =
+            (0..judgements.len()).filter(|i| *i == 0 || extents[*i].is_apart).collect();
         for (number, root) in roots.iter().enumerate() {
             if number > 0 {
                 self.lines.push(format!("\\noindent $T_{{{number}}}$ is\\nopagebreak"));
@@ -83,7 +84,11 @@ impl<'a> Writer<'a> {
         } else {
             let names: Vec<_> = judgement.premises.iter().filter_map(name).chain(cut).collect();
             let rows: Vec<_> = names.chunks(12).map(|row| row.join("\\quad ")).collect();
-            let stack = if count == 0 { String::new() } else { format!("\\shortstack{{{}}}", rows.join("\\\\")) };
+            let stack = if count == 0 {
+                String::new()
+            } else {
+                format!("\\shortstack{{{}}}", rows.join("\\\\"))
+            };
             self.lines.push(format!("\\AxiomC{{{stack}}}"));
             count = 1;
         }
@@ -107,7 +112,10 @@ impl<'a> Writer<'a> {
         let mut rows = Vec::new();
         for Configuration { rule, statement, state } in configurations {
             let configuration = match statement {
-                Some(text) => format!("\\langle {}, s_{{{state}}} \\rangle", self.phrase(text, 2 * WIDEST_PHRASE)),
+                Some(text) => format!(
+                    "\\langle {}, s_{{{state}}} \\rangle",
+                    self.phrase(text, 2 * WIDEST_PHRASE)
+                ),
                 None => format!("s_{{{state}}}"),
             };
             rows.push(match rule {
@@ -145,8 +153,10 @@ impl<'a> Writer<'a> {
     }
 
     fn legend(&mut self, derivation: &Derivation) {
-        let phrases = (1..).zip(&self.named).map(|(n, text)| format!("$P_{{{n}}}$ = {}", code(text)));
-        let states = (0..).zip(&derivation.states).map(|(n, it)| format!("$s_{{{n}}} = {}$", state(it)));
+        let phrases =
+            (1..).zip(&self.named).map(|(n, text)| format!("$P_{{{n}}}$ = {}", code(text)));
+        let states =
+            (0..).zip(&derivation.states).map(|(n, it)| format!("$s_{{{n}}} = {}$", state(it)));
         self.rows(phrases.chain(states).collect());
         self.rows(derivation.remarks().iter().map(|remark| remark.replace("--", "-{}-")).collect());
     }
@@ -154,7 +164,8 @@ impl<'a> Writer<'a> {
     /// Lines that may break, and that a page may break between.
     fn rows(&mut self, rows: Vec<String>) {
         if !rows.is_empty() {
-            self.lines.push(format!("\\begin{{flushleft}}\n{}\n\\end{{flushleft}}", rows.join("\\\\\n")));
+            self.lines
+                .push(format!("\\begin{{flushleft}}\n{}\n\\end{{flushleft}}", rows.join("\\\\\n")));
         }
     }
 

@@ -21,7 +21,8 @@ impl<'a> States<'a> {
     /// Starts with the initial state.
     pub fn new(request: &'a Request<'a>) -> States<'a> {
         let mut states = States { request, numbers: FxHashMap::default(), cells: 0 };
-        let given: FxHashMap<Name, &Int> = request.input.init.iter().map(|(x, n)| (*x, n)).collect();
+        let given: FxHashMap<Name, &Int> =
+            request.input.init.iter().map(|(x, n)| (*x, n)).collect();
         let zero = Int::ZERO;
         states.of_globals(|name| given.get(&name).copied().unwrap_or(&zero));
         states
@@ -50,8 +51,13 @@ impl<'a> States<'a> {
         (self.request.ast.names[name].to_owned(), value.clone())
     }
 
-    fn number<'v>(&mut self, value: impl Fn(Name) -> &'v Int, locals: Vec<(String, Int)>) -> StateId {
-        let globals = self.request.shown.iter().map(|name| self.cell(*name, value(*name))).collect();
+    fn number<'v>(
+        &mut self,
+        value: impl Fn(Name) -> &'v Int,
+        locals: Vec<(String, Int)>,
+    ) -> StateId {
+        let globals =
+            self.request.shown.iter().map(|name| self.cell(*name, value(*name))).collect();
         let state = State { globals, locals };
         let cells = state.globals.iter().chain(&state.locals);
         self.cells += cells.map(|(_, n)| 1 + n.bits() / 8).sum::<usize>();

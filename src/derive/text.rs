@@ -58,7 +58,9 @@ fn tree(judgements: &[Judgement]) -> Vec<String> {
         lines.push(format!("{margin}{branch}[{rule}] ⟨{text}, s{before}⟩ → {result}"));
         let margin = if margin.len() < DEEPEST { margin + trunk } else { margin };
         let premises = judgement.premises.iter().copied().map(Some);
-        for (from_last, premise) in premises.chain(judgement.is_cut.then_some(None)).rev().enumerate() {
+        for (from_last, premise) in
+            premises.chain(judgement.is_cut.then_some(None)).rev().enumerate()
+        {
             let (branch, trunk) = if from_last == 0 { ("└ ", "  ") } else { ("├ ", "│ ") };
             waiting.push((premise, margin.clone(), branch, trunk));
         }
@@ -89,7 +91,8 @@ fn sequence(configurations: &[Configuration], derivation: &Derivation) -> Vec<St
 
 fn iterates(fixpoint: &Fixpoint) -> Vec<String> {
     let first = fixpoint.states.first().copied().unwrap_or_default();
-    let mut lines = vec![format!("Line {}: S⟦{}⟧ = FIX F", fixpoint.place.line, phrase(&fixpoint.statement))];
+    let mut lines =
+        vec![format!("Line {}: S⟦{}⟧ = FIX F", fixpoint.place.line, phrase(&fixpoint.statement))];
     for (n, asked) in (0..).zip(&fixpoint.states) {
         lines.push(format!("  F{}(⊥) s{first} = ⊥ s{asked} = undefined", superscript(n)));
     }

@@ -95,12 +95,18 @@ impl Checked {
 
     /// The shell command that replays `witness`.
     pub fn replay_command(&self, witness: &Witness) -> String {
-        let path = &self.report.path;
+        self.setup.replay_command(&self.report.path, witness)
+    }
+}
+
+impl Setup {
+    /// The command that repeats a run of the file `path`.
+    pub fn replay_command(&self, path: &str, witness: &Witness) -> String {
         let folder = if path.starts_with('-') && path != "-" { "./" } else { "" };
         let init: Vec<_> = witness.init.iter().map(|(name, n)| format!("{name}={n}")).collect();
         let mut flags = vec![("init", init.join(",")), ("choices", witness.choices.join(","))];
-        flags.extend(self.setup.options.run_settings());
-        flags.extend(self.setup.config.clone().map(|file| ("config", file)));
+        flags.extend(self.options.run_settings());
+        flags.extend(self.config.clone().map(|file| ("config", file)));
         let mut command = format!("implint run {folder}{}", escape::shell(path));
         for (flag, value) in flags.iter().filter(|(_, value)| !value.is_empty()) {
             let separator = if value.starts_with('-') { '=' } else { ' ' };

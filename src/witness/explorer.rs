@@ -150,7 +150,9 @@ impl<'a> Explorer<'a> {
     pub(super) fn run(&self, program: usize, input: &Input, fuel: Fuel, hooks: Hooks) -> Run {
         match self.denotations.get(program) {
             Some(denotation) => denotation.run_with(input, fuel, hooks),
-            None => Semantics::Natural.run(self.programs[program], self.scoping, input, fuel, hooks),
+            None => {
+                Semantics::Natural.run(self.programs[program], self.scoping, input, fuel, hooks)
+            }
         }
     }
 }
@@ -179,14 +181,16 @@ impl<'s> Search<'s, '_> {
         for run in 0..stage.runs {
             // Flips change little, so a fresh start now and then brings other values.
             let flips = directs && (run % 8 != 0 || frontier.has_urgent());
-            let flipped = flips.then(|| frontier.next(&self.explorer.space, &mut self.rng, &mut budget));
+            let flipped =
+                flips.then(|| frontier.next(&self.explorer.space, &mut self.rng, &mut budget));
             if budget.is_spent() {
                 break;
             }
             // Most runs end their `?` loops soon, and some persist as long as the fuel allows.
             let patience = if self.rng.u32(..4) == 0 { stage.fuel / 5 } else { stage.fuel / 100 };
             let mut sampler = Sampler::new(&self.explorer.space, self.rng.u64(..), patience);
-            let start = flipped.flatten().or_else(|| waiting.pop()).unwrap_or_else(|| sampler.start());
+            let start =
+                flipped.flatten().or_else(|| waiting.pop()).unwrap_or_else(|| sampler.start());
             let mut trial = Trial::new(self.explorer, start, sampler, stage.fuel);
             (self.judge)(&mut trial)?;
             if directs {

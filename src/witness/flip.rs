@@ -27,10 +27,8 @@ pub fn flip(
 ) -> Option<Start> {
     let decision = &path.decisions[index];
     let mut changes = Vec::new();
-    let mut flipped = Start {
-        values: start.values.clone(),
-        choices: start.choices[..decision.choices].to_vec(),
-    };
+    let mut flipped =
+        Start { values: start.values.clone(), choices: start.choices[..decision.choices].to_vec() };
     budget.spend(20 + (flipped.values.len() + flipped.choices.len()) as u64);
     match &decision.reason {
         Reason::Chose(choice) => flipped.choices[*choice] = i64::from(!decision.taken).into(),
@@ -94,13 +92,16 @@ impl Query {
             let terms = form.terms().iter().map(|(var, n)| (dense(*var), n.clone()));
             Linear::new(terms, form.constant().clone())
         };
-        let mut constraints: Vec<Constraint> = (held().filter(|(form, _)| is_relevant(leader(form))))
-            .map(|(form, rel)| (renamed(form), rel))
-            .collect();
+        let mut constraints: Vec<Constraint> = (held()
+            .filter(|(form, _)| is_relevant(leader(form))))
+        .map(|(form, rel)| (renamed(form), rel))
+        .collect();
         let mut operations = Vec::new();
         for (var, symbol) in (0..).map(Var).zip(&symbols) {
             match &path.symbols[symbol.index()].source {
-                Source::Operation(op, forms) => operations.push((var, *op, forms.each_ref().map(renamed))),
+                Source::Operation(op, forms) => {
+                    operations.push((var, *op, forms.each_ref().map(renamed)))
+                }
                 Source::Choice(_) => {}
                 Source::Variable => {
                     let allowed = &space.variables[symbol.index()].allowed;
@@ -161,9 +162,10 @@ impl Query {
     /// Whether a bound on the goal's own form rules it out, as is usual in loops.
     fn is_contradictory(&self) -> bool {
         let Some(goal) = at_least_zero(&self.goal) else { return false };
-        self.constraints.iter().filter_map(at_least_zero).any(|form| {
-            form.plus(&Int::ONE, &goal).as_constant().is_some_and(Int::is_negative)
-        })
+        self.constraints
+            .iter()
+            .filter_map(at_least_zero)
+            .any(|form| form.plus(&Int::ONE, &goal).as_constant().is_some_and(Int::is_negative))
     }
 
     /// Disequalities are dear and seldom matter, so each is added only once a model breaks it.
@@ -186,9 +188,11 @@ impl Query {
         for _ in 0..5 {
             let mut steps = Budget::new(SOLVER_STEPS);
             let answer = logic::solve(&conds, &mut steps);
-            budget.spend(SOLVER_STEP_COST * (SOLVER_STEPS - steps.left()) + 60 * conds.len() as u64);
+            budget
+                .spend(SOLVER_STEP_COST * (SOLVER_STEPS - steps.left()) + 60 * conds.len() as u64);
             let Answer::Sat(model) = answer else { return None };
-            let numbers: Vec<Int> = (0..self.symbols.len() as u32).map(|i| model.value(Var(i))).collect();
+            let numbers: Vec<Int> =
+                (0..self.symbols.len() as u32).map(|i| model.value(Var(i))).collect();
             let before = conds.len();
             conds.extend(lazy.extract_if(.., |constraint| !holds(constraint, &numbers)).map(cond));
             if conds.len() == before {
@@ -206,7 +210,8 @@ impl Query {
     fn complete(&self, numbers: &mut [Int]) -> Option<()> {
         const MOST_BITS: usize = 2_048;
         for (var, op, operands) in &self.operations {
-            let [a, b] = operands.each_ref().map(|form| form.eval(&|var| numbers[var.index()].clone()));
+            let [a, b] =
+                operands.each_ref().map(|form| form.eval(&|var| numbers[var.index()].clone()));
             numbers[var.index()] = op.apply(&a, &b).filter(|n| n.bits() <= MOST_BITS)?;
         }
         Some(())

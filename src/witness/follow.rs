@@ -3,8 +3,8 @@
 use implint_lattices::Int;
 use implint_lattices::term::{Cond, Expr, Op, Rel};
 
-use super::path::{Path, Site, Value};
 use super::Explorer;
+use super::path::{Path, Site, Value};
 use super::space::Start;
 use crate::report::CheckKind;
 use crate::semantics::Memory;
@@ -129,7 +129,8 @@ impl Follower<'_> {
             }
             Stmt::Block(ref block) => {
                 let outside = self.memory.frame();
-                self.fuel = self.fuel.checked_sub((block.vars.len() + block.procs.len()) as u64 / 4)?;
+                self.fuel =
+                    self.fuel.checked_sub((block.vars.len() + block.procs.len()) as u64 / 4)?;
                 for decl in &block.vars {
                     let value = self.number(decl.value)?;
                     self.memory.declare_variable(decl.name.name, value);

@@ -24,8 +24,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::ControlFlow;
 
-use implint_lattices::term::{Cond, Var};
 use implint_lattices::Int;
+use implint_lattices::term::{Cond, Var};
 use rustc_hash::FxHashSet;
 
 use crate::options::Init;

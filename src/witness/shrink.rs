@@ -122,7 +122,8 @@ impl Shrinker<'_> {
     /// Puts a simpler number in the place of `number`: a tiny one, or one found by bisection.
     fn lower(&mut self, number: Int, put: impl Fn(&mut Start, &Int)) {
         let rank = |n: &Int| (n.abs(), n.is_negative());
-        let mut tiny = [0, 1, -1, 2, -2, 3].map(Int::from).into_iter().filter(|n| rank(n) < rank(&number));
+        let mut tiny =
+            [0, 1, -1, 2, -2, 3].map(Int::from).into_iter().filter(|n| rank(n) < rank(&number));
         if tiny.any(|n| self.attempt(|start| put(start, &n))) {
             return;
         }
@@ -134,7 +135,8 @@ impl Shrinker<'_> {
             && middle != works
             && !self.budget.is_spent()
         {
-            *(if self.attempt(|start| put(start, &middle)) { &mut works } else { &mut fails }) = middle.clone();
+            *(if self.attempt(|start| put(start, &middle)) { &mut works } else { &mut fails }) =
+                middle.clone();
         }
     }
 }

@@ -67,7 +67,8 @@ impl<'a> Space<'a> {
 
     /// The largest number that a loop might have to count to.
     pub fn longest_count(&self) -> u64 {
-        let bounds = self.variables.iter().flat_map(|x| [&x.allowed.low, &x.allowed.high]).flatten();
+        let bounds =
+            self.variables.iter().flat_map(|x| [&x.allowed.low, &x.allowed.high]).flatten();
         let counts = self.constants.iter().chain(bounds).filter_map(|n| n.abs().to_i64());
         counts.filter(|n| *n <= COUNTABLE).max().unwrap_or(1).unsigned_abs()
     }

@@ -18,7 +18,8 @@ fn checks(ast: &Ast) -> Vec<(CheckKind, Span)> {
         Stmt::Call(_) => Some((CheckKind::Call, ast[id].span)),
         _ => None,
     });
-    let divisions = ast.aexprs().filter(|id| matches!(ast[*id].kind, AExpr::Binary(op, ..) if op.divides()));
+    let divisions =
+        ast.aexprs().filter(|id| matches!(ast[*id].kind, AExpr::Binary(op, ..) if op.divides()));
     divisions.map(|id| (CheckKind::Division, ast[id].span)).chain(statements).collect()
 }
 
@@ -46,7 +47,10 @@ fn the_solver_finds_failures_at_one_value() {
         ("assume x > 1000 and x < 1200; if x % 97 = 35 and x % 2 = 0 then abort", "x=1102 |"),
         ("assume y = 13; assert x * y != 4823", "x=371,y=13 |"),
         ("i := 0; while i < 900 do i := i + 1; assert 3 * x != i + 3", "x=301 |"),
-        ("begin var x := 2 * y; proc p is assert x != 518; call p; assert x != 1518 end", "y=759 |"),
+        (
+            "begin var x := 2 * y; proc p is assert x != 518; call p; assert x != 1518 end",
+            "y=759 |",
+        ),
     ] {
         assert_eq!(witness("", text).as_deref(), Some(expected), "{text}");
     }
@@ -70,7 +74,10 @@ fn long_loops_and_insistent_choices_are_tried() {
     assert_eq!(witness("", counting).as_deref(), Some("|"));
     let bounded = "i := 0; while i < n do (i := i + 1; assert i != 5000)";
     assert_eq!(witness("", bounded).as_deref(), Some("n=5000 |"));
-    assert!(witness("", "i := 0; while ? do (if ? then i := i + 1 else i := 0); assert i < 200").is_some());
+    assert!(
+        witness("", "i := 0; while ? do (if ? then i := i + 1 else i := 0); assert i < 200")
+            .is_some()
+    );
 }
 
 #[test]
@@ -112,9 +119,12 @@ fn every_witness_of_a_random_program_replays_from_its_text() {
         let ast = tree(&generate::program(seed, &Shape::default()));
         let (targets, scoping) = (checks(&ast), Scoping::ALL[seed as usize % 4]);
         let effort = if seed % 6 == 0 { Effort::Deep } else { Effort::Quick };
-        for (target, found) in targets.iter().zip(search(&ast, scoping, &Init::default(), &targets, effort)) {
+        for (target, found) in
+            targets.iter().zip(search(&ast, scoping, &Init::default(), &targets, effort))
+        {
             let Some(Found { witness, .. }) = found else { continue };
-            let entry = |(x, n): (&String, &String)| (ast.names.find(x).unwrap(), n.parse().unwrap());
+            let entry =
+                |(x, n): (&String, &String)| (ast.names.find(x).unwrap(), n.parse().unwrap());
             let init = witness.init.iter().map(entry).collect();
             let choices = witness.choices.iter().map(|n| n.parse().unwrap()).collect();
             let run = semantics::run(&ast, scoping, &Input { init, choices }, Fuel::DEFAULT);

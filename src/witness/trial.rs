@@ -31,7 +31,12 @@ pub struct Hit {
 }
 
 impl<'a> Trial<'a> {
-    pub(super) fn new(explorer: &'a Explorer, start: Start, sampler: Sampler<'a>, fuel: u64) -> Self {
+    pub(super) fn new(
+        explorer: &'a Explorer,
+        start: Start,
+        sampler: Sampler<'a>,
+        fuel: u64,
+    ) -> Self {
         Trial { sampler: Some(sampler), ..Trial::replaying(explorer, start, fuel) }
     }
 

@@ -31,7 +31,11 @@ fn derivations_read_as_in_the_textbook() {
     snapshot("factorial", &["--init", "x=3"], FACTORIAL);
     snapshot("factorial-latex", &["--init", "x=2", "--format", "latex"], FACTORIAL);
     snapshot("blocks", &[], BLOCKS);
-    snapshot("expressions", &["--expressions", "--init", "x=2"], "if x < 0 or x = 2 then y := -x * 3");
+    snapshot(
+        "expressions",
+        &["--expressions", "--init", "x=2"],
+        "if x < 0 or x = 2 then y := -x * 3",
+    );
 }
 
 #[test]

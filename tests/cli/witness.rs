@@ -10,10 +10,12 @@ fn replayed(flags: &[&str], program: &str) -> Vec<Value> {
     let replay = |check: &Value| {
         assert_eq!(check["verdict"], "violated", "{check}");
         let (init, choices) = (&check["witness"]["init"], &check["witness"]["choices"]);
-        let entry = |(name, value): (&String, &Value)| format!("{name}={}", value.as_str().unwrap());
+        let entry =
+            |(name, value): (&String, &Value)| format!("{name}={}", value.as_str().unwrap());
         let init: Vec<_> = init.as_object().unwrap().iter().map(entry).collect();
         let choices: Vec<_> = choices.as_array().unwrap().iter().flat_map(Value::as_str).collect();
-        let args = ["run", "--format", "json", "--init", &init.join(","), "--choices", &choices.join(",")];
+        let args =
+            ["run", "--format", "json", "--init", &init.join(","), "--choices", &choices.join(",")];
         assert_eq!(implint(&args, program).json()["line"], check["line"]);
         check["witness"].clone()
     };

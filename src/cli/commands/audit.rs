@@ -10,7 +10,7 @@ use crate::cli::batch::{self, Jobs};
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::{CliError, Status, files, output, source};
 use crate::options::DomainName;
-use crate::report::{counted, terminal_safe};
+use crate::report::{Setup, counted, terminal_safe};
 use crate::syntax::{LineIndex, Scoping};
 
 const EXAMPLES: &str = "\
@@ -87,7 +87,8 @@ fn audit_files(args: &Args, scrutiny: &Scrutiny) -> Result<Totals, CliError> {
     let audited = args.jobs.map(&paths, |path| {
         let source = source::load(path, args.analysis.options_for(path)?)?;
         let audit = || audit::audit(&source.text, &source.parsed.ast, &source.options, scrutiny);
-        let audit = batch::contain(audit).map_err(|e| CliError::new(format!("{}: {e}", source.path)))?;
+        let audit =
+            batch::contain(audit).map_err(|e| CliError::new(format!("{}: {e}", source.path)))?;
         Ok::<_, CliError>(Case { text: source.text, options: source.options, audit })
     });
     let mut totals = Totals::default();
@@ -114,7 +115,7 @@ fn audit_generated(args: &Args, count: u64, scrutiny: &Scrutiny) -> Result<Total
                 .map_err(|error| CliError::new(format!("seed {seed}: {error}")))
         });
         for (seed, cases) in seeds.iter().zip(audited) {
-            totals.add(&format!("seed {seed}"), cases.as_deref());
+            totals.add(&format!("seed-{seed}.imp"), cases.as_deref());
             for case in cases.iter().flatten().filter(|case| !case.audit.violations.is_empty()) {
                 output::print(&format!("\n{}\n", case.text));
             }
@@ -137,16 +138,14 @@ impl Totals {
             self.violations += audit.violations.len();
             for audit::Violation { domain, contradiction, witness } in &audit.violations {
                 let (line, column) = LineIndex::new(text).position(contradiction.span.start);
-                let init: Vec<_> = witness.init.iter().map(|(x, n)| format!("{x}={n}")).collect();
+                let setup = Setup { options: options.clone(), ..Setup::default() };
                 let lines = [
-                    format!("{name}:{line}:{column}: unsound[{}]: {}", word(domain), contradiction.message),
                     format!(
-                        "  run with --init={} --choices={} --var-scope {} --proc-scope {}",
-                        crate::report::shell(&init.join(",")),
-                        witness.choices.join(","),
-                        word(&options.scoping.variables),
-                        word(&options.scoping.procedures),
+                        "{name}:{line}:{column}: unsound[{}]: {}",
+                        word(domain),
+                        contradiction.message
                     ),
+                    format!("  replay: {}", setup.replay_command(name, witness)),
                 ];
                 lines.iter().for_each(|line| output::print(&format!("{}\n", terminal_safe(line))));
             }

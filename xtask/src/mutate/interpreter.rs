@@ -27,7 +27,11 @@ pub fn failing_run(program: &Program, runs: u32, rng: Rng) -> Option<String> {
         run.state.clone_from(&first);
         matches!(run.execute(&program.body), Err(Stop::Failed)).then(|| {
             let cells = program.variables.iter().zip(first).map(|(x, n)| format!("{x}={n}"));
-            format!("it fails from {} after {} choices", cells.collect::<Vec<_>>().join(","), run.choices)
+            format!(
+                "it fails from {} after {} choices",
+                cells.collect::<Vec<_>>().join(","),
+                run.choices
+            )
         })
     })
 }
@@ -114,7 +118,8 @@ mod tests {
 
     #[test]
     fn only_programs_that_can_fail_do() {
-        let fails = |text| failing_run(&Program::parse(text).unwrap(), 100, Rng::with_seed(0)).is_some();
+        let fails =
+            |text| failing_run(&Program::parse(text).unwrap(), 100, Rng::with_seed(0)).is_some();
         assert!(fails("i := 0; while ? do i := i + 1; assert i < 5"));
         assert!(fails("if x >= 0 then skip else y := 1 / (x + 1)"));
         assert!(!fails("assume x != 0; assert not x = 0 and -7 % 2 = -1 and 1 + 2 * 3 - 1 <= 6"));

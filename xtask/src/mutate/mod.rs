@@ -69,7 +69,11 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// Gives the number of mutants, and a description of each that was written.
-fn write_failing_mutants(args: &Args, folder: &Path, scratch: &Path) -> Result<(usize, BTreeMap<PathBuf, String>)> {
+fn write_failing_mutants(
+    args: &Args,
+    folder: &Path,
+    scratch: &Path,
+) -> Result<(usize, BTreeMap<PathBuf, String>)> {
     let entries = std::fs::read_dir(folder).with_context(|| format!("cannot read {folder:?}"))?;
     let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "imp"));
@@ -77,7 +81,8 @@ fn write_failing_mutants(args: &Args, folder: &Path, scratch: &Path) -> Result<(
     let mut rng = fastrand::Rng::with_seed(args.seed);
     let (mut count, mut failing) = (0, BTreeMap::new());
     for path in &paths {
-        let text = std::fs::read_to_string(path).with_context(|| format!("cannot read {path:?}"))?;
+        let text =
+            std::fs::read_to_string(path).with_context(|| format!("cannot read {path:?}"))?;
         let mut mutants = mutants::all(&text);
         rng.shuffle(&mut mutants);
         for mutant in mutants.into_iter().take(args.mutants) {

@@ -9,8 +9,13 @@ pub struct Mutant {
 }
 
 /// Each operator may become another of its family.
-const FAMILIES: [&[&str]; 5] =
-    [&["<", "<=", ">", ">=", "=", "!="], &["+", "-", "*"], &["/", "%"], &["div", "mod"], &["and", "or"]];
+const FAMILIES: [&[&str]; 5] = [
+    &["<", "<=", ">", ">=", "=", "!="],
+    &["+", "-", "*"],
+    &["/", "%"],
+    &["div", "mod"],
+    &["and", "or"],
+];
 
 pub fn all(text: &str) -> Vec<Mutant> {
     let mut mutants = Vec::new();
@@ -25,13 +30,17 @@ pub fn all(text: &str) -> Vec<Mutant> {
             // A sign has no other operator to become.
             Err(_) if !follows_operand => Vec::new(),
             Err(_) => {
-                let family = FAMILIES.into_iter().filter(|family| family.contains(&token)).flatten();
+                let family =
+                    FAMILIES.into_iter().filter(|family| family.contains(&token)).flatten();
                 family.filter(|other| **other != token).map(ToString::to_string).collect()
             }
         };
         follows_operand = ends_operand(token);
         let (before, after) = (&text[..offset], &text[offset + token.len()..]);
-        let (line, column) = (before.matches('\n').count() + 1, offset - before.rfind('\n').map_or(0, |i| i + 1) + 1);
+        let (line, column) = (
+            before.matches('\n').count() + 1,
+            offset - before.rfind('\n').map_or(0, |i| i + 1) + 1,
+        );
         mutants.extend(replacements.iter().map(|replacement| Mutant {
             text: [before, replacement, after].concat(),
             change: format!("{line}:{column}: `{token}` to `{replacement}`"),
@@ -41,15 +50,18 @@ pub fn all(text: &str) -> Vec<Mutant> {
 }
 
 fn ends_operand(token: &str) -> bool {
-    const PREFIXES: [&str; 9] = ["if", "while", "assume", "assert", "not", "and", "or", "div", "mod"];
-    !PREFIXES.contains(&token) && token.ends_with(|c: char| c.is_alphanumeric() || "_')?".contains(c))
+    const PREFIXES: [&str; 9] =
+        ["if", "while", "assume", "assert", "not", "and", "or", "div", "mod"];
+    !PREFIXES.contains(&token)
+        && token.ends_with(|c: char| c.is_alphanumeric() || "_')?".contains(c))
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn each_mutant_changes_one_token_and_no_comment_or_sign() {
-        let texts: Vec<_> = super::all("x := -y + 0 // 1 < 2").into_iter().map(|it| it.text).collect();
+        let texts: Vec<_> =
+            super::all("x := -y + 0 // 1 < 2").into_iter().map(|it| it.text).collect();
         let expected = ["-y - 0", "-y * 0", "-y + (-1)", "-y + 1"];
         assert_eq!(texts, expected.map(|value| format!("x := {value} // 1 < 2")));
     }

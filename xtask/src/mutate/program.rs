@@ -74,7 +74,9 @@ pub fn tokens(text: &str) -> Vec<(usize, &str)> {
             _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
             _ => first.len_utf8(),
         };
-        tokens.extend((!rest.starts_with("//")).then_some((text.len() - rest.len(), &rest[..length])));
+        tokens.extend(
+            (!rest.starts_with("//")).then_some((text.len() - rest.len(), &rest[..length])),
+        );
         rest = rest[length..].trim_start();
     }
     tokens
@@ -134,7 +136,8 @@ impl Reader<'_> {
             "if" => {
                 let cond = self.expression(0)?;
                 let then = self.expect("then").and_then(|()| self.statement())?;
-                let otherwise = if self.takes("else") { self.statement()? } else { Stmt::Seq(Vec::new()) };
+                let otherwise =
+                    if self.takes("else") { self.statement()? } else { Stmt::Seq(Vec::new()) };
                 Stmt::If(cond, Box::new([then, otherwise]))
             }
             "while" => {
@@ -157,7 +160,10 @@ impl Reader<'_> {
             "not" => Expr::Not(Box::new(self.expression(NOT_LEVEL)?)),
             "-" => Expr::Binary(Op::Sub, Box::new([Expr::Number(0), self.expression(SIGN_LEVEL)?])),
             "(" => self.expression(0).and_then(|inner| self.expect(")").map(|()| inner))?,
-            word => word.parse().map(Expr::Number).or_else(|_| self.variable(word).map(Expr::Variable))?,
+            word => word
+                .parse()
+                .map(Expr::Number)
+                .or_else(|_| self.variable(word).map(Expr::Variable))?,
         };
         while let Some((op, binds)) = self.rest.last().and_then(|token| operator(token))
             && binds >= level
