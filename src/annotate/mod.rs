@@ -1,1 +1,175 @@
-//! A program with what is known at each of its points.
+//! What is known at each point of a program, in the words of its own language.
+//!
+//! `points` runs the analysis and collects each statement's states. `merge` makes one condition of
+//! them over the variables in scope, `simplify` puts it as a person would, and `phrase` spells it.
+//! [`listing`] sets the result between the user's lines.
+
+pub mod listing;
+mod merge;
+pub mod phrase;
+mod points;
+mod simplify;
+pub mod steps;
+pub mod textbook;
+
+use implint_lattices::term::Cond;
+use implint_lattices::value::{Congruence, Constant, Facts, Interval, Sign, Value};
+use implint_lattices::{Budget, Lattice};
+
+pub use self::points::sites;
+use self::points::{Gathered, Site};
+use self::simplify::Simplifier;
+use crate::cfg::{self, Cfg, ScopeId};
+use crate::options::{DomainName, Options};
+use crate::syntax::{Ast, Name, Parsed, Span, StmtId};
+
+/// The nodes above which a brief annotation under `auto` uses intervals alone.
+const BRIEF_NODES: usize = 5_000;
+
+/// The invariants of one program.
+#[derive(Debug)]
+pub struct Annotation {
+    /// In source order. Sequences have none, and a construct that is sugar has one.
+    pub points: Vec<Point>,
+    pub exit: Exit,
+}
+
+/// The state before a statement: for a `while`, before each test, and for a `repeat`, each round.
+#[derive(Debug)]
+pub struct Point {
+    pub stmt: StmtId,
+    pub span: Span,
+    pub is_loop: bool,
+    /// Each variable in scope or, where there are many, each that the statement uses.
+    pub values: Values,
+    /// A canonical condition that holds there. It is `false` if no run gets there.
+    pub invariant: String,
+    /// What goes down in each round of a loop that is proved to end.
+    pub ranking: Option<String>,
+}
+
+/// The state in which the program ends normally.
+#[derive(Debug)]
+pub struct Exit {
+    pub values: Values,
+    pub invariant: String,
+}
+
+/// Variables in order of first appearance, each with its value as the domain writes it.
+pub type Values = Vec<(Name, String)>;
+
+/// How much work an annotation may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// One analysis and a small budget: cheap enough for each edit, or each of many files.
+    Brief,
+    /// Under `auto`, also the prover's invariants and the ranking functions.
+    Full,
+}
+
+impl Detail {
+    /// The most variables in scope for which a point speaks of all of them.
+    fn most_variables(self) -> usize {
+        match self {
+            Detail::Brief => 16,
+            Detail::Full => 64,
+        }
+    }
+
+    /// The steps for finding redundant constraints, in the whole program.
+    fn budget(self) -> Budget {
+        Budget::new(match self {
+            Detail::Brief => 500_000,
+            Detail::Full => 50_000_000,
+        })
+    }
+}
+
+/// The [`Detail::Brief`] annotation of a program that parsed without errors.
+pub fn annotate(text: &str, parsed: &Parsed, options: &Options) -> Annotation {
+    let cfg = cfg::build(&parsed.ast, options.scoping, &options.init);
+    annotate_graph(text, &parsed.ast, &cfg, options, Detail::Brief)
+}
+
+/// The annotation of `ast`, whose graph is `cfg`.
+pub fn annotate_graph(
+    text: &str,
+    ast: &Ast,
+    cfg: &Cfg,
+    options: &Options,
+    detail: Detail,
+) -> Annotation {
+    let is_long = detail == Detail::Brief && cfg.graph.node_count() > BRIEF_NODES;
+    let domain = match options.domain {
+        DomainName::Auto if is_long => DomainName::Interval,
+        named => named,
+    };
+    let sites = sites(text, ast);
+    let mut gathered = points::gather(ast, cfg, domain, &sites, detail.most_variables());
+    let mut writer = Writer::new(ast, cfg, domain, detail.budget());
+    let (values, invariant) = writer.write(gathered.pop().unwrap_or_default());
+    let exit = Exit { values, invariant };
+    let point = |(site, gathered): (&Site, Gathered)| {
+        let (values, invariant) = writer.write(gathered);
+        let Site { stmt, span, is_loop } = *site;
+        Point { stmt, span, is_loop, values, invariant, ranking: None }
+    };
+    Annotation { points: sites.iter().zip(gathered).map(point).collect(), exit }
+}
+
+/// What `known` says of the variables that `scope` can name, as a condition that a person would
+/// write. It is `true` if that is nothing.
+pub fn describe(ast: &Ast, cfg: &Cfg, scope: ScopeId, known: &Cond) -> String {
+    let mut writer = Writer::new(ast, cfg, DomainName::Auto, Budget::new(50_000));
+    writer.invariant(scope, vec![known.clone()])
+}
+
+/// Turns states into text.
+struct Writer<'a> {
+    ast: &'a Ast,
+    cfg: &'a Cfg,
+    domain: DomainName,
+    simplifier: Simplifier,
+}
+
+impl<'a> Writer<'a> {
+    fn new(ast: &'a Ast, cfg: &'a Cfg, domain: DomainName, budget: Budget) -> Writer<'a> {
+        Writer { ast, cfg, domain, simplifier: Simplifier::new(budget) }
+    }
+
+    fn write(&mut self, gathered: Gathered) -> (Values, String) {
+        let invariant = self.invariant(gathered.scope, gathered.cases);
+        let value = |facts: &Facts| match &*invariant {
+            "false" => value(self.domain, &Facts::bottom()),
+            _ => value(self.domain, facts),
+        };
+        let values = gathered.values.iter().map(|(name, _, facts)| (*name, value(facts)));
+        (values.collect(), invariant)
+    }
+
+    /// A condition that follows from each of `cases`.
+    fn invariant(&mut self, scope: ScopeId, cases: Vec<Cond>) -> String {
+        let name = |var| self.cfg.name_in(scope, var).filter(|&name| is_written(self.ast, name));
+        let merged = merge::visible(self.domain, cases, &|var| name(var).is_some());
+        let spelling = |var| name(var).map_or("?", |name| &self.ast.names[name]);
+        phrase::cond(&self.simplifier.simplify(&merged), &spelling)
+    }
+}
+
+/// Whether the user can write `name`, which is not so of the variables that sugar brings in.
+pub fn is_written(ast: &Ast, name: Name) -> bool {
+    ast.names[name].chars().all(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "_'".contains(c))
+}
+
+/// How `domain` writes a value.
+fn value(domain: DomainName, facts: &Facts) -> String {
+    match domain {
+        DomainName::Sign => Sign::from_facts(facts).to_string(),
+        DomainName::Constant => Constant::from_facts(facts).to_string(),
+        DomainName::Congruence => Congruence::from_facts(facts).to_string(),
+        DomainName::Interval | DomainName::Octagon | DomainName::Polyhedra => {
+            Interval::from_facts(facts).to_string()
+        }
+        DomainName::Auto => facts.to_string(),
+    }
+}

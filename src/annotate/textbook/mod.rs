@@ -1,0 +1,291 @@
+//! The denotational sign analysis, exactly as it is computed on paper.
+//!
+//! A loop means FIX H, with H(h) = cond(DB\[b\], h ∘ DS\[S\], id). For one state σ₀ that needs only
+//! its orbit σₙ₊₁ = DS\[S\] σₙ: Hⁿ(⊥) σ₀ is the join of those of σ₀ … σₙ₋₁ at which the test may be
+//! false. The orbit ends where the test cannot be true, or where a state comes again.
+
+mod language;
+
+use std::rc::Rc;
+
+use implint_lattices::term::{Cond, Op, Rel, Var};
+use implint_lattices::value::{Facts, Interval, Sign, Truth, Value};
+use implint_lattices::{Budget, Lattice};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::simplify::Simplifier;
+use super::{Exit, is_written, phrase};
+use crate::options::{Allowed, Init};
+use crate::syntax::{
+    AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, CompareOp, Name, Span, Stmt, StmtId,
+};
+
+/// The operations on signs for one program. An orbit can be exponentially long.
+const STEPS: u64 = 50_000_000;
+
+/// The most tables of one loop, and the most rows of one table.
+const MAX_TABLES: usize = 8;
+const MAX_ROWS: usize = 40;
+
+/// Why there is no result.
+#[derive(Debug)]
+pub enum Refusal {
+    /// A construct that the textbook's language lacks.
+    Outside(Span, &'static str),
+    /// The budget ran out in this statement.
+    TooLong(Span),
+}
+
+pub struct Analysis {
+    pub exit: Exit,
+    /// In source order, and for one loop in the order in which they were needed.
+    pub tables: Vec<Table>,
+}
+
+/// The iterates of one loop's H on one state, for the variables of that loop.
+pub struct Table {
+    pub span: Span,
+    pub names: Rc<[Name]>,
+    pub rows: Vec<Row>,
+    /// The rows that were left out before the last.
+    pub omitted: usize,
+}
+
+/// Row n, counted from 0.
+pub struct Row {
+    /// σₙ.
+    pub state: Vec<Sign>,
+    /// DB\[b\] σₙ.
+    pub test: Truth,
+    /// Hⁿ⁺¹(⊥) σ₀.
+    pub iterate: Vec<Sign>,
+}
+
+/// The signs after the program, from the signs that `init` allows.
+pub fn analyze(ast: &Ast, init: &Init) -> Result<Analysis, Refusal> {
+    let (mut names, _) = language::variables(ast, ast.root)?;
+    names.extend(ast.declared.iter().map(|declared| declared.name));
+    let names: Rc<[Name]> = names.into_iter().collect();
+    let signs = names.iter().map(|&name| sign_of(init.allowed(&ast.names[name]))).collect();
+    let mut state = State { signs, keeps_others: true };
+    let mut solver =
+        Solver { ast, budget: Budget::new(STEPS), loops: FxHashMap::default(), tables: Vec::new() };
+    solver.stmt(ast.root, &names, &mut state)?;
+    solver.tables.sort_by_key(|table| table.span.start);
+
+    let shown = || names.iter().zip(&state.signs).filter(|(name, _)| is_written(ast, **name));
+    let conds = shown().enumerate().map(|(index, (_, sign))| sign.to_cond(Var(index as u32)));
+    let cond = Simplifier::new(Budget::new(0)).simplify(&Cond::all(conds));
+    let values: Vec<_> = shown().map(|(name, sign)| (*name, sign.to_string())).collect();
+    let invariant = phrase::cond(&cond, &|var| &ast.names[values[var.index()].0]);
+    Ok(Analysis { exit: Exit { values, invariant }, tables: solver.tables })
+}
+
+fn sign_of(allowed: Allowed) -> Sign {
+    let facts = Facts::from(Interval::new(allowed.low, allowed.high));
+    Sign::from_facts(&if allowed.excludes_zero { facts.without_zero() } else { facts })
+}
+
+/// A property state on the variables of the innermost loop. A loop does not depend on the others,
+/// so its results can be shared between states that differ only there.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct State {
+    signs: Vec<Sign>,
+    /// Whether the other variables are as they were. If not, INIT has made them NONE.
+    keeps_others: bool,
+}
+
+impl State {
+    /// INIT.
+    fn none(variables: usize) -> State {
+        State { signs: vec![Sign::None; variables], keeps_others: false }
+    }
+
+    fn join_with(&mut self, other: &State) {
+        self.signs.iter_mut().zip(&other.signs).for_each(|(mine, theirs)| mine.join_with(theirs));
+        self.keeps_others |= other.keeps_others;
+    }
+}
+
+/// A loop's variables, and the values of FIX H that are known.
+struct Loop {
+    names: Rc<[Name]>,
+    results: FxHashMap<Vec<Sign>, State>,
+}
+
+struct Solver<'a> {
+    ast: &'a Ast,
+    budget: Budget,
+    loops: FxHashMap<StmtId, Loop>,
+    tables: Vec<Table>,
+}
+
+/// The place of `name` in `names`, which are sorted and have it.
+fn slot(names: &[Name], name: Name) -> usize {
+    names.partition_point(|other| *other < name)
+}
+
+impl Solver<'_> {
+    fn spend(&mut self, id: StmtId, steps: usize) -> Result<(), Refusal> {
+        self.budget.spend(steps as u64).then_some(()).ok_or(Refusal::TooLong(self.ast[id].span))
+    }
+
+    /// DS.
+    fn stmt(&mut self, id: StmtId, names: &[Name], state: &mut State) -> Result<(), Refusal> {
+        self.spend(id, 1)?;
+        match &self.ast[id].kind {
+            Stmt::Assign { target, value } => {
+                state.signs[slot(names, target.name)] = self.aexpr(*value, names, state);
+            }
+            Stmt::Seq(parts) => parts.iter().try_for_each(|part| self.stmt(*part, names, state))?,
+            Stmt::If { cond, then, otherwise } => {
+                self.spend(id, names.len() / 8)?;
+                let test = self.bexpr(*cond, names, state);
+                let before = std::mem::replace(state, State::none(names.len()));
+                for (truth, branch) in [(true, Some(*then)), (false, *otherwise)] {
+                    if test.contains(truth) {
+                        let mut after = before.clone();
+                        branch.map_or(Ok(()), |branch| self.stmt(branch, names, &mut after))?;
+                        state.join_with(&after);
+                    }
+                }
+            }
+            Stmt::While { cond, body } => self.repetition(id, *cond, *body, names, state)?,
+            // `language` has refused all but `skip`.
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Applies FIX H to the loop's own variables in `state`.
+    fn repetition(
+        &mut self,
+        id: StmtId,
+        cond: BExprId,
+        body: StmtId,
+        names: &[Name],
+        state: &mut State,
+    ) -> Result<(), Refusal> {
+        if !self.loops.contains_key(&id) {
+            let (own, size) = language::variables(self.ast, id)?;
+            self.spend(id, size as usize)?;
+            self.loops.insert(
+                id,
+                Loop { names: own.into_iter().collect(), results: FxHashMap::default() },
+            );
+        }
+        let own = self.loops[&id].names.clone();
+        self.spend(id, own.len())?;
+        let start: Vec<Sign> = own.iter().map(|&name| state.signs[slot(names, name)]).collect();
+        let result = match self.loops[&id].results.get(&start) {
+            Some(known) => known.clone(),
+            None => {
+                let result = self.fix(id, cond, body, &own, start.clone())?;
+                self.loops
+                    .entry(id)
+                    .and_modify(|found| _ = found.results.insert(start, result.clone()));
+                result
+            }
+        };
+        if !result.keeps_others {
+            self.spend(id, names.len() / 8)?;
+            *state = State::none(names.len());
+        }
+        for (&name, sign) in own.iter().zip(result.signs) {
+            state.signs[slot(names, name)] = sign;
+        }
+        Ok(())
+    }
+
+    /// FIX H on `start`, by following its orbit.
+    fn fix(
+        &mut self,
+        id: StmtId,
+        cond: BExprId,
+        body: StmtId,
+        names: &Rc<[Name]>,
+        start: Vec<Sign>,
+    ) -> Result<State, Refusal> {
+        let mut table =
+            Table { span: self.ast[id].span, names: names.clone(), rows: Vec::new(), omitted: 0 };
+        let mut state = State { signs: start, keeps_others: true };
+        let mut result = State::none(names.len());
+        let mut seen = FxHashSet::default();
+        loop {
+            self.spend(id, 20 + names.len())?;
+            let test = self.bexpr(cond, names, &state);
+            if test.contains(false) {
+                result.join_with(&state);
+            }
+            if table.rows.len() > MAX_ROWS {
+                table.rows.pop();
+                table.omitted += 1;
+            }
+            table.rows.push(Row {
+                state: state.signs.clone(),
+                test,
+                iterate: result.signs.clone(),
+            });
+            if !test.contains(true) || !seen.insert(state.clone()) {
+                break;
+            }
+            self.stmt(body, names, &mut state)?;
+        }
+        if self.loops[&id].results.len() < MAX_TABLES {
+            self.tables.push(table);
+        }
+        Ok(result)
+    }
+
+    /// DB.
+    fn bexpr(&mut self, id: BExprId, names: &[Name], state: &State) -> Truth {
+        self.budget.spend(1);
+        match self.ast[id].kind {
+            BExpr::Literal(truth) => truth.into(),
+            BExpr::Choice => Truth::Any,
+            BExpr::Compare(op, left, right) => {
+                let (left, right) =
+                    (self.aexpr(left, names, state), self.aexpr(right, names, state));
+                let rel = match op {
+                    CompareOp::Eq => Rel::Eq,
+                    CompareOp::Ne => Rel::Ne,
+                    CompareOp::Lt => Rel::Lt,
+                    CompareOp::Le => Rel::Le,
+                    CompareOp::Gt => Rel::Gt,
+                    CompareOp::Ge => Rel::Ge,
+                };
+                Sign::compare(rel, &left, &right)
+            }
+            BExpr::Not(operand) => !self.bexpr(operand, names, state),
+            BExpr::And(left, right) => {
+                self.bexpr(left, names, state).and(self.bexpr(right, names, state))
+            }
+            BExpr::Or(left, right) => {
+                self.bexpr(left, names, state).or(self.bexpr(right, names, state))
+            }
+        }
+    }
+
+    /// DA.
+    fn aexpr(&mut self, id: AExprId, names: &[Name], state: &State) -> Sign {
+        self.budget.spend(1);
+        match &self.ast[id].kind {
+            AExpr::Literal(n) => Sign::constant(n),
+            AExpr::Var(name) => state.signs[slot(names, *name)],
+            AExpr::Choice => Sign::Any,
+            AExpr::Neg(operand) => {
+                Sign::apply(Op::Sub, &Sign::Null, &self.aexpr(*operand, names, state))
+            }
+            AExpr::Binary(op, left, right) => {
+                let (left, right) =
+                    (self.aexpr(*left, names, state), self.aexpr(*right, names, state));
+                match op {
+                    ArithOp::Add => Sign::apply(Op::Add, &left, &right),
+                    ArithOp::Sub => Sign::apply(Op::Sub, &left, &right),
+                    ArithOp::Mul => Sign::apply(Op::Mul, &left, &right),
+                    _ => Sign::Any,
+                }
+            }
+        }
+    }
+}

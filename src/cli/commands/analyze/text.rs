@@ -1,0 +1,75 @@
+//! The results of `analyze`, for people.
+
+use std::fmt::Write;
+
+use implint_lattices::value::Sign;
+
+use crate::annotate::listing::{listing, table};
+use crate::annotate::steps::{Iteration, Row};
+use crate::annotate::textbook::Table;
+use crate::annotate::{Annotation, Exit};
+use crate::cli::output;
+use crate::cli::source::Source;
+use crate::options::DomainName;
+use crate::report::counted;
+use crate::syntax::{LineIndex, Span};
+
+pub fn invariants(source: &Source, annotation: &Annotation, steps: &[Iteration]) -> String {
+    let mut text = annotation.listing(&source.text, output::colour());
+    let (names, lines) = (&source.parsed.ast.names, LineIndex::new(&source.text));
+    let is_relational = matches!(
+        source.options.domain,
+        DomainName::Octagon | DomainName::Polyhedra | DomainName::Auto
+    );
+    for Iteration { span, rows, omitted } in steps {
+        let cells = |row: &Row| match is_relational {
+            true => vec![row.invariant.clone()],
+            false => row.values.iter().map(|(_, value)| value.clone()).collect(),
+        };
+        let columns = match rows.first().filter(|_| !is_relational) {
+            Some(row) => row.values.iter().map(|(name, _)| names[*name].to_owned()).collect(),
+            None => vec!["state".to_owned()],
+        };
+        let rows = rows.iter().map(|row| [vec![row.step.to_owned()], cells(row)].concat());
+        let heading = [vec!["step".to_owned()], columns].concat();
+        write_table(&mut text, &lines, *span, heading, rows, *omitted);
+    }
+    text
+}
+
+pub fn textbook(source: &Source, exit: &Exit, tables: &[Table]) -> String {
+    let (names, lines) = (&source.parsed.ast.names, LineIndex::new(&source.text));
+    let values: Vec<_> =
+        exit.values.iter().map(|(name, sign)| format!("{}: {sign}", &names[*name])).collect();
+    let last = Some(values.join(", ")).filter(|last| !last.is_empty());
+    let mut text = listing(&source.text, std::iter::empty(), last.as_deref(), output::colour());
+    for Table { span, names: own, rows, omitted } in tables {
+        let tuple = |parts: Vec<&str>| format!("({})", parts.join(", "));
+        let signs = |signs: &[Sign]| tuple(signs.iter().map(|sign| sign.name()).collect());
+        let variables = tuple(own.iter().map(|name| &names[*name]).collect());
+        let heading = ["n", &format!("σₙ {variables}"), "test", "Hⁿ⁺¹(⊥) σ₀"].map(String::from);
+        let last = rows.len() - 1;
+        let rows = rows.iter().enumerate().map(|(n, row)| {
+            let n = if n == last { n + omitted } else { n };
+            vec![n.to_string(), signs(&row.state), row.test.to_string(), signs(&row.iterate)]
+        });
+        write_table(&mut text, &lines, *span, heading.into(), rows, *omitted);
+    }
+    text
+}
+
+fn write_table(
+    text: &mut String,
+    lines: &LineIndex,
+    span: Span,
+    heading: Vec<String>,
+    rows: impl Iterator<Item = Vec<String>>,
+    omitted: usize,
+) {
+    let (line, column) = lines.position(span.start);
+    let rows: Vec<_> = [heading].into_iter().chain(rows).collect();
+    let _ = write!(text, "\nThe loop at {line}:{column}\n{}", table(&rows, output::colour()));
+    if omitted > 0 {
+        let _ = writeln!(text, "  ({} left out before the last)", counted(omitted, "row"));
+    }
+}
