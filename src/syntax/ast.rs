@@ -197,6 +197,21 @@ arena!(BExprId, BExpr, bexprs, add_bexpr);
 arena!(AExprId, AExpr, aexprs, add_aexpr);
 
 impl Ast {
+    /// An empty tree with room for a program of this many tokens.
+    pub(super) fn with_capacity(tokens: usize) -> Ast {
+        Ast {
+            stmts: Vec::with_capacity(tokens / 5 + 1),
+            bexprs: Vec::with_capacity(tokens / 8),
+            aexprs: Vec::with_capacity(tokens / 2),
+            ..Ast::default()
+        }
+    }
+
+    /// Drops all but the first `count` arithmetic expressions.
+    pub(super) fn truncate_aexprs(&mut self, count: usize) {
+        self.aexprs.truncate(count);
+    }
+
     /// The value of a literal such as `5` or `-5`.
     pub fn literal(&self, id: AExprId) -> Option<Int> {
         match &self[id].kind {

@@ -12,6 +12,7 @@ mod options;
 pub mod print;
 mod scoping;
 mod span;
+mod token;
 
 pub use ast::*;
 pub use decode::{Decoded, Encoding, decode};
@@ -22,6 +23,8 @@ pub use names::{Name, Names};
 pub use options::{Bodies, Division, ForBound, ParseOptions};
 pub use scoping::{Scope, Scoping};
 pub use span::Span;
+
+use crate::stack::with_room;
 
 /// All that the parser learned of one file.
 #[derive(Debug, Default)]
@@ -53,22 +56,15 @@ impl Diagnostic {
     }
 }
 
-/// Reads a program. Deep programs need the stack of [`crate::stack::with_room`].
+/// Reads a program in any of the spellings that `docs/language.md` lists.
 pub fn parse(text: &str, options: &ParseOptions) -> Parsed {
-    let mut parsed = Parsed::default();
-    let tokens = lexer::lex(text, &mut parsed.comments);
-    let mut grammar = grammar::Grammar {
-        text,
-        ast: Ast::default(),
-        euclid: options.division == Some(Division::Euclid),
-    };
-    parsed.errors.extend(grammar.program(&tokens).err());
-    parsed.ast = grammar.ast;
-    parsed
+    if text.len() > MAX_FILE_BYTES {
+        return Parsed { errors: vec![decode::too_large()], ..Parsed::default() };
+    }
+    with_room(|| grammar::program(lexer::lex(text), options))
 }
 
 /// Tells what is wrong with the text of a pre- or postcondition.
 pub fn check_specification(text: &str) -> Result<(), String> {
-    let parsed = parse(&format!("assert {text}"), &ParseOptions::default());
-    parsed.errors.into_iter().next().map_or(Ok(()), |error| Err(error.message))
+    with_room(|| grammar::specification(text)).map_err(|error| error.message)
 }

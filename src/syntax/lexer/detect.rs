@@ -1,0 +1,111 @@
+//! The decisions that hold for a whole file: what braces are, and which statements have closers.
+
+use super::Lexer;
+use super::comments::nested_length;
+use super::prose::is_formula;
+use crate::syntax::dialect::Form;
+use crate::syntax::token::{Kind, Token};
+
+impl Lexer<'_> {
+    pub(super) fn has(&self, kind: Kind) -> bool {
+        self.tokens.iter().any(|token| token.kind == kind)
+    }
+
+    /// What the file's braces enclose, if it has any. Assertions may stand beside blocks.
+    pub(super) fn braces(&self) -> Option<Form> {
+        let opens = |&at: &usize| {
+            self.tokens[at].kind == Kind::OpenBrace
+                && (at == 0 || !self.tokens[at - 1].kind.annotates())
+        };
+        let groups: Vec<usize> = (0..self.tokens.len()).filter(opens).collect();
+        groups.first()?;
+        let equals_assigns = !self.has(Kind::Assign);
+        if groups.iter().any(|&at| opens_block(&self.tokens[at + 1..], equals_assigns)) {
+            return Some(Form::BraceBlocks);
+        }
+        let mut end = 0;
+        for start in groups.iter().map(|&at| self.tokens[at].span.start as usize) {
+            if start >= end && self.text[start..].starts_with('{') {
+                end = start + nested_length(&self.text[start..], "{", "}")?;
+                if !is_formula(&self.text[start + 1..end - 1]) {
+                    return Some(Form::BraceComments);
+                }
+            }
+        }
+        Some(Form::Annotations)
+    }
+
+    /// Decides what `end` closes, by counting. A wrong count leads to a syntax error, never to a misreading.
+    pub(super) fn settle_closers(&mut self) {
+        let mut counts = [0_i64; Kind::Invariant as usize + 1];
+        for token in &self.tokens {
+            counts[token.kind as usize] += 1;
+        }
+        let count = |kind: Kind| counts[kind as usize];
+        let loops = count(Kind::While) + count(Kind::For);
+        let open_loops = if count(Kind::EndLoop) == 0 { loops } else { 0 };
+        let open_ifs = if count(Kind::EndIf) == 0 { count(Kind::If) } else { 0 };
+        let needed = open_loops + open_ifs;
+        let mut spare = count(Kind::End) - count(Kind::Begin) - count(Kind::In);
+        if count(Kind::EndLoop) <= loops {
+            spare -= count(Kind::Times);
+        }
+
+        let procedures = if count(Kind::Proc) > 0 { self.long_procedures() } else { 0 };
+        if procedures > 0 && spare >= procedures {
+            self.dialect.add(Form::ClosedProcedures);
+            spare -= procedures;
+        }
+        let has_header = self.text[self.tokens[0].span.range()].eq_ignore_ascii_case("program")
+            && !self.tokens.get(1).is_some_and(|next| next.kind.assigns() || next.kind == Kind::Eq);
+        let closes_header =
+            spare == needed + 1 || (spare == 1 && (count(Kind::Begin) == 0 || needed != 1));
+        if has_header && closes_header {
+            self.dialect.add(Form::HeaderEnd);
+            spare -= 1;
+        }
+
+        // Where the count fits neither reading, the nearer one gives the better error.
+        let end_closes = spare > 0 && 2 * spare >= needed;
+        self.dialect
+            .add_if(count(Kind::EndLoop) > 0 || (end_closes && loops > 0), Form::ClosedLoops);
+        self.dialect
+            .add_if(count(Kind::EndIf) > 0 || (end_closes && open_ifs > 0), Form::ClosedIfs);
+        let untils = count(Kind::Until);
+        self.dialect
+            .add_if(untils > 0 && count(Kind::EndLoop) == loops + untils, Form::ClosedUntil);
+
+        let steps_back =
+            |pair: &[Token]| pair[0].kind == Kind::Name && pair[1].kind == Kind::Decrement;
+        let decrements = count(Kind::Decrement) > 0
+            && (count(Kind::Assign) == 0 || self.tokens.windows(2).any(steps_back));
+        self.dialect.add_if(count(Kind::Increment) > 0 || decrements, Form::Steps);
+    }
+
+    /// How many times `procedure p is` occurs, which unlike `proc p is` may have an `end`.
+    fn long_procedures(&self) -> i64 {
+        let is_long = |three: &&[Token]| {
+            three[0].kind == Kind::Proc
+                && three[0].span.range().len() > "proc".len()
+                && three[2].kind == Kind::Is
+        };
+        self.tokens.windows(3).filter(is_long).count() as i64
+    }
+}
+
+/// Whether the tokens after a `{` look like statements.
+fn opens_block(tokens: &[Token], equals_assigns: bool) -> bool {
+    let kinds = tokens.iter().map(|token| token.kind);
+    let mut kinds = kinds
+        .skip_while(|kind| matches!(kind, Kind::OpenParen | Kind::OpenBracket | Kind::Semicolon));
+    let next = [(); 4].map(|()| kinds.next().unwrap_or(Kind::Eof));
+    match next {
+        [Kind::CloseBrace, ..] | [Kind::Increment, Kind::Name, ..] => true,
+        [Kind::Decrement, Kind::Name, Kind::Semicolon | Kind::CloseBrace, _] => true,
+        [_, Kind::Eq, ..] => equals_assigns,
+        [_, second, ..] if second.assigns() || second.steps() => true,
+        // `{ print the result }` is prose.
+        [_, Kind::Name, Kind::Name, Kind::Name | Kind::CloseBrace] => false,
+        [first, ..] => first.starts_statement(),
+    }
+}

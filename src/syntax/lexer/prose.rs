@@ -1,0 +1,41 @@
+//! Tells a formula from prose, where the same marks can enclose either.
+
+use super::characters::{continues_name, name_length};
+use crate::syntax::token::Kind;
+
+/// Whether text is meant as a condition, though perhaps as one that we cannot read.
+pub fn is_formula(text: &str) -> bool {
+    let words = || text.split(|character| !continues_name(character));
+    if text.contains(['∀', '∃']) || words().any(|word| matches!(word, "forall" | "exists")) {
+        return true;
+    }
+    let text = without_label(text.trim_start());
+    let relates = text.contains(['=', '<', '>', '≤', '≥', '≠'])
+        || words().any(|word| matches!(Kind::of_word(word), Some((Kind::True | Kind::False, _))));
+    relates && !text.contains(':') && !has_adjacent_words(text)
+}
+
+/// Whether two words that are not operators have only white space between them.
+pub fn has_adjacent_words(text: &str) -> bool {
+    let is_operand = |word: &str| {
+        !word.is_empty()
+            && !Kind::of_word(word).is_some_and(|(kind, _)| (Kind::Not..=Kind::Mod).contains(&kind))
+    };
+    let mut after_operand = false;
+    text.split_whitespace().any(|chunk| {
+        let mut words = chunk.split(|character| !continues_name(character));
+        let first = words.next().unwrap_or("");
+        let adjacent = after_operand && is_operand(first);
+        after_operand = is_operand(words.next_back().unwrap_or(first));
+        adjacent
+    })
+}
+
+/// Drops a leading `inv:` or the like.
+fn without_label(text: &str) -> &str {
+    let (word, rest) = text.split_at(name_length(text));
+    match (Kind::of_word(word), rest.trim_start().strip_prefix(':')) {
+        (Some((kind, _)), Some(formula)) if kind.annotates() => formula,
+        _ => text,
+    }
+}
