@@ -61,14 +61,21 @@ pub fn listing(
         let mut open: Vec<u32> = Vec::new();
         while let Some(note) = notes.next_if(|note| note.span.start < line.end) {
             let at = (note.span.start as usize).max(start);
-            if at > start {
-                page.source(label.take(), &indent, text[start..at].trim_end());
-                if open.is_empty() && indent == margin {
-                    open.push(line.end);
-                }
+            let ended =
+                open.last().map(|&end| end as usize).filter(|end| (start..at).contains(end));
+            if at > start && open.is_empty() {
+                open.push(line.end);
             }
             while open.pop_if(|end| *end <= note.span.start).is_some() {}
-            (start, indent) = (at, margin.to_owned() + &"  ".repeat(open.len().min(MAX_DEPTH)));
+            let level = |depth: usize| margin.to_owned() + &"  ".repeat(depth.min(MAX_DEPTH));
+            if let Some(word) = ended.and_then(|end| Some(end + text[end..at].find("else")?)) {
+                page.source(label.take(), &indent, text[start..word].trim_end());
+                (start, indent) = (word, level(open.len().saturating_sub(1)));
+            }
+            if at > start {
+                page.source(label.take(), &indent, text[start..at].trim_end());
+            }
+            (start, indent) = (at, level(open.len()));
             open.push(note.span.end);
             page.note(&indent, &note.text, note.remark.as_deref());
         }
