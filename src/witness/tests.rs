@@ -83,7 +83,7 @@ fn long_loops_and_insistent_choices_are_tried() {
 #[test]
 fn the_initial_states_are_respected() {
     assert_eq!(witness("x=5..9", "assert x > 7").as_deref(), Some("x=5 |"));
-    assert_eq!(witness("x=NEG,y=4", "assert x > 0").as_deref(), Some("x=-1,y=4 |"));
+    assert_eq!(witness("x=NEG,y=4", "z := y; assert x > 0").as_deref(), Some("x=-1,y=4 |"));
     assert_eq!(witness("x=NONNULL", "assert x != 0"), None);
     assert_eq!(witness("zero", "assert x = 0"), None);
 }
