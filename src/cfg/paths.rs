@@ -3,7 +3,7 @@
 //! The cut points are the range's first node, loop heads, `Fail` and `Exit` nodes, the sources of
 //! `Call` edges, and a few more where paths would otherwise be too many or too long.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use implint_lattices::term::{Cond, Expr, Linear, Var};
@@ -154,6 +154,34 @@ impl System {
             }
         }
         System { cuts, transitions }
+    }
+
+    /// The position of `cut` among the cut points.
+    pub fn position(&self, cut: NodeId) -> usize {
+        self.cuts.partition_point(|other| *other < cut)
+    }
+
+    /// For each cut point, the variables that a later guard or call depends on, or that a later cut
+    /// point `needs`.
+    pub fn live(&self, cfg: &Cfg, needs: impl Fn(NodeId) -> BTreeSet<Var>) -> Vec<BTreeSet<Var>> {
+        let mut live: Vec<_> = self.cuts.iter().map(|cut| needs(*cut)).collect();
+        let mut grew = true;
+        while std::mem::take(&mut grew) {
+            for transition in self.transitions.iter().rev() {
+                let mut read = Vec::new();
+                let mut note = |var| read.extend((var < cfg.variables.fresh(0)).then_some(var));
+                transition.guards.iter().for_each(|guard| guard.for_each_var(&mut note));
+                if let Some((callee, _)) = &transition.call {
+                    cfg[*callee].touches.iter().copied().for_each(&mut note);
+                }
+                for var in &live[self.position(transition.to)] {
+                    transition.value_after(*var).for_each_var(&mut note);
+                }
+                let before = &mut live[self.position(transition.from)];
+                read.into_iter().for_each(|var| grew |= before.insert(var));
+            }
+        }
+        live
     }
 
     /// The transitions that start at `cut`.

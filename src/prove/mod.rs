@@ -1,6 +1,9 @@
 //! The verdict on each check.
 
+mod proof;
+
 use implint_lattices::term::Cond;
+pub use proof::{Lemma, Proof};
 
 use crate::analysis::{Job, Reach};
 use crate::cfg::{Cfg, NodeId, NodeKind};
@@ -28,6 +31,7 @@ pub struct Decisions {
     /// One for each of [`Cfg::checks`].
     pub checks: Vec<Decision>,
     pub reach: Reach,
+    pub proof: Proof,
 }
 
 pub fn decide(_ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
@@ -38,5 +42,9 @@ pub fn decide(_ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
             checks[check.index()] = Decision::Unknown { node, known: Cond::TRUE };
         }
     }
-    Decisions { checks, reach }
+    Decisions {
+        checks,
+        reach,
+        proof: Proof { analyses: vec![Job::new(options.domain)], lemmas: Vec::new() },
+    }
 }

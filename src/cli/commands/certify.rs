@@ -1,10 +1,69 @@
 //! `implint certify`.
 
-use crate::cli::{CliError, Status};
+use std::path::PathBuf;
+
+use crate::certify;
+use crate::cfg::{self, Cfg};
+use crate::cli::flags::AnalysisFlags;
+use crate::cli::source::{self, Source};
+use crate::cli::{CliError, Status, output};
+use crate::prove::{self, Decision};
+use crate::syntax::LineIndex;
+
+const EXAMPLES: &str = "\
+Examples:
+  implint certify sum.imp | z3 -in                 every line must be `unsat`
+  implint certify --termination sum.imp | z3 -in
+  implint certify --horn hard.imp | z3 -in         `sat` means safe";
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The program; `-` is standard input
+    file: PathBuf,
+    /// Write the program as Horn clauses (CHC-COMP), for a solver to decide
+    #[arg(long, conflicts_with = "termination")]
+    horn: bool,
+    /// Certify the termination verdict, not safety
+    #[arg(long)]
+    termination: bool,
+    #[command(flatten)]
+    flags: AnalysisFlags,
+}
 
-pub fn run(_args: Args) -> Result<Status, CliError> {
-    Err(CliError::new("`certify` is not built yet"))
+pub fn run(args: Args) -> Result<Status, CliError> {
+    let source = source::load(&args.file, args.flags.options_for(&args.file)?)?;
+    let (ast, options) = (&source.parsed.ast, &source.options);
+    let cfg = cfg::build(ast, options.scoping, &options.init);
+    let script = if args.horn {
+        Ok(certify::horn(ast, &cfg))
+    } else if args.termination {
+        certify::termination(&source.text, ast, &cfg, options)
+    } else {
+        safety(&source, &cfg)
+    };
+    Ok(match script {
+        Ok(script) => {
+            output::print(&script);
+            Status::Success
+        }
+        Err(cause) => {
+            output::note(&format!("{} has no certificate: {cause}", source.path));
+            Status::Findings
+        }
+    })
+}
+
+fn safety(source: &Source, cfg: &Cfg) -> Result<String, String> {
+    let decisions = prove::decide(&source.parsed.ast, cfg, &source.options);
+    for (site, decision) in cfg.checks.iter().zip(&decisions.checks) {
+        let state = match decision {
+            Decision::Proved => continue,
+            Decision::Violated { .. } => "fails",
+            Decision::Unknown { .. } => "is not proved",
+        };
+        let (line, column) = LineIndex::new(&source.text).position(site.span.start);
+        return Err(format!("the check at {line}:{column} {state}"));
+    }
+    Ok(certify::safety(&source.text, &source.parsed.ast, cfg, &decisions.proof))
 }

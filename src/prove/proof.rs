@@ -1,0 +1,31 @@
+//! The record of a proof, from which a certificate can be written.
+
+use std::ops::Range;
+
+use implint_lattices::term::Cond;
+
+use crate::analysis::Job;
+use crate::cfg::NodeId;
+
+/// Inductive invariants, in layers. Each may rest on the analyses before it.
+#[derive(Clone, Debug, Default)]
+pub struct Proof {
+    /// Running one again gives its invariant at any node.
+    pub analyses: Vec<Job>,
+    pub lemmas: Vec<Lemma>,
+}
+
+/// Invariants at the cut points of a range of nodes that runs enter only at the first.
+#[derive(Clone, Debug)]
+pub struct Lemma {
+    pub nodes: Range<usize>,
+    /// Sorted. `false` at a `Fail` node proves it unreachable, and a node that is left out has `true`.
+    pub invariants: Vec<(NodeId, Cond)>,
+}
+
+impl Lemma {
+    pub fn at(&self, node: NodeId) -> Option<&Cond> {
+        let index = self.invariants.binary_search_by_key(&node, |(other, _)| *other).ok()?;
+        Some(&self.invariants[index].1)
+    }
+}
