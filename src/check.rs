@@ -1,10 +1,10 @@
 //! The whole line for one file: text in, report out.
 
-use crate::cfg;
 use crate::options::Options;
 use crate::prove::{self, Decision};
 use crate::report::{Check, FileReport, Finding, Safety, Termination, Verdict};
 use crate::syntax::{self, LineIndex};
+use crate::{cfg, lints};
 
 /// The report for one program. Deep programs need the stack of [`crate::stack::with_room`].
 pub fn check_text(path: &str, text: &str, options: &Options) -> FileReport {
@@ -33,6 +33,15 @@ pub fn check_text(path: &str, text: &str, options: &Options) -> FileReport {
         report.checks.push(Check { kind: site.kind, line, column, verdict, witness });
     }
     report.safety = safety(&report.checks);
+    report.findings = lints::run(&lints::Context {
+        text,
+        lines: &lines,
+        parsed: &parsed,
+        options,
+        cfg: &cfg,
+        decisions: &decisions,
+        coverage: Default::default(),
+    });
     report
 }
 

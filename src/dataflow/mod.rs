@@ -15,6 +15,7 @@ mod stores;
 use implint_lattices::Budget;
 use implint_lattices::fixpoint::{self, Graph, Problem};
 
+pub use access::for_each_use;
 pub use free::free_variables;
 pub use liveness::Liveness;
 pub use reaching::{Definition, Reaching};

@@ -1,12 +1,14 @@
 //! `abort-unproved`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink, checks};
+use crate::report::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "abort-unproved",
     severity: Severity::Warning,
     on_by_default: true,
     summary: "An `abort` that may be reachable",
+    check,
     page: "\
 ## What it finds
 
@@ -36,3 +38,9 @@ if x * x * x + y * y * y = z * z * z then print x, y, z
 This is not a claim that the program is wrong. A named `--domain` proves less than the default.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    checks::report_unknown(context, sink, (&RULE, CheckKind::Abort), |_| {
+        "could not prove that `abort` is never reached".to_owned()
+    });
+}

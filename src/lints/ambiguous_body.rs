@@ -1,12 +1,13 @@
 //! `ambiguous-body`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink};
 
 pub static RULE: Rule = Rule {
     name: "ambiguous-body",
     severity: Severity::Warning,
     on_by_default: true,
     summary: "A body whose layout and brackets disagree",
+    check,
     page: "\
 ## What it finds
 
@@ -42,3 +43,12 @@ while x > 1 do (
 `--bodies single` gives the textbook's reading. `implint fmt` leaves such a file alone.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    for body in &context.parsed.ambiguous_bodies {
+        let draft = sink.report(&RULE, body.span, body.message.clone());
+        if let Some((span, message)) = &body.related {
+            draft.remark(*span, message);
+        }
+    }
+}

@@ -1,12 +1,14 @@
 //! `assertion-fails`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink, checks};
+use crate::report::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "assertion-fails",
     severity: Severity::Error,
     on_by_default: true,
     summary: "An assertion that some run fails",
+    check,
     page: "\
 ## What it finds
 
@@ -37,3 +39,9 @@ Every initial state counts. Rule out those that you do not mean with `assume` or
 search finds no failing run, or `--no-witness` skips it, the finding is `assertion-unproved`.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    checks::report_violated(context, sink, (&RULE, CheckKind::Assert), |span, run| {
+        format!("{} fails{run}", checks::assertion_name(context, span))
+    });
+}

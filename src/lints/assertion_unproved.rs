@@ -1,12 +1,14 @@
 //! `assertion-unproved`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink, checks};
+use crate::report::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "assertion-unproved",
     severity: Severity::Warning,
     on_by_default: true,
     summary: "An assertion that was neither proved nor refuted",
+    check,
     page: "\
 ## What it finds
 
@@ -39,3 +41,9 @@ This is not a claim that the program is wrong. It often helps to assert a loop's
 the loop. A named `--domain` proves less than the default.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    checks::report_unknown(context, sink, (&RULE, CheckKind::Assert), |span| {
+        format!("could not prove {}", checks::assertion_name(context, span))
+    });
+}

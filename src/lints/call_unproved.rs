@@ -1,12 +1,14 @@
 //! `call-unproved`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink, checks};
+use crate::report::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "call-unproved",
     severity: Severity::Warning,
     on_by_default: true,
     summary: "A call that may name no procedure",
+    check,
     page: "\
 ## What it finds
 
@@ -43,3 +45,11 @@ Which procedures are in scope inside a procedure depends on `--proc-scope`. A ca
 unreachable gets no finding of this rule.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    let calls = checks::Calls::of(context);
+    checks::report_unknown(context, sink, (&RULE, CheckKind::Call), |span| {
+        let (name, hint) = calls.name_and_hint(span);
+        format!("a run may get here with no procedure `{name}` in scope{hint}")
+    });
+}

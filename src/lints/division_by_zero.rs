@@ -1,12 +1,14 @@
 //! `division-by-zero`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink, checks};
+use crate::report::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "division-by-zero",
     severity: Severity::Error,
     on_by_default: true,
     summary: "A divisor that is zero in some run",
+    check,
     page: "\
 ## What it finds
 
@@ -37,3 +39,9 @@ Every initial state counts. Rule out those that you do not mean with `assume` or
 search finds no failing run, or `--no-witness` skips it, the finding is `division-unproved`.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    checks::report_violated(context, sink, (&RULE, CheckKind::Division), |span, run| {
+        format!("{} is 0{run}", checks::divisor_name(context, span))
+    });
+}

@@ -1,12 +1,14 @@
 //! `division-unproved`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink, checks};
+use crate::report::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "division-unproved",
     severity: Severity::Warning,
     on_by_default: true,
     summary: "A divisor that may be zero",
+    check,
     page: "\
 ## What it finds
 
@@ -39,3 +41,9 @@ if gap != 0 then print 1000 / gap
 This is not a claim that the program is wrong. A named `--domain` proves less than the default.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    checks::report_unknown(context, sink, (&RULE, CheckKind::Division), |span| {
+        format!("could not prove that {} is never 0", checks::divisor_name(context, span))
+    });
+}

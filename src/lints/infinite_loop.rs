@@ -1,12 +1,13 @@
 //! `infinite-loop`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink};
 
 pub static RULE: Rule = Rule {
     name: "infinite-loop",
     severity: Severity::Warning,
     on_by_default: true,
     summary: "A loop that some run never leaves",
+    check,
     page: "\
 ## What it finds
 
@@ -44,3 +45,5 @@ that only spins because `?` keeps saying so is not reported. No finding is no pr
 ends: `termination-unproved` asks for that. The rule needs the default `--domain auto`.
 ",
 };
+
+fn check(_context: &Context, _sink: &mut Sink) {}

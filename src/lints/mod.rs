@@ -1,9 +1,19 @@
-//! The rules, one file each.
+//! The rules, one file each. They run once, on the finished analysis.
 
+mod checks;
+mod context;
+mod coverage;
+mod idioms;
 pub mod manual;
 mod rule;
+mod sink;
+mod suppression;
 
+pub use context::Context;
 pub use rule::{Rule, RuleSet, Severity};
+use sink::Sink;
+
+use crate::report::Finding;
 
 mod abort_unproved;
 mod ambiguous_body;
@@ -25,7 +35,8 @@ mod unreachable_code;
 mod unused_procedure;
 mod unused_suppression;
 
-/// Every rule, in the order of the manual.
+/// Every rule, in the order of the manual. They run in this order too, so that one can leave out
+/// what an earlier one has said.
 pub static RULES: &[&Rule] = &[
     &syntax_error::RULE,
     &assertion_fails::RULE,
@@ -47,3 +58,32 @@ pub static RULES: &[&Rule] = &[
     &scope_dependent::RULE,
     &termination_unproved::RULE,
 ];
+
+/// The rules for a violated check.
+static VIOLATIONS: &[&Rule] = &[
+    &assertion_fails::RULE,
+    &division_by_zero::RULE,
+    &reachable_abort::RULE,
+    &undefined_procedure::RULE,
+];
+
+/// The rules for an unknown check.
+static UNKNOWNS: &[&Rule] = &[
+    &assertion_unproved::RULE,
+    &division_unproved::RULE,
+    &abort_unproved::RULE,
+    &call_unproved::RULE,
+];
+
+/// The rules that need the termination analysis.
+pub static TERMINATION: &[&Rule] = &[&infinite_loop::RULE, &termination_unproved::RULE];
+
+/// The findings of the rules that are on, without those that comments allow, in source order.
+pub fn run(context: &Context) -> Vec<Finding> {
+    let mut sink = Sink::default();
+    let last = &unused_suppression::RULE;
+    for rule in context.options.rules.without(last).iter().chain([last]) {
+        (rule.check)(context, &mut sink);
+    }
+    sink.finish(context.lines)
+}

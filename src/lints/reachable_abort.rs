@@ -1,12 +1,14 @@
 //! `reachable-abort`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink, checks};
+use crate::report::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "reachable-abort",
     severity: Severity::Error,
     on_by_default: true,
     summary: "An `abort` that some run reaches",
+    check,
     page: "\
 ## What it finds
 
@@ -39,3 +41,9 @@ To reject an input without an error, use `assume`. If the search finds no run th
 `abort`, or `--no-witness` skips it, the finding is `abort-unproved`.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    checks::report_violated(context, sink, (&RULE, CheckKind::Abort), |_, run| {
+        format!("`abort` is reached{run}")
+    });
+}

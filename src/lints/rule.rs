@@ -1,6 +1,6 @@
 //! What a rule is, and sets of rules.
 
-use super::RULES;
+use super::{Context, RULES, Sink};
 use crate::options::suggestion;
 
 /// How much a finding matters.
@@ -35,6 +35,7 @@ pub struct Rule {
     pub on_by_default: bool,
     /// One line, for tables.
     pub summary: &'static str,
+    pub(super) check: fn(&Context, &mut Sink),
     /// The rule's page in Markdown, below its title. It feeds `explain`, `docs/rules` and SARIF.
     pub page: &'static str,
 }
@@ -66,6 +67,10 @@ impl RuleSet {
 
     pub fn contains(self, rule: &Rule) -> bool {
         self.0 & rule.bit() != 0
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = &'static Rule> {
+        RULES.iter().zip(0..).filter(move |(_, at)| self.0 >> at & 1 == 1).map(|(rule, _)| *rule)
     }
 
     pub fn with(self, rule: &Rule) -> RuleSet {

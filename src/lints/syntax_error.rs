@@ -7,6 +7,8 @@ pub static RULE: Rule = Rule {
     severity: Severity::Error,
     on_by_default: true,
     summary: "Text that is not IMP, or is past a limit",
+    // A file with such an error gets no further than the parser.
+    check: |_, _| {},
     page: "\
 ## What it finds
 

@@ -1,12 +1,13 @@
 //! `termination-unproved`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink};
 
 pub static RULE: Rule = Rule {
     name: "termination-unproved",
     severity: Severity::Warning,
     on_by_default: false,
     summary: "A loop or recursion with no termination proof",
+    check,
     page: "\
 ## What it finds
 
@@ -41,3 +42,5 @@ This is not a claim that the loop can run for ever. A loop that `infinite-loop` 
 reported again. The rule needs the default `--domain auto`.
 ",
 };
+
+fn check(_context: &Context, _sink: &mut Sink) {}

@@ -1,12 +1,14 @@
 //! `undefined-procedure`.
 
-use super::{Rule, Severity};
+use super::{Context, Rule, Severity, Sink, checks};
+use crate::report::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "undefined-procedure",
     severity: Severity::Error,
     on_by_default: true,
     summary: "A call that names no procedure in some run",
+    check,
     page: "\
 ## What it finds
 
@@ -44,3 +46,11 @@ Which procedures are in scope inside a procedure depends on `--proc-scope`. If t
 run that reaches the call, or `--no-witness` skips it, the finding is `call-unproved`.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    let calls = checks::Calls::of(context);
+    checks::report_violated(context, sink, (&RULE, CheckKind::Call), |span, _| {
+        let (name, hint) = calls.name_and_hint(span);
+        format!("no procedure `{name}` is in scope{hint}")
+    });
+}

@@ -1,12 +1,16 @@
 //! `unreachable-code`.
 
-use super::{Rule, Severity};
+use super::coverage::Coverage;
+use super::{Context, Rule, Severity, Sink, idioms};
+use crate::dataflow::mentions;
+use crate::syntax::{Ast, Origin, Span, Stmt, StmtId};
 
 pub static RULE: Rule = Rule {
     name: "unreachable-code",
     severity: Severity::Warning,
     on_by_default: true,
     summary: "Code that no run executes",
+    check,
     page: "\
 ## What it finds
 
@@ -45,3 +49,104 @@ A program that sets its own input, as in `n := 5`, has the dead branches of that
 `input n`, or leave the value to `implint run --init`.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    let (ast, coverage) = (context.ast(), context.coverage());
+    let mut search = Search { context, ast, coverage, sink, has_faults: None };
+    for id in ast.stmts().filter(|id| coverage.at(*id).is_reached) {
+        let is_dead = |stmt: &StmtId| !coverage.at(*stmt).is_reached;
+        if let Stmt::Seq(parts) = &ast[id].kind {
+            if let Some(first) = parts.iter().position(is_dead) {
+                search.report(&parts[first..], search.blocker(parts[first - 1]));
+            }
+        } else {
+            for child in mentions::children(&ast[id].kind).filter(is_dead) {
+                search.report(&[child], id);
+            }
+        }
+    }
+}
+
+struct Search<'a> {
+    context: &'a Context<'a>,
+    ast: &'a Ast,
+    coverage: &'a Coverage,
+    sink: &'a mut Sink,
+    /// Whether the file has a failing check or an endless loop, once that is known.
+    has_faults: Option<bool>,
+}
+
+impl Search<'_> {
+    /// Reports `region`, which `cause` keeps every run from reaching.
+    fn report(&mut self, region: &[StmtId], cause: StmtId) {
+        let ast = self.ast;
+        let is_work = |stmt: &StmtId| !idioms::is_idle(ast, *stmt);
+        let (Some(first), Some(last)) =
+            (region.iter().position(is_work), region.iter().rposition(is_work))
+        else {
+            return;
+        };
+        if idioms::is_defensive(ast, &region[first..=last]) || self.is_reported(cause) {
+            return;
+        }
+        let span = ast[region[first]].span.to(ast[region[last]].span);
+        let (place, reason) = self.explain(cause);
+        let message = format!("this code is never reached{}", self.context.given_runs());
+        let draft = self.sink.report(&RULE, span, message);
+        if !place.contains(span) && place.start < place.end {
+            draft.remark(place, reason);
+        }
+        self.sink.explained_tests.insert(cause);
+    }
+
+    /// The innermost statement to blame that no run gets past `stmt`, which some run reaches.
+    fn blocker(&self, stmt: StmtId) -> StmtId {
+        let (kind, covered) = (&self.ast[stmt].kind, self.coverage.at(stmt));
+        let is_loop = matches!(kind, Stmt::While { .. } | Stmt::Repeat { .. });
+        let mut inner =
+            mentions::children(kind).rev().filter(|it| self.coverage.at(*it).is_reached);
+        match inner.next() {
+            Some(last) if !(is_loop && covered.repeats) => self.blocker(last),
+            _ => stmt,
+        }
+    }
+
+    /// Whether `cause` is a fault with a finding of its own, whose cure would revive the region.
+    fn is_reported(&mut self, cause: StmtId) -> bool {
+        let (ast, covered) = (self.ast, self.coverage.at(cause));
+        match ast[cause].kind {
+            _ if idioms::is_stop(ast, cause) => false,
+            Stmt::While { cond: test, .. } | Stmt::Repeat { until: test, .. }
+                if covered.repeats =>
+            {
+                !idioms::is_literal(ast, test) && has_fault(self.sink, ast[cause].span)
+            }
+            _ if covered.passes_test || covered.fails_test => false,
+            Stmt::Call(_) => {
+                let everywhere = Span { start: 0, end: u32::MAX };
+                *self.has_faults.get_or_insert_with(|| has_fault(self.sink, everywhere))
+            }
+            _ => has_fault(self.sink, ast[cause].span),
+        }
+    }
+
+    fn explain(&self, cause: StmtId) -> (Span, String) {
+        let (ast, node) = (self.ast, &self.ast[cause]);
+        match (&node.kind, self.coverage.at(cause).constant_test()) {
+            (
+                Stmt::If { cond, .. } | Stmt::While { cond, .. } | Stmt::Repeat { until: cond, .. },
+                Some(truth),
+            ) if node.origin == Origin::Written => {
+                (ast[*cond].span, format!("this is always {truth}"))
+            }
+            (Stmt::Call(_), _) => (node.span, "this call never returns".to_owned()),
+            _ => (node.span, "no run gets past this".to_owned()),
+        }
+    }
+}
+
+fn has_fault(sink: &mut Sink, span: Span) -> bool {
+    let rules = [super::VIOLATIONS, super::UNKNOWNS, &[&super::infinite_loop::RULE]];
+    let is_fault = |name| rules.iter().any(|rules| rules.iter().any(|rule| rule.name == name));
+    sink.starting_in(span).any(|draft| is_fault(draft.rule.name))
+}

@@ -1,12 +1,16 @@
 //! `unused-procedure`.
 
-use super::{Rule, Severity};
+use rustc_hash::FxHashSet;
+
+use super::{Context, Rule, Severity, Sink};
+use crate::syntax::Stmt;
 
 pub static RULE: Rule = Rule {
     name: "unused-procedure",
     severity: Severity::Warning,
     on_by_default: true,
     summary: "A procedure that nothing calls",
+    check,
     page: "\
 ## What it finds
 
@@ -43,3 +47,23 @@ Which procedure a call names depends on `--proc-scope`. A call counts even if no
 `unreachable-code` reports that. A procedure declared inside an unused one is not reported again.
 ",
 };
+
+fn check(context: &Context, sink: &mut Sink) {
+    let (ast, scopes) = (context.ast(), &context.cfg.scopes);
+    if scopes.procedures.is_empty() {
+        return;
+    }
+    let coverage = context.coverage();
+    let called: FxHashSet<_> = scopes.calls.iter().map(|call| call.name).collect();
+    for id in ast.stmts().filter(|id| coverage.at(*id).is_built) {
+        let Stmt::Block(block) = &ast[id].kind else { continue };
+        for proc in block.procs.iter().filter(|proc| !coverage.at(proc.body).is_built) {
+            let name = &ast.names[proc.name.name];
+            let message = match called.contains(&proc.name.name) {
+                true => format!("no call from the main program leads to this procedure `{name}`"),
+                false => format!("the procedure `{name}` is never called"),
+            };
+            sink.report(&RULE, proc.name.span, message);
+        }
+    }
+}

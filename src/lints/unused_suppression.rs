@@ -1,12 +1,15 @@
 //! `unused-suppression`.
 
-use super::{Rule, Severity};
+use super::suppression::{self, Allow};
+use super::{Context, Rule, Severity, Sink};
+use crate::options::{DomainName, Options};
 
 pub static RULE: Rule = Rule {
     name: "unused-suppression",
     severity: Severity::Warning,
     on_by_default: true,
     summary: "An `allow` that hides nothing",
+    check,
     page: "\
 ## What it finds
 
@@ -41,3 +44,37 @@ An `allow` is not reported if its rule is switched off, or if the flags keep tha
 all it could, as `--no-witness` and a named `--domain` do. Suppression never changes a verdict.
 ",
 };
+
+/// Runs last, and also when the rule is off, since it is what applies the comments.
+fn check(context: &Context, sink: &mut Sink) {
+    let is_own = |allow: &Allow| matches!(allow.rule, Ok(rule) if rule.name == RULE.name);
+    let (own, others): (Vec<_>, Vec<_>) =
+        suppression::allows(context).into_iter().partition(is_own);
+    for allow in others.into_iter().chain(own) {
+        let message = match allow.rule {
+            Err(message) => message,
+            Ok(rule) => {
+                let hidden = sink.starting_in(allow.covers).filter(|it| it.rule.name == rule.name);
+                let count = hidden.map(|draft| draft.is_suppressed = true).count();
+                if count > 0 || !has_run_in_full(rule, context.options) {
+                    continue;
+                }
+                format!("there is no `{}` finding for this comment to hide", rule.name)
+            }
+        };
+        if context.options.rules.contains(&RULE) {
+            sink.report(&RULE, allow.span, message);
+        }
+    }
+}
+
+/// Whether `rule` has found all that it would with the default flags.
+fn has_run_in_full(rule: &Rule, options: &Options) -> bool {
+    let is_among = |rules: &[&Rule]| rules.iter().any(|other| other.name == rule.name);
+    options.rules.contains(rule)
+        && (options.witnesses || !is_among(super::VIOLATIONS) && !is_among(super::TERMINATION))
+        && (options.domain == DomainName::Auto
+            || !is_among(super::VIOLATIONS)
+                && !is_among(super::TERMINATION)
+                && !is_among(&[&super::unreachable_code::RULE, &super::constant_condition::RULE]))
+}

@@ -1,1 +1,263 @@
-//! Tests of lints.
+//! The rules. In each program, `//~ RULE ...` lists the findings that start on its line.
+
+use crate::support::{command, feed, report};
+
+/// The line and rule of each finding.
+fn findings(flags: &[&str], program: &str) -> Vec<(usize, String)> {
+    let report = report(flags, program);
+    let pair = |finding: &serde_json::Value| {
+        (finding["line"].as_u64().unwrap() as usize, finding["rule"].as_str().unwrap().to_owned())
+    };
+    report["findings"].as_array().unwrap().iter().map(pair).collect()
+}
+
+#[track_caller]
+fn marked_with(flags: &[&str], program: &str) {
+    let marks = program.lines().zip(1..).flat_map(|(line, number)| {
+        let rules = line.split_once("//~").map_or("", |(_, rules)| rules);
+        rules.split_whitespace().map(move |rule| (number, rule.to_owned()))
+    });
+    assert_eq!(findings(flags, program), marks.collect::<Vec<_>>(), "in\n{program}");
+}
+
+#[track_caller]
+fn marked(program: &str) {
+    marked_with(&[], program);
+}
+
+fn messages(flags: &[&str], program: &str) -> Vec<String> {
+    let report = report(flags, program);
+    let all = report["findings"].as_array().unwrap().iter();
+    all.map(|finding| finding["message"].as_str().unwrap().to_owned()).collect()
+}
+
+fn explain(args: &[&str]) -> crate::support::Output {
+    feed(command(&[&["explain"], args].concat()), b"")
+}
+
+#[test]
+fn each_example_fires_and_each_correction_is_clean() {
+    let list = explain(&[]).stdout;
+    let rules: Vec<_> = list.lines().filter_map(|line| line.split(' ').next()).collect();
+    assert_eq!(rules.len(), 19);
+    for rule in rules {
+        let page = explain(&[rule]).stdout;
+        let programs = page.split("```imp\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+        let [example, correction] = programs.collect::<Vec<_>>()[..] else { panic!("{page}") };
+        let fired = findings(&["--select", rule], example);
+        assert!(!fired.is_empty() || rule == "unused-suppression", "{rule}");
+        let flags: &[&str] =
+            if page.contains("off by default") { &["--select", "all"] } else { &[] };
+        assert!(findings(flags, example).iter().any(|(_, found)| found == rule), "{rule}");
+        assert_eq!(findings(flags, correction), [], "{rule}");
+    }
+}
+
+#[test]
+fn explain_suggests_a_rule_for_a_misspelt_name() {
+    let output = explain(&["dead-stor"]);
+    assert_eq!((output.code, output.stdout.as_str()), (2, ""));
+    assert!(output.stderr.contains("did you mean `dead-store`?"), "{output:?}");
+}
+
+#[test]
+fn dead_stores() {
+    marked("x := 1; //~ dead-store\nx := 2");
+    marked("x := 0; //~ dead-store\ny := 1;\nx := 2");
+    marked("input a,\nb; //~ dead-store\nb := a");
+    marked("m := 7; //~ dead-store\nif a > b then m := a else m := b");
+    marked("x := y;\nprint x;\nx := 0; //~ dead-store\ninput x");
+    marked("x := 1; //~ dead-store\nassert y * y >= 0;\nx := 2");
+    marked("while n > 0 do (\nt := n; //~ dead-store\nn := n - 1\n);\nt := 1");
+    marked("begin\nvar t := 0; //~ dead-store\nx := 1\nend");
+    marked("begin\nvar t := x;\ny := t;\nt := 5 //~ dead-store\nend");
+    marked("begin\nvar t := x; //~ dead-store\nt := 1;\ny := t\nend");
+}
+
+#[test]
+fn stores_that_are_read_or_only_introduce_a_variable() {
+    marked("x := 1");
+    marked("m := 0; if a > b then m := a else m := b");
+    marked("n := 0; input n");
+    marked("x := ?; x := 3");
+    marked("begin var t := 0; t := x; x := y; y := t end");
+    marked("p := 0; while n > 0 do (print p; p := n; n := n - 1); p := 0");
+    marked("p := 0; repeat print p; p := n; n := n - 1 until n < 0; p := 0");
+    marked("begin var c := 0; while ? do while ? do (print c; c := c + 1) end");
+    marked_with(&["--select", "dead-store"], "error := 1; abort");
+    marked_with(&["--select", "dead-store"], "x := 1; if y > 0 then (print x; abort); x := 2");
+}
+
+#[test]
+fn a_store_in_a_procedure_must_be_dead_in_every_call() {
+    marked("begin proc p is x := y + 1; call p; x := 5; print x; call p end");
+    marked("begin\nproc p is x := y + 1; //~ dead-store\ncall p; call p; x := 5 end");
+    marked(
+        "begin proc p is if n > 0 then (print x; n := n - 1; call p); x := 1; call p; x := 2 end",
+    );
+    marked("begin proc p is (x := n; if n > 0 then (n := n - 1; call p)); call p end");
+}
+
+#[test]
+fn dead_stores_follow_the_scoping() {
+    let program = |outer, inner| {
+        format!(
+            "begin\nvar x := 1; {outer}\nproc p is print x;\nbegin\nvar x := 2; {inner}\ncall p end end"
+        )
+    };
+    let flags = |scope| ["--select", "dead-store", "--var-scope", scope];
+    marked_with(&flags("static"), &program("", "//~ dead-store"));
+    marked_with(&flags("dynamic"), &program("//~ dead-store", ""));
+    marked_with(&flags("dynamic"), "x := 1; begin var x := 2; proc p is print x; call p end");
+}
+
+#[test]
+fn uninitialized_reads() {
+    marked("if c > 0 then y := 1;\nz := y; //~ uninitialized-read\nprint y");
+    marked("while n > 0 do (if n > 3 then t := n;\nprint t; //~ uninitialized-read\nn := n - 1)");
+    marked(
+        "begin\nproc p is print y; //~ uninitialized-read\nif ? then y := 1; call p; y := 2; call p end",
+    );
+    marked("if c > 0 then y := 1 else y := 2; z := y");
+    marked_with(&["--init", "y=0"], "if c > 0 then y := 1; z := y");
+}
+
+#[test]
+fn inputs_and_impossible_paths_are_not_uninitialized() {
+    marked("if x < 0 then x := -x; y := x");
+    marked("while n > 0 do (s := s + n; n := n - 1); print s");
+    marked("while n > 0 do (last := n; n := n - 1); print last");
+    marked("if c > 0 then y := 1 else print y; z := y");
+    marked("if a < b then m := a; if a >= b then m := b; print m");
+    marked("if c > 0 then y := 1; if c > 5 then print y");
+}
+
+#[test]
+fn each_dead_region_is_reported_once() {
+    marked("x := 1; if x < 0 then (\ny := 1; //~ unreachable-code\nif y > z then z := 2\n)");
+    marked("assume x > 0 and x < 0;\ny := 1; //~ unreachable-code\nz := 2");
+    marked("x := 0; while x > 0 do (\nx := x - 1 //~ unreachable-code\n)");
+    marked("if false then (\nx := 1 //~ unreachable-code\n)");
+    marked("abort; //~ reachable-abort\nx := 1 //~ unreachable-code");
+    marked("begin proc p is x := 1; if false then (\ncall p //~ unreachable-code\n) end");
+}
+
+#[test]
+fn code_that_is_meant_to_be_dead_is_not_reported() {
+    marked("x := 1; if x < 0 then abort");
+    marked("x := 1; if x > 0 then y := 1 else (print \"impossible\"; assert false)");
+    marked("x := 1; if x < 0 then assert 0 = 1");
+    marked("for i := 1 to 3 do print i");
+}
+
+#[test]
+fn what_follows_a_reported_fault_is_not_reported_again() {
+    marked("x := 0;\nassert x > 0; //~ assertion-fails\ny := 1");
+    marked("x := 0;\ny := 1 / x; //~ division-by-zero\nprint y");
+    marked("x := 0; while x < 9 do (\nassert x > 0; //~ assertion-fails\nx := x + 1); y := 1");
+    marked("begin\nproc p is y := 1 / 0; //~ division-by-zero\ncall p; y := 2 end");
+    let alone = ["--select", "unreachable-code"];
+    marked_with(&alone, "x := 0; assert x > 0;\ny := 1 //~ unreachable-code");
+}
+
+#[test]
+fn constant_conditions() {
+    marked("x := 1;\nif x > 0 then y := 1 //~ constant-condition");
+    marked("x := 1;\nif x > 0 then y := 1 else skip //~ constant-condition");
+    marked("x := 0; repeat x := x + 1\nuntil x > 0 //~ constant-condition");
+    marked("if true then x := 1; if 0 < 1 then y := 1");
+    marked("if x > 0 then s := 1 else if x < 0 then s := -1 else if x = 0 then s := 0");
+    let alone = ["--select", "constant-condition"];
+    marked_with(&alone, "x := 1;\nif x < 0 then y := 1 //~ constant-condition");
+}
+
+#[test]
+fn copies_of_a_test_are_merged_before_they_are_judged() {
+    marked(
+        "begin proc p is if x > 0 then print 1 else print 2; x := 1; call p; x := 0; call p end",
+    );
+    marked("i := 0; s := 0; while i < 3 do (if i = 0 then s := 5 else s := s + 1; i := i + 1)");
+}
+
+#[test]
+fn unused_procedures() {
+    marked(
+        "begin\nproc p is call q; //~ unused-procedure\nproc q is call p; //~ unused-procedure\nskip end",
+    );
+    marked("begin\nproc p is begin //~ unused-procedure\nproc q is skip; skip end;\nskip end");
+    let program = |outer, inner| {
+        format!(
+            "begin\nproc p is x := 1; {outer}\nproc q is call p;\nbegin\nproc p is x := 2; {inner}\ncall q end end"
+        )
+    };
+    let flags = |scope| ["--select", "unused-procedure", "--proc-scope", scope];
+    marked_with(&flags("static"), &program("", "//~ unused-procedure"));
+    marked_with(&flags("dynamic"), &program("//~ unused-procedure", ""));
+}
+
+#[test]
+fn undefined_procedures_follow_the_scoping() {
+    let program =
+        |mark| format!("begin\nproc p is call q; {mark}\nbegin proc q is skip; call p end end");
+    let flags = |scope| ["--select", "undefined-procedure,call-unproved", "--proc-scope", scope];
+    marked_with(&flags("static"), &program("//~ undefined-procedure"));
+    marked_with(&flags("dynamic"), &program(""));
+    marked_with(&["--no-witness"], "call p //~ call-unproved");
+    let misspelt = messages(&flags("static"), "begin proc double is skip; call duoble end");
+    assert_eq!(misspelt, ["no procedure `duoble` is in scope; did you mean `double`?"]);
+}
+
+#[test]
+fn scope_dependent_names_are_the_same_under_each_scoping() {
+    let program = "begin var x := 0;
+        proc p is x := x * 2; //~ scope-dependent
+        proc q is call p; //~ scope-dependent
+        begin var x := 5; proc p is x := x + 1; call q; y := x end end";
+    for scope in ["static", "dynamic"] {
+        let flags = ["--select", "scope-dependent", "--var-scope", scope];
+        marked_with(&flags, program);
+        marked_with(&flags, "begin proc p is print x; call p; begin var x := 1; print x end end");
+        marked_with(&flags, "begin proc p is begin var t := n; call p; print t end; call p end");
+    }
+}
+
+#[test]
+fn an_allow_covers_its_line_or_the_next_statement() {
+    marked("x := 1; // implint: allow dead-store\nx := 2; //~ dead-store\nx := 3");
+    marked("// implint: allow dead-store\n\n// Why.\nx := 1;\nx := 2; //~ dead-store\nx := 3");
+    marked("// implint: allow dead-store\nif ? then (\nx := 1\n);\nx := 2; //~ dead-store\nx := 3");
+    marked("begin\n// implint: allow unused-procedure\nproc p is skip;\nskip end");
+    marked("x := 1;\nx := 2; x := 3 // implint: allow-file dead-store because it is a lesson");
+    marked("x := 1 / y; x := 2 // implint: allow dead-store, division-by-zero");
+}
+
+#[test]
+fn an_allow_works_in_every_style_of_comment() {
+    for (open, close) in [("//", ""), ("#", ""), ("--", ""), ("/*", "*/"), ("(*", "*)")] {
+        marked(&format!("{open} implint: allow dead-store{close}\nx := 1;\nx := 2"));
+        marked(&format!("x := 1; {open}implint: allow dead-store {close}\nx := 2"));
+    }
+}
+
+#[test]
+fn an_allow_never_changes_a_verdict() {
+    let report = report(&[], "assert x > 0 // implint: allow assertion-fails");
+    assert_eq!(report["findings"], serde_json::json!([]));
+    assert_eq!(report["safety"], "unsafe");
+    assert_eq!(report["checks"][0]["verdict"], "violated");
+}
+
+#[test]
+fn an_allow_that_hides_nothing_is_reported_if_its_rule_has_run() {
+    marked("x := 1 // implint: allow dead-store //~ unused-suppression");
+    marked("x := 1 // implint: allow dead-store, unused-suppression");
+    marked("x := 1 // implint: allow termination-unproved");
+    marked("x := 1 // implint: a linter");
+    marked_with(&["--ignore", "dead-store"], "x := 1 // implint: allow dead-store");
+    let flags = ["--no-witness", "--ignore", "assertion-unproved"];
+    marked_with(&flags, "assert x > 0 // implint: allow assertion-fails");
+    let message = |comment| messages(&[], &format!("skip // implint: {comment}")).concat();
+    assert_eq!(message("allow dead-stor"), "unknown rule `dead-stor`; did you mean `dead-store`?");
+    assert_eq!(message("alow dead-store"), "unknown directive `alow`; did you mean `allow`?");
+    assert_eq!(message("allow"), "`allow` names no rule");
+}

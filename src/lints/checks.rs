@@ -1,0 +1,136 @@
+//! What the eight rules about checks have in common.
+
+use super::{Context, Rule, Sink};
+use crate::options::suggestion;
+use crate::prove::Decision;
+use crate::report::{CheckKind, Witness};
+use crate::syntax::{Scope, Span};
+
+/// The most variables, and the most choices, that a message lists.
+const MOST_LISTED: usize = 6;
+
+/// Reports each violated check of `kind`. `describe` words a finding, given the check's span and a
+/// phrase for the run.
+pub fn report_violated(
+    context: &Context,
+    sink: &mut Sink,
+    (rule, kind): (&'static Rule, CheckKind),
+    describe: impl Fn(Span, String) -> String,
+) {
+    for (span, decision) in decisions(context, kind) {
+        if let Decision::Violated { witness, trace } = decision {
+            let draft = sink.report(rule, span, describe(span, run_phrase(witness)));
+            draft.witness = Some(witness.clone());
+            draft.trace = trace.iter().map(|step| (*step, context.quote(*step))).collect();
+        }
+    }
+}
+
+/// Reports each unknown check of `kind`, and says what is known there.
+pub fn report_unknown(
+    context: &Context,
+    sink: &mut Sink,
+    (rule, kind): (&'static Rule, CheckKind),
+    describe: impl Fn(Span) -> String,
+) {
+    for (span, decision) in decisions(context, kind) {
+        if let Decision::Unknown { node, known } = decision {
+            let scope = context.cfg[*node].scope;
+            let message = match crate::annotate::describe(context.ast(), context.cfg, scope, known)
+            {
+                known if known == "true" => describe(span),
+                known => format!("{}; known here: {known}", describe(span)),
+            };
+            sink.report(rule, span, message);
+        }
+    }
+}
+
+fn decisions<'a>(
+    context: &Context<'a>,
+    kind: CheckKind,
+) -> impl Iterator<Item = (Span, &'a Decision)> {
+    let all = context.cfg.checks.iter().zip(&context.decisions.checks);
+    all.filter(move |(site, _)| site.kind == kind).map(|(site, decision)| (site.span, decision))
+}
+
+/// Words such as " when the run starts with x = 1", or none for a run without inputs.
+pub fn run_phrase(witness: &Witness) -> String {
+    match (start_phrase(witness), listed(witness.choices.iter().map(|value| short(value)))) {
+        (None, None) => String::new(),
+        (Some(start), None) => format!(" when the run starts with {start}"),
+        (None, Some(choices)) => format!(" on the input {choices}"),
+        (Some(start), Some(choices)) => {
+            format!(" when the run starts with {start} and gets the input {choices}")
+        }
+    }
+}
+
+/// The initial state, as in "x = 1, y = 0", unless it is empty.
+pub fn start_phrase(witness: &Witness) -> Option<String> {
+    listed(witness.init.iter().map(|(name, value)| format!("{name} = {}", short(value))))
+}
+
+fn listed(mut items: impl Iterator<Item = String>) -> Option<String> {
+    let mut shown: Vec<String> = items.by_ref().take(MOST_LISTED).collect();
+    shown.extend(items.next().map(|_| "...".to_owned()));
+    (!shown.is_empty()).then(|| shown.join(", "))
+}
+
+fn short(digits: &str) -> String {
+    const MOST: usize = 40;
+    if digits.len() > MOST { format!("{}...", &digits[..MOST]) } else { digits.to_owned() }
+}
+
+/// "the assertion", or "the postcondition" if `--post` added it.
+pub fn assertion_name(context: &Context, span: Span) -> &'static str {
+    if context.parsed.postcondition == Some(span) { "the postcondition" } else { "the assertion" }
+}
+
+/// "the divisor", and where it is if the file does not show that.
+pub fn divisor_name(context: &Context, span: Span) -> &'static str {
+    match context.parsed.postcondition == Some(span) {
+        true => "a divisor in the postcondition",
+        false => "the divisor",
+    }
+}
+
+/// Words the trouble with calls that name no procedure.
+pub struct Calls<'a> {
+    context: &'a Context<'a>,
+    /// The calls that no enclosing block binds, sorted.
+    unbound: Vec<(Span, &'a str)>,
+    declared: Vec<&'a str>,
+}
+
+impl<'a> Calls<'a> {
+    pub fn of(context: &'a Context<'a>) -> Calls<'a> {
+        let (ast, scopes) = (context.ast(), &context.cfg.scopes);
+        let calls = scopes.calls.iter().filter(|call| call.target.is_none());
+        let mut unbound: Vec<_> =
+            calls.map(|call| (ast[call.stmt].span, &ast.names[call.name])).collect();
+        unbound.sort_unstable();
+        let procedures = scopes.procedures.iter().filter(|_| !unbound.is_empty());
+        let mut declared: Vec<_> = procedures.map(|proc| &ast.names[proc.name]).collect();
+        declared.sort_unstable();
+        Calls { context, unbound, declared }
+    }
+
+    /// The name that the call at `span` uses, and a hint that can end a message.
+    pub fn name_and_hint(&self, span: Span) -> (&'a str, String) {
+        /// Comparing each call with more names than this would cost too much.
+        const MOST_COMPARED: usize = 200;
+        let found = self.unbound.binary_search_by_key(&span, |(span, _)| *span);
+        let name = found.map_or("", |index| self.unbound[index].1);
+        let hint = if self.declared.binary_search(&name).is_ok() {
+            Some(match self.context.options.scoping.procedures {
+                Scope::Static => "its block does not enclose the call".to_owned(),
+                Scope::Dynamic => "its block is not running at the call".to_owned(),
+            })
+        } else {
+            let known = &self.declared[..self.declared.len().min(MOST_COMPARED)];
+            Some(suggestion(name, known)).filter(|hint| hint.ends_with('?'))
+        };
+        (name, hint.map_or(String::new(), |hint| format!("; {hint}")))
+    }
+}
