@@ -1,10 +1,36 @@
 //! `implint cfg`.
 
-use crate::cli::{CliError, Status};
+use std::path::PathBuf;
+
+use crate::annotate::annotate;
+use crate::cli::flags::AnalysisFlags;
+use crate::cli::source::{self, Source};
+use crate::cli::{CliError, Status, output};
+use crate::picture::{Chart, Format};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+Examples:
+  implint cfg gcd.imp --format svg --invariants > gcd.svg
+  implint cfg gcd.imp | dot -Tpdf > gcd.pdf")]
+pub struct Args {
+    /// The program, or - for standard input
+    file: PathBuf,
+    /// How to write the graph
+    #[arg(long, default_value = "dot")]
+    format: Format,
+    /// Show at each statement what holds before it
+    #[arg(long)]
+    invariants: bool,
+    #[command(flatten)]
+    analysis: AnalysisFlags,
+}
 
-pub fn run(_args: Args) -> Result<Status, CliError> {
-    Err(CliError::new("`cfg` is not built yet"))
+pub fn run(args: Args) -> Result<Status, CliError> {
+    let options = args.analysis.options_for(&args.file)?;
+    let Source { text, parsed, options, .. } = source::load(&args.file, options)?;
+    let cfg = crate::cfg::build(&parsed.ast, options.scoping, &options.init);
+    let annotation = args.invariants.then(|| annotate(&text, &parsed, &options));
+    output::print(&args.format.write(&Chart::new(&parsed.ast, &cfg, annotation.as_ref())));
+    Ok(Status::Success)
 }
