@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::batch::{Jobs, contain};
 use super::{CliError, Status, output};
+use crate::report::html::Details;
 use crate::report::{Colour, Format, Run, text};
 
 #[derive(Debug, clap::Args)]
@@ -20,8 +22,11 @@ pub struct ReportFlags {
 
 impl ReportFlags {
     /// Writes `run`, and gives the status that it calls for.
-    pub fn write(&self, mut run: Run) -> Result<Status, CliError> {
+    pub fn write(&self, mut run: Run, jobs: Jobs) -> Result<Status, CliError> {
         run.root = std::env::current_dir().unwrap_or_default();
+        if self.format == Format::Html {
+            add_details(&mut run, jobs);
+        }
         run.problems.iter().for_each(|problem| output::error(problem));
         let colour = if self.output.is_some() { Colour::Off } else { output::colour() };
         let report = if self.statistics && matches!(self.format, Format::Text | Format::Concise) {
@@ -54,6 +59,16 @@ impl ReportFlags {
                 path.display()
             ))),
             None => Ok(()),
+        }
+    }
+}
+
+fn add_details(run: &mut Run, jobs: Jobs) {
+    let all = jobs.map(&run.files, |file| contain(|| Details::of(file)));
+    for (file, details) in run.files.iter_mut().zip(all) {
+        match details {
+            Ok(details) => file.details = details.map(Box::new),
+            Err(error) => run.problems.push(format!("{}: {error}", file.report.path)),
         }
     }
 }

@@ -19,6 +19,12 @@ impl<'a> Lines<'a> {
         !self.text.is_empty() && (1..=self.index.line_count()).contains(&line)
     }
 
+    /// The number of lines, without an empty one after the last line ending.
+    pub fn count(&self) -> u32 {
+        let all = self.index.line_count();
+        all - u32::from(self.line(all).is_empty())
+    }
+
     /// The whole of `line`, without its ending.
     pub fn line(&self, line: u32) -> &'a str {
         &self.text[self.range(line)]

@@ -5,6 +5,7 @@ mod escape;
 mod excerpt;
 mod github;
 mod gitlab;
+pub mod html;
 mod identity;
 pub mod json;
 mod junit;
@@ -50,12 +51,14 @@ pub enum Format {
     Gitlab,
     /// JUnit XML, with a test suite for each file
     Junit,
+    /// One page with sources, invariants and graphs
+    Html,
 }
 
 impl Format {
     /// Whether the format shows the termination verdict, which costs time.
     pub fn shows_termination(self) -> bool {
-        matches!(self, Format::Json)
+        matches!(self, Format::Json | Format::Html)
     }
 
     /// Whether writing `report` takes the file's text.
@@ -63,6 +66,7 @@ impl Format {
         match self {
             Format::Concise | Format::Json | Format::Github | Format::Junit => false,
             Format::Text | Format::Sarif | Format::Gitlab => !report.findings.is_empty(),
+            Format::Html => true,
         }
     }
 
@@ -80,6 +84,7 @@ impl Format {
             Format::Github => github::write(run),
             Format::Gitlab => gitlab::write(run),
             Format::Junit => junit::write(run),
+            Format::Html => html::write(run),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::html::Details;
 use super::shard::Share;
 use super::{FileReport, Finding, Witness, escape};
 use crate::lints::Severity;
@@ -30,6 +31,8 @@ pub struct Checked {
     /// The source; empty if the format does not need it, or if it cannot be had.
     pub text: String,
     pub setup: Arc<Setup>,
+    /// Worked out only for HTML.
+    pub details: Option<Box<Details>>,
 }
 
 /// How the files of one folder were checked.
@@ -79,6 +82,10 @@ impl Run {
 }
 
 impl Checked {
+    pub fn new(report: FileReport, text: String, setup: Arc<Setup>) -> Checked {
+        Checked { report, text, setup, details: None }
+    }
+
     /// Whether `finding` makes the run fail.
     pub fn fails_on(&self, finding: &Finding) -> bool {
         self.setup.fail_on.includes(finding.severity)

@@ -117,7 +117,7 @@ pub fn read(bytes: &[u8]) -> Result<Run, String> {
     let Stored { files, shard } = json::read(bytes, "a report of `check --format json`")?;
     let Some(Record { share, problems, sources }) = shard else {
         let setup = Arc::<Setup>::default();
-        let bare = |report| Checked { report, text: String::new(), setup: setup.clone() };
+        let bare = |report| Checked::new(report, String::new(), setup.clone());
         return Ok(Run { files: files.into_iter().map(bare).collect(), ..Run::default() });
     };
     if !share.shard.is_valid() || sources.len() != files.len() {
@@ -128,7 +128,7 @@ pub fn read(bytes: &[u8]) -> Result<Run, String> {
             .map_err(|cause| format!("its settings are damaged: {cause}"))?;
         let fail_on = settings.fail_on.unwrap_or_default();
         let setup = Arc::new(Setup { options: settings.options(), fail_on, config });
-        Ok(Checked { report, text, setup })
+        Ok(Checked::new(report, text, setup))
     };
     let files = files.into_iter().zip(sources).map(restore).collect::<Result<_, String>>()?;
     Ok(Run { files, problems, share: Some(share), ..Run::default() })

@@ -103,7 +103,7 @@ pub fn run(args: Args) -> Result<Status, CliError> {
         }
     }
     run.sort();
-    args.report.write(run)
+    args.report.write(run, args.jobs)
 }
 
 /// Reads every configuration and baseline, so that a mistake in one shows before any work is done.
@@ -161,7 +161,7 @@ fn check_file(args: &Args, task: &Task) -> Result<(Checked, Vec<String>), CliErr
         }
         Err(error) => (FileReport::undecodable(&name, &error), String::new()),
     };
-    let mut file = Checked { report, text, setup: setup.clone() };
+    let mut file = Checked::new(report, text, setup.clone());
     if let Some(known) = known {
         known.hide(folder, &mut file);
     }

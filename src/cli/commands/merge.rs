@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::cli::batch::Jobs;
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::reporting::ReportFlags;
 use crate::cli::{CliError, Status, files};
@@ -20,6 +21,8 @@ pub struct Args {
     /// Reports of `check --format json`: every shard of one run, or runs over different files
     #[arg(value_name = "REPORT", required = true)]
     reports: Vec<PathBuf>,
+    #[command(flatten)]
+    jobs: Jobs,
     #[command(flatten)]
     report: ReportFlags,
     /// The least severity that gives exit status 1 [default: as in the shards]
@@ -46,7 +49,7 @@ pub fn run(args: Args) -> Result<Status, CliError> {
             file.setup = Arc::new(Setup { fail_on, ..Setup::clone(&file.setup) });
         }
     }
-    args.report.write(run)
+    args.report.write(run, args.jobs)
 }
 
 /// A whole run's report lacks the text and the settings, so these come from the file's place.

@@ -1,0 +1,61 @@
+//! What the page shows of a file beyond its report: the invariants and the graph.
+
+use std::collections::BTreeMap;
+
+use crate::annotate::annotate;
+use crate::picture::{Chart, svg};
+use crate::report::Checked;
+use crate::syntax::{self, LineIndex};
+
+/// Larger programs get no invariants, and larger graphs are not drawn, so that the page stays usable.
+const MOST_STATEMENTS: usize = 5_000;
+const MOST_STEPS: usize = 400;
+
+#[derive(Debug)]
+pub struct Details {
+    /// By line: what holds before its first statement, and at each further loop on it.
+    pub(super) invariants: BTreeMap<u32, Vec<String>>,
+    pub(super) exit: Option<String>,
+    /// As HTML.
+    pub(super) graph: String,
+}
+
+impl Details {
+    /// None for a file that cannot be parsed.
+    pub fn of(file: &Checked) -> Option<Details> {
+        let options = &file.setup.options;
+        let parsed = syntax::parse(&file.text, &options.syntax);
+        if file.text.is_empty() || !parsed.errors.is_empty() {
+            return None;
+        }
+        let mut details = Details { invariants: BTreeMap::new(), exit: None, graph: String::new() };
+        if parsed.ast.stmts().len() > MOST_STATEMENTS {
+            details.graph = too_large("its invariants and its graph", "analyze");
+            return Some(details);
+        }
+        let annotation = annotate(&file.text, &parsed, options);
+        let index = LineIndex::new(&file.text);
+        for point in annotation.points {
+            let known = details.invariants.entry(index.position(point.span.start).0).or_default();
+            if point.is_loop {
+                let ranking = point.ranking.map(|ranking| format!("; {ranking} decreases"));
+                known.push(format!("loop: {}{}", point.invariant, ranking.unwrap_or_default()));
+            } else if known.is_empty() {
+                known.push(point.invariant);
+            }
+        }
+        details.exit = Some(annotation.exit.invariant);
+        let cfg = crate::cfg::build(&parsed.ast, options.scoping, &options.init);
+        let chart = Chart::new(&parsed.ast, &cfg, None);
+        details.graph = if chart.steps.len() > MOST_STEPS {
+            too_large("its graph", "cfg")
+        } else {
+            format!("<h3>Control flow</h3>\n{}", svg::element(&chart))
+        };
+        Some(details)
+    }
+}
+
+fn too_large(what: &str, command: &str) -> String {
+    format!("<p>The program is too large to show {what} here: use <code>implint {command}</code>.</p>\n")
+}
