@@ -2,10 +2,12 @@
 
 mod config;
 mod init;
+mod setters;
 mod settings;
 
 pub use config::{Folder, Folders, canonical, folder_of};
 pub use init::{Allowed, Init};
+pub use setters::InvalidOption;
 pub use settings::{FailOn, Selector, Settings, Specification};
 
 use crate::lints::RuleSet;

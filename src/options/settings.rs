@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 
-use super::{DomainName, Init, Options, suggestion};
+use super::{DomainName, Init, Options};
 use crate::lints::{RULES, Rule, RuleSet, Severity};
 use crate::syntax::{self, Bodies, Division, ForBound, ParseOptions, Scope, Scoping};
 
@@ -119,10 +119,7 @@ impl FromStr for Selector {
         if name.eq_ignore_ascii_case("all") {
             return Ok(Selector::All);
         }
-        Rule::named(name).map(Selector::One).ok_or_else(|| {
-            let names: Vec<_> = RULES.iter().map(|rule| rule.name).collect();
-            format!("unknown rule `{name}`; {}", suggestion(name, &names))
-        })
+        Rule::find(name).map(Selector::One)
     }
 }
 

@@ -48,3 +48,11 @@ pub fn reports(implint: &Path, flags: &[&str], folder: &Path) -> Result<Vec<Valu
     let mut report = json(command.args(["check", "--format", "json"]).args(flags).arg(folder))?;
     Ok(serde_json::from_value(report["files"].take())?)
 }
+
+/// Runs `command`, which must exit with 0, and gives what it printed.
+pub fn succeed(command: &mut Command) -> Result<String> {
+    let output = command.output().with_context(|| format!("cannot start {command:?}"))?;
+    let [printed, errors] = [&output.stdout, &output.stderr].map(|s| String::from_utf8_lossy(s));
+    ensure!(output.status.success(), "{command:?}: {}\n{printed}{errors}", output.status);
+    Ok(printed.into_owned())
+}

@@ -5,8 +5,10 @@ mod bench;
 mod binary;
 mod browser;
 mod certificates;
+mod chromium;
 mod editor;
 mod mutate;
+mod schemas;
 mod score;
 mod shipping;
 mod wild;
@@ -19,17 +21,19 @@ enum Task {
     /// Measures speed and memory beside the peers
     Bench(bench::Args),
     /// Drives the HTML report in Chromium
-    Browser(browser::Args),
+    Browser,
     /// Has z3 check the certificates of the corpus and the suite
     Certificates(certificates::Args),
     /// Drives the language server from Neovim
     Editor(editor::Args),
     /// Checks the verdicts on mutants of the suite against their runs
     Mutate(mutate::Args),
+    /// Validates SARIF, action.yml and the workflow against their schemas
+    Schemas,
     /// Scores a suite folder against its table
     Score(score::Args),
     /// Installs and packages the project, and runs what results
-    Shipping(shipping::Args),
+    Shipping,
     /// Checks that programs from public repositories are read correctly
     Wild(wild::Args),
 }
@@ -37,12 +41,13 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(args) => bench::run(args),
-        Task::Browser(args) => browser::run(args),
+        Task::Browser => browser::run(),
         Task::Certificates(args) => certificates::run(args),
         Task::Editor(args) => editor::run(args),
         Task::Mutate(args) => mutate::run(args),
+        Task::Schemas => schemas::run(),
         Task::Score(args) => score::run(args),
-        Task::Shipping(args) => shipping::run(args),
+        Task::Shipping => shipping::run(),
         Task::Wild(args) => wild::run(args),
     }
 }
