@@ -62,8 +62,9 @@ impl Chart {
             let (shape, label) = describe(ast, &cfg[node], procedure);
             let invariant = match cfg[node].kind {
                 NodeKind::Exit if node == cfg.exit => annotation.map(|a| &*a.exit.invariant),
-                NodeKind::Statement => invariants.get(&cfg[node].stmt).copied(),
-                _ if matches!(shape, Shape::Test | Shape::Until) => invariants.get(&cfg[node].stmt).copied(),
+                NodeKind::Statement | NodeKind::LoopHead => {
+                    invariants.get(&cfg[node].stmt).copied()
+                }
                 _ => None,
             };
             let mut arrows: Vec<_> = successors(cfg, node)

@@ -6,7 +6,8 @@ pub fn dot(chart: &Chart) -> String {
     let mut out = String::from("digraph cfg {\n  node [shape=box, fontname=monospace];\n");
     out += "  edge [fontname=monospace];\n";
     for (index, step) in chart.steps.iter().enumerate() {
-        let quote = |line: &String| line.replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;");
+        let quote =
+            |line: &String| line.replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;");
         let lines: Vec<_> = step.invariant.iter().chain(&step.label).map(quote).collect();
         let shape = match step.shape {
             Shape::Terminal => ", style=rounded",
@@ -48,7 +49,8 @@ pub fn mermaid(chart: &Chart) -> String {
 fn entities(line: &str) -> String {
     // At the start of a line, a sign or a number would begin a Markdown list.
     let is_special = |at: usize, c: char| {
-        "\"#&<>`*_~%$\\[]".contains(c) || (at == 0 && (matches!(c, '+' | '-') || c.is_ascii_digit()))
+        "\"#&<>`*_~%$\\[]".contains(c)
+            || (at == 0 && (matches!(c, '+' | '-') || c.is_ascii_digit()))
     };
     let spell = |(at, c)| if is_special(at, c) { format!("#{};", c as u32) } else { c.into() };
     line.char_indices().map(spell).collect()

@@ -86,8 +86,14 @@ impl<'a> Layout<'a> {
             (vec![(source.x, source.top + source.height)], source.x)
         };
         if arrow.target <= from {
-            let (lane, low, high) = (target.x - target.back_lane, target.loop_bottom, middle(target));
-            points.extend([(x, low), (lane, low), (lane, high), (target.x - target.half_width, high)]);
+            let (lane, low, high) =
+                (target.x - target.back_lane, target.loop_bottom, middle(target));
+            points.extend([
+                (x, low),
+                (lane, low),
+                (lane, high),
+                (target.x - target.half_width, high),
+            ]);
         } else {
             if x != target.x {
                 let gutter = target.top - GAP / 2;
@@ -112,7 +118,8 @@ impl<'a> Layout<'a> {
         let mut index = range.start;
         while index < range.end {
             let (part, end) = stack::with_little_room(|| self.part(index, range.end, all.bottom));
-            all = Extent { left: all.left.max(part.left), right: all.right.max(part.right), ..part };
+            all =
+                Extent { left: all.left.max(part.left), right: all.right.max(part.right), ..part };
             index = end;
         }
         all
@@ -126,7 +133,8 @@ impl<'a> Layout<'a> {
         let side = step.arrows.iter().find(|arrow| self.leaves_sideways(index, **arrow));
         let side = side.map(|arrow| arrow.target);
         // A target that is not ahead in this range is reached from the range's end.
-        let within = |target: usize| if (index + 1..limit).contains(&target) { target } else { limit };
+        let within =
+            |target: usize| if (index + 1..limit).contains(&target) { target } else { limit };
         let end = step.loop_end.or(side.map(within)).unwrap_or(index + 1).min(limit);
         let inner = self.sequence(index + 1..end, below);
         let mut extent = Extent {
@@ -176,7 +184,8 @@ mod tests {
 
     #[test]
     fn no_box_touches_another_or_is_crossed_by_an_arrow() {
-        let repeats = "while a > 0 do (repeat if b > 0 then abort else repeat skip until ? until c > 0)";
+        let repeats =
+            "while a > 0 do (repeat if b > 0 then abort else repeat skip until ? until c > 0)";
         let random = (0..300).map(|seed| generate::program(seed, &generate::Shape::default()));
         for text in random.chain([repeats.to_owned()]) {
             let parsed = parse(&text, &ParseOptions::default());
@@ -184,19 +193,28 @@ mod tests {
             let cfg = crate::cfg::build(&parsed.ast, Scoping::default(), &Init::default());
             let chart = Chart::new(&parsed.ast, &cfg, None);
             let layout = Layout::new(&chart);
-            let corners = |p: &Place| [(p.x - p.half_width, p.top), (p.x + p.half_width, p.top + p.height)];
+            let corners =
+                |p: &Place| [(p.x - p.half_width, p.top), (p.x + p.half_width, p.top + p.height)];
             let boxes: Vec<[Point; 2]> = layout.places.iter().map(corners).collect();
             let hits = |a: Point, b: Point| {
                 let is_hit = |[low, high]: &&[Point; 2]| {
-                    a.0.max(b.0) > low.0 && a.0.min(b.0) < high.0 && a.1.max(b.1) > low.1 && a.1.min(b.1) < high.1
+                    a.0.max(b.0) > low.0
+                        && a.0.min(b.0) < high.0
+                        && a.1.max(b.1) > low.1
+                        && a.1.min(b.1) < high.1
                 };
-                assert!([a, b].iter().all(|p| (0..layout.size.0).contains(&p.0) && (0..layout.size.1).contains(&p.1)));
+                assert!([a, b].iter().all(
+                    |p| (0..layout.size.0).contains(&p.0) && (0..layout.size.1).contains(&p.1)
+                ));
                 boxes.iter().filter(is_hit).count()
             };
             for (index, step) in chart.steps.iter().enumerate() {
                 assert_eq!(hits(boxes[index][0], boxes[index][1]), 1, "step {index} of\n{text}");
                 for route in step.arrows.iter().map(|arrow| layout.route(index, *arrow)) {
-                    assert!(route.windows(2).all(|p| hits(p[0], p[1]) == 0), "step {index} of\n{text}");
+                    assert!(
+                        route.windows(2).all(|p| hits(p[0], p[1]) == 0),
+                        "step {index} of\n{text}"
+                    );
                 }
             }
         }

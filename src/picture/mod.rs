@@ -1,8 +1,8 @@
 //! Drawings of the control-flow graph: a box for each statement and test, as textbooks draw it.
 
 mod chart;
-mod layout;
 mod languages;
+mod layout;
 pub mod svg;
 
 pub use chart::Chart;

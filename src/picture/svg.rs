@@ -60,7 +60,9 @@ fn shape(step: &Step, Place { x, top, half_width, height, .. }: Place) -> String
 
 /// An arrow ends pointing down, or to the right at the head of a loop.
 fn line(points: &[Point], when: Option<bool>) -> String {
-    let ([first, second, ..], [.., before, (x, y)]) = (points, points) else { return String::new() };
+    let ([first, second, ..], [.., before, (x, y)]) = (points, points) else {
+        return String::new();
+    };
     let corners: Vec<_> = points.iter().map(|(x, y)| format!("{x} {y}")).collect();
     let head = if before.0 == *x { "l-4 -8h8z" } else { "l-8 -4v8z" };
     let outcome = when.map_or(String::new(), |truth| {
@@ -68,5 +70,7 @@ fn line(points: &[Point], when: Option<bool>) -> String {
         format!("<text class=\"outcome\" x=\"{}\" y=\"{baseline}\">{truth}</text>", first.0 + 6)
     });
     let path = corners.join("L");
-    format!("<path class=\"arrow\" d=\"M{path}\"/><path class=\"head\" d=\"M{x} {y}{head}\"/>{outcome}\n")
+    format!(
+        "<path class=\"arrow\" d=\"M{path}\"/><path class=\"head\" d=\"M{x} {y}{head}\"/>{outcome}\n"
+    )
 }

@@ -52,3 +52,59 @@ pub fn implint(args: &[&str], program: &str) -> Output {
 pub fn report(flags: &[&str], program: &str) -> Value {
     implint(&[&["check", "--format", "json"], flags].concat(), program).json()["files"][0].take()
 }
+
+/// A temporary folder of files, to run the binary in.
+pub struct Project(tempfile::TempDir);
+
+impl Project {
+    pub fn new(files: &[(&str, &str)]) -> Project {
+        let project = Project(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| project.write(name, text));
+        project
+    }
+
+    pub fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, args: &[&str]) -> Command {
+        let mut command = command(args);
+        command.current_dir(&self.0);
+        command
+    }
+
+    pub fn run(&self, args: &[&str]) -> Output {
+        feed(self.command(args), b"")
+    }
+
+    /// The findings of `check ARGS`, each as `path:line rule`.
+    pub fn findings(&self, args: &[&str]) -> Vec<String> {
+        let report = self.run(&[&["check", "--format", "json"], args].concat()).json();
+        let mut found = Vec::new();
+        for file in report["files"].as_array().unwrap() {
+            for finding in file["findings"].as_array().unwrap() {
+                let [path, rule] = [&file["path"], &finding["rule"]].map(|v| v.as_str().unwrap());
+                found.push(format!("{path}:{} {rule}", finding["line"]));
+            }
+        }
+        found
+    }
+}
+
+/// Compares `text` with the snapshot `snapshots/TOPIC/NAME.snap`.
+pub fn assert_snapshot(topic: &str, name: &str, text: &str) {
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path(format!("../../snapshots/{topic}"));
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    settings.bind(|| insta::assert_snapshot!(name, text));
+}

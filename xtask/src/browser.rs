@@ -29,7 +29,8 @@ pub fn run() -> Result<()> {
     has_two_themes(&mut page)?;
     expect(&mut page, "[document.title, document.images.length]", json!(["implint report", 0]))?;
     let events = |method: &'static str| page.events.iter().filter(move |e| e["method"] == method);
-    let complaints: Vec<_> = events("Runtime.exceptionThrown").chain(events("Log.entryAdded")).collect();
+    let complaints: Vec<_> =
+        events("Runtime.exceptionThrown").chain(events("Log.entryAdded")).collect();
     ensure!(complaints.is_empty(), "the page has errors: {complaints:?}");
     ensure!(events("Network.requestWillBeSent").count() == 1, "the page loads more than itself");
     println!("the report of {FILES} files filters, sorts, opens files and loads nothing else");
@@ -40,7 +41,8 @@ pub fn run() -> Result<()> {
 fn write_class(folder: &Path) -> Result<()> {
     for student in 1..FILES {
         let divisor = if student % 10 == 0 { "i - 3" } else { "i + 1" };
-        let text = format!("i := 0;\nwhile i < n do\n  i := i + 1;\nq := {student} / ({divisor})\n");
+        let text =
+            format!("i := 0;\nwhile i < n do\n  i := i + 1;\nq := {student} / ({divisor})\n");
         std::fs::write(folder.join(format!("s{student:03}.imp")), text)?;
     }
     let text = format!("// </td></script>{MARKUP}\nprint \"{MARKUP}\"\n");

@@ -118,7 +118,9 @@ fn check_tampering(implint: &Path, limit: u32) -> Result<()> {
     ensure!(honest.unsat > 0 && honest.sat + honest.unknown == 0, "z3 doubts:\n{script}");
     for body in ["true", "false"] {
         let tamper = |line: &str| match line.split_once(") Bool ") {
-            Some((head, _)) if head.starts_with("(define-fun inv") => format!("{head}) Bool {body})\n"),
+            Some((head, _)) if head.starts_with("(define-fun inv") => {
+                format!("{head}) Bool {body})\n")
+            }
             _ => format!("{line}\n"),
         };
         let tampered: String = script.lines().map(tamper).collect();

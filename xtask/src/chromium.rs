@@ -49,7 +49,8 @@ impl Chromium {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()?;
-        let (requests, replies) = process.stdin.take().zip(process.stdout.take()).context("pipes")?;
+        let (requests, replies) =
+            process.stdin.take().zip(process.stdout.take()).context("pipes")?;
         let (sender, messages) = mpsc::channel();
         std::thread::spawn(move || {
             let texts = BufReader::new(replies).split(0).map_while(Result::ok);
@@ -73,7 +74,9 @@ impl Chromium {
         if let Some(session) = &self.session {
             request["sessionId"] = session.clone();
         }
-        self.requests.write_all(format!("{request}\0").as_bytes()).context("is Chromium installed?")?;
+        self.requests
+            .write_all(format!("{request}\0").as_bytes())
+            .context("is Chromium installed?")?;
         loop {
             let mut message = self.receive()?;
             if message["id"] == self.sent {
@@ -116,7 +119,8 @@ impl Chromium {
             _ => (0, key),
         };
         for kind in ["keyDown", "keyUp"] {
-            let event = json!({"type": kind, "key": key, "text": text, "windowsVirtualKeyCode": code});
+            let event =
+                json!({"type": kind, "key": key, "text": text, "windowsVirtualKeyCode": code});
             self.call("Input.dispatchKeyEvent", event)?;
         }
         self.evaluate("null").map(drop)

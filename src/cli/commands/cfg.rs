@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::annotate::annotate;
+use crate::annotate::{Detail, annotate_graph};
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::source::{self, Source};
 use crate::cli::{CliError, Status, output};
@@ -30,7 +30,8 @@ pub fn run(args: Args) -> Result<Status, CliError> {
     let options = args.analysis.options_for(&args.file)?;
     let Source { text, parsed, options, .. } = source::load(&args.file, options)?;
     let cfg = crate::cfg::build(&parsed.ast, options.scoping, &options.init);
-    let annotation = args.invariants.then(|| annotate(&text, &parsed, &options));
+    let annotate = || annotate_graph(&text, &parsed.ast, &cfg, &options, Detail::Full);
+    let annotation = args.invariants.then(annotate);
     output::print(&args.format.write(&Chart::new(&parsed.ast, &cfg, annotation.as_ref())));
     Ok(Status::Success)
 }

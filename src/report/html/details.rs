@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::annotate::annotate;
+use crate::annotate::{Detail, annotate_graph};
 use crate::picture::{Chart, svg};
 use crate::report::Checked;
 use crate::syntax::{self, LineIndex};
@@ -33,29 +33,33 @@ impl Details {
             details.graph = too_large("its invariants and its graph", "analyze");
             return Some(details);
         }
-        let annotation = annotate(&file.text, &parsed, options);
+        let cfg = crate::cfg::build(&parsed.ast, options.scoping, &options.init);
+        let chart = Chart::new(&parsed.ast, &cfg, None);
+        let is_small = chart.steps.len() <= MOST_STEPS;
+        let detail = if is_small { Detail::Full } else { Detail::Brief };
+        let annotation = annotate_graph(&file.text, &parsed.ast, &cfg, options, detail);
         let index = LineIndex::new(&file.text);
         for point in annotation.points {
             let known = details.invariants.entry(index.position(point.span.start).0).or_default();
             if point.is_loop {
-                let ranking = point.ranking.map(|ranking| format!("; {ranking} decreases"));
+                let ranking = point.ranking.map(|ranking| format!("; ranking function: {ranking}"));
                 known.push(format!("loop: {}{}", point.invariant, ranking.unwrap_or_default()));
             } else if known.is_empty() {
                 known.push(point.invariant);
             }
         }
         details.exit = Some(annotation.exit.invariant);
-        let cfg = crate::cfg::build(&parsed.ast, options.scoping, &options.init);
-        let chart = Chart::new(&parsed.ast, &cfg, None);
-        details.graph = if chart.steps.len() > MOST_STEPS {
-            too_large("its graph", "cfg")
-        } else {
+        details.graph = if is_small {
             format!("<h3>Control flow</h3>\n{}", svg::element(&chart))
+        } else {
+            too_large("its graph", "cfg")
         };
         Some(details)
     }
 }
 
 fn too_large(what: &str, command: &str) -> String {
-    format!("<p>The program is too large to show {what} here: use <code>implint {command}</code>.</p>\n")
+    format!(
+        "<p>The program is too large to show {what} here: use <code>implint {command}</code>.</p>\n"
+    )
 }

@@ -19,7 +19,8 @@ pub fn write(id: &str, file: &Checked) -> String {
         findings.entry(finding.region.line).or_default().push(finding);
     }
     let count = lines.count();
-    let near = |&line: &u32| line.saturating_sub(CONTEXT).max(1)..=line.saturating_add(CONTEXT).min(count);
+    let near =
+        |&line: &u32| line.saturating_sub(CONTEXT).max(1)..=line.saturating_add(CONTEXT).min(count);
     let mut shown: BTreeSet<u32> = findings.keys().copied().collect();
     if count <= MOST_LINES {
         shown.extend(1..=count);
@@ -68,7 +69,8 @@ fn code(lines: &Lines, line: u32, findings: &[&Finding]) -> String {
         findings.iter().filter(covers).map(|finding| finding.severity).max()
     };
     let edges = findings.iter().flat_map(|f| [f.region.column, f.region.end_column]);
-    let edges: BTreeSet<u32> = edges.chain([1, MOST_COLUMNS]).map(|c| c.min(MOST_COLUMNS)).collect();
+    let edges: BTreeSet<u32> =
+        edges.chain([1, MOST_COLUMNS]).map(|c| c.min(MOST_COLUMNS)).collect();
     let mut out = String::new();
     for (&start, &end) in edges.iter().zip(edges.iter().skip(1)) {
         let text = markup(lines.part(line, start..end));
@@ -92,7 +94,10 @@ fn explanation(id: &str, file: &Checked, lines: &Lines, finding: &Finding) -> St
         out += &format!("<p>{}: {}</p>", link(region.line), markup(message));
     }
     if let Some(witness) = &finding.witness {
-        out += &format!("<p>Replay it with <code>{}</code></p>", markup(&file.replay_command(witness)));
+        out += &format!(
+            "<p>Replay it with <code>{}</code></p>",
+            markup(&file.replay_command(witness))
+        );
     }
     if !finding.trace.is_empty() {
         out += "<details class=\"path\"><summary>The path of this run</summary><ol>";
@@ -100,7 +105,8 @@ fn explanation(id: &str, file: &Checked, lines: &Lines, finding: &Finding) -> St
             let end = if region.end_line == region.line { region.end_column } else { u32::MAX };
             let end = end.min(region.column.saturating_add(STEP_COLUMNS));
             let text = lines.part(region.line, region.column..end);
-            let remark = if message == text { String::new() } else { format!(" {}", markup(message)) };
+            let remark =
+                if message == text { String::new() } else { format!(" {}", markup(message)) };
             out += &format!("<li>{} <code>{}</code>{remark}</li>", link(region.line), markup(text));
         }
         out += "</ol></details>";
