@@ -4,7 +4,7 @@ use crate::options::Options;
 use crate::prove::{self, Decision};
 use crate::report::{Check, FileReport, Finding, Safety, Termination, Verdict};
 use crate::syntax::{self, LineIndex};
-use crate::{cfg, lints};
+use crate::{cfg, lints, termination};
 
 /// The report for one program. Deep programs need the stack of [`crate::stack::with_room`].
 pub fn check_text(path: &str, text: &str, options: &Options) -> FileReport {
@@ -33,6 +33,11 @@ pub fn check_text(path: &str, text: &str, options: &Options) -> FileReport {
         report.checks.push(Check { kind: site.kind, line, column, verdict, witness });
     }
     report.safety = safety(&report.checks);
+    let termination = lints::termination_wanted(options)
+        .map(|wanted| termination::decide(&parsed.ast, &cfg, options, wanted));
+    if let Some(outcome) = termination.as_ref().filter(|_| options.shows_termination) {
+        report.termination = outcome.verdict;
+    }
     report.findings = lints::run(&lints::Context {
         text,
         lines: &lines,
@@ -40,7 +45,8 @@ pub fn check_text(path: &str, text: &str, options: &Options) -> FileReport {
         options,
         cfg: &cfg,
         decisions: &decisions,
-        coverage: Default::default(),
+        termination: termination.as_ref(),
+        cache: Default::default(),
     });
     report
 }

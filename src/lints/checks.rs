@@ -67,7 +67,7 @@ pub fn run_phrase(witness: &Witness) -> String {
 }
 
 /// The initial state, as in "x = 1, y = 0", unless it is empty.
-pub fn start_phrase(witness: &Witness) -> Option<String> {
+fn start_phrase(witness: &Witness) -> Option<String> {
     listed(witness.init.iter().map(|(name, value)| format!("{name} = {}", short(value))))
 }
 

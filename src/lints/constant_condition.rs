@@ -45,6 +45,7 @@ These are not reported:
 - A test without variables, such as `true` or `0 < 1`.
 - A defensive test, whose dead branch ends in `abort` or `assert false`.
 - The last test of an `else if` chain, when it spells out the one case that is left.
+- A test on an input that the program sets itself: see `unreachable-code`.
 - A test that `unreachable-code` or `infinite-loop` already points to.
 
 The test is judged as a whole, and over all calls of its procedure together.
@@ -81,6 +82,7 @@ fn check(context: &Context, sink: &mut Sink) {
         };
         let is_meant = ast[id].origin == Origin::Sugar
             || idioms::is_literal(ast, test)
+            || context.is_preset(id)
             || idioms::is_defensive(ast, dead.as_slice());
         if !is_meant && !sink.explained_tests.contains(&id) {
             let (span, runs) = (ast[test].span, context.given_runs());

@@ -3,10 +3,12 @@
 use std::cell::OnceCell;
 
 use super::coverage::Coverage;
+use super::presets::Presets;
 use crate::cfg::Cfg;
 use crate::options::Options;
 use crate::prove::Decisions;
-use crate::syntax::{Ast, LineIndex, Parsed, Span};
+use crate::syntax::{Ast, LineIndex, Parsed, Span, StmtId};
+use crate::termination::Outcome;
 
 /// The finished analysis of one file.
 pub struct Context<'a> {
@@ -16,8 +18,16 @@ pub struct Context<'a> {
     pub options: &'a Options,
     pub cfg: &'a Cfg,
     pub decisions: &'a Decisions,
-    /// Worked out when a rule first asks.
-    pub coverage: OnceCell<Coverage>,
+    /// Missing if [`termination_wanted`](super::termination_wanted) says that nothing needs it.
+    pub termination: Option<&'a Outcome>,
+    pub cache: Cache,
+}
+
+/// What is worked out when a rule first asks.
+#[derive(Default)]
+pub struct Cache {
+    coverage: OnceCell<Coverage>,
+    presets: OnceCell<Presets>,
 }
 
 impl<'a> Context<'a> {
@@ -26,7 +36,14 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn coverage(&self) -> &Coverage {
-        self.coverage.get_or_init(|| Coverage::of(self.ast(), self.cfg, &self.decisions.reach))
+        self.cache
+            .coverage
+            .get_or_init(|| Coverage::of(self.ast(), self.cfg, &self.decisions.reach))
+    }
+
+    /// Whether the test of `stmt` is settled by an input that the program sets itself.
+    pub(super) fn is_preset(&self, stmt: StmtId) -> bool {
+        self.cache.presets.get_or_init(|| Presets::of(self.ast())).decide(self.ast(), stmt)
     }
 
     /// The start of the user's text at `span`, short enough for a message.

@@ -107,21 +107,20 @@ fn dead_nodes(cfg: &Cfg) -> FxHashSet<NodeId> {
 /// Whether the store is a 0 or a `?` that stands where other languages have a declaration.
 fn only_introduces(context: &Context, uses: &Uses, index: usize) -> bool {
     let (ast, store) = (context.ast(), &uses.stores[index]);
-    let is_filler = |value: AExprId| {
-        matches!(ast[value].kind, AExpr::Choice) || ast.literal(value).is_some_and(|n| n.is_zero())
+    let is_choice = |value: AExprId| matches!(ast[value].kind, AExpr::Choice);
+    let is_zero = |value| ast.literal(value).is_some_and(|n| n.is_zero());
+    let computes = |next: &Store| {
+        next.origin == Origin::Written
+            && matches!(next.kind, StoreKind::Assign(it) if !is_choice(it))
     };
     match store.kind {
-        StoreKind::Declare(value) => is_filler(value) && uses.read.contains(&store.var),
-        StoreKind::Assign(value) => {
-            let is_assignment = |next: &Store| {
-                next.origin == Origin::Written && matches!(next.kind, StoreKind::Assign(_))
-            };
-            is_filler(value)
-                && uses.first.get(&store.var) == Some(&index)
-                && (matches!(ast[value].kind, AExpr::Choice)
-                    || !uses.replacement(index).is_some_and(is_assignment))
+        StoreKind::Declare(value) => {
+            (is_choice(value) || is_zero(value)) && uses.read.contains(&store.var)
         }
-        StoreKind::Input => false,
+        StoreKind::Assign(value) if uses.first.get(&store.var) == Some(&index) => {
+            is_choice(value) || is_zero(value) && !uses.replacement(index).is_some_and(computes)
+        }
+        _ => false,
     }
 }
 

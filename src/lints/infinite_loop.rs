@@ -1,6 +1,8 @@
 //! `infinite-loop`.
 
-use super::{Context, Rule, Severity, Sink};
+use super::{Context, Rule, Severity, Sink, checks, cycles};
+use crate::annotate::phrase;
+use crate::termination::Kind;
 
 pub static RULE: Rule = Rule {
     name: "infinite-loop",
@@ -11,8 +13,8 @@ pub static RULE: Rule = Rule {
     page: "\
 ## What it finds
 
-A loop that some run provably never leaves. The finding gives an initial state that leads there, and
-a condition that then stays true.
+A loop or a recursion that some run provably never leaves. The finding gives an initial state that
+leads there, and a condition that then stays true.
 
 ## Why it matters
 
@@ -46,4 +48,17 @@ ends: `termination-unproved` asks for that. The rule needs the default `--domain
 ",
 };
 
-fn check(_context: &Context, _sink: &mut Sink) {}
+fn check(context: &Context, sink: &mut Sink) {
+    let (ast, cfg) = (context.ast(), context.cfg);
+    for (cycle, span, name) in cycles::named(context, |cycle| cycles::forced(cycle).is_some()) {
+        let Some(endless) = cycles::forced(cycle) else { continue };
+        let spelling = |var| cfg.name_of(var).map_or("?", |name| &ast.names[name]);
+        let reason = endless.describe(ast, |cond| phrase::cond(cond, &spelling));
+        let run = checks::run_phrase(&endless.witness);
+        let draft = sink.report(&RULE, span, format!("{name} never ends{run}: {reason}"));
+        draft.witness = Some(endless.witness.clone());
+        if cycle.kind == Kind::Loop {
+            sink.explained_tests.insert(cycle.stmt);
+        }
+    }
+}

@@ -3,17 +3,23 @@
 mod checks;
 mod context;
 mod coverage;
+mod cycles;
 mod idioms;
 pub mod manual;
+mod presets;
 mod rule;
 mod sink;
 mod suppression;
+#[cfg(test)]
+mod tests;
 
 pub use context::Context;
 pub use rule::{Rule, RuleSet, Severity};
 use sink::Sink;
 
+use crate::options::Options;
 use crate::report::Finding;
+use crate::termination::Wanted;
 
 mod abort_unproved;
 mod ambiguous_body;
@@ -76,7 +82,16 @@ static UNKNOWNS: &[&Rule] = &[
 ];
 
 /// The rules that need the termination analysis.
-pub static TERMINATION: &[&Rule] = &[&infinite_loop::RULE, &termination_unproved::RULE];
+static TERMINATION: &[&Rule] = &[&infinite_loop::RULE, &termination_unproved::RULE];
+
+/// How much of the termination analysis the rules and the output need, if any.
+pub fn termination_wanted(options: &Options) -> Option<Wanted> {
+    if options.shows_termination || options.rules.contains(&termination_unproved::RULE) {
+        Some(Wanted::Everything)
+    } else {
+        options.rules.contains(&infinite_loop::RULE).then_some(Wanted::EndlessLoops)
+    }
+}
 
 /// The findings of the rules that are on, without those that comments allow, in source order.
 pub fn run(context: &Context) -> Vec<Finding> {

@@ -1,6 +1,7 @@
 //! `termination-unproved`.
 
-use super::{Context, Rule, Severity, Sink};
+use super::{Context, Rule, Severity, Sink, cycles, infinite_loop};
+use crate::termination::{Cycle, Status};
 
 pub static RULE: Rule = Rule {
     name: "termination-unproved",
@@ -43,4 +44,18 @@ reported again. The rule needs the default `--domain auto`.
 ",
 };
 
-fn check(_context: &Context, _sink: &mut Sink) {}
+fn check(context: &Context, sink: &mut Sink) {
+    let reports_endless = context.options.rules.contains(&infinite_loop::RULE);
+    let is_open = |cycle: &Cycle| {
+        !matches!(cycle.status, Status::Ends(_))
+            && !(reports_endless && cycles::forced(cycle).is_some())
+    };
+    for (cycle, span, name) in cycles::named(context, is_open) {
+        let message = match &cycle.status {
+            Status::Endless(endless) if endless.is_forced => format!("{name} does not always end"),
+            Status::Endless(_) => format!("{name} goes on for as long as the input says so"),
+            _ => format!("could not prove that {name} always ends"),
+        };
+        sink.report(&RULE, span, message);
+    }
+}

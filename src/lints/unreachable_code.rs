@@ -44,9 +44,10 @@ These are not reported:
 - Code that is dead only because of a failing check or an endless loop that is reported itself.
   Code after a plain `abort`, `assert false` or `while true` is reported.
 - The body of a procedure that is never entered: see `unused-procedure`.
+- The other cases of an input that the program sets itself. That is an `if` before every loop, on
+  variables that the opening assignments fix, of which one is in a loop's test: `n := 5; if n = 0 ...`.
 
-A program that sets its own input, as in `n := 5`, has the dead branches of that input. Write
-`input n`, or leave the value to `implint run --init`.
+`--init` and `--pre` leave runs out, so they can make more code dead.
 ",
 };
 
@@ -86,7 +87,11 @@ impl Search<'_> {
         else {
             return;
         };
-        if idioms::is_defensive(ast, &region[first..=last]) || self.is_reported(cause) {
+        if idioms::is_defensive(ast, &region[first..=last]) || self.context.is_preset(cause) {
+            return;
+        }
+        self.sink.explained_tests.insert(cause);
+        if self.is_reported(cause) {
             return;
         }
         let span = ast[region[first]].span.to(ast[region[last]].span);
@@ -96,7 +101,6 @@ impl Search<'_> {
         if !place.contains(span) && place.start < place.end {
             draft.remark(place, reason);
         }
-        self.sink.explained_tests.insert(cause);
     }
 
     /// The innermost statement to blame that no run gets past `stmt`, which some run reaches.
@@ -121,6 +125,11 @@ impl Search<'_> {
             {
                 !idioms::is_literal(ast, test) && has_fault(self.sink, ast[cause].span)
             }
+            // An invariant in the head that fails wherever the test holds keeps runs out too.
+            Stmt::While { body, .. } if covered.fails_test => {
+                let head = Span { start: ast[cause].span.start, end: offset_before(ast, body) };
+                has_fault(self.sink, head)
+            }
             _ if covered.passes_test || covered.fails_test => false,
             Stmt::Call(_) => {
                 let everywhere = Span { start: 0, end: u32::MAX };
@@ -142,6 +151,14 @@ impl Search<'_> {
             (Stmt::Call(_), _) => (node.span, "this call never returns".to_owned()),
             _ => (node.span, "no run gets past this".to_owned()),
         }
+    }
+}
+
+/// The last offset before the first statement of `body`.
+fn offset_before(ast: &Ast, body: StmtId) -> u32 {
+    match &ast[body].kind {
+        Stmt::Seq(parts) => offset_before(ast, parts[0]),
+        _ => ast[body].span.start.saturating_sub(1),
     }
 }
 

@@ -79,6 +79,7 @@ fn stores_that_are_read_or_only_introduce_a_variable() {
     marked("x := 1");
     marked("m := 0; if a > b then m := a else m := b");
     marked("n := 0; input n");
+    marked("n := 0; n := ?");
     marked("x := ?; x := 3");
     marked("begin var t := 0; t := x; x := y; y := t end");
     marked("p := 0; while n > 0 do (print p; p := n; n := n - 1); p := 0");
@@ -260,4 +261,42 @@ fn an_allow_that_hides_nothing_is_reported_if_its_rule_has_run() {
     assert_eq!(message("allow dead-stor"), "unknown rule `dead-stor`; did you mean `dead-store`?");
     assert_eq!(message("alow dead-store"), "unknown directive `alow`; did you mean `allow`?");
     assert_eq!(message("allow"), "`allow` names no rule");
+}
+
+#[test]
+fn the_other_cases_of_a_preset_input_are_not_dead_code() {
+    let rest = "r := 0 else (r := 1; while n > 1 do (r := r * n; n := n - 1))";
+    marked(&format!("n := 5; if n < 0 then {rest}"));
+    marked("m := -4; n := m; if n < 0 then n := -n; while n > 0 do n := n - 1");
+    marked(
+        "n := 5; debug := 0;\nif debug = 1 then print n; //~ unreachable-code\nwhile n > 0 do n := n - 1",
+    );
+    marked("n := 5; while n > 0 do n := n - 1;\nif n > 0 then print n //~ unreachable-code");
+}
+
+#[test]
+fn a_failing_invariant_is_not_repeated_as_dead_code() {
+    marked("while x <= 0 do {x > 0} //~ assertion-fails\nx := x + 1 od");
+}
+
+#[test]
+fn infinite_loops() {
+    marked("i := 0;\nwhile i < 10 do s := s + i; //~ infinite-loop\nprint s");
+    marked("while true do skip; //~ infinite-loop\nprint s //~ unreachable-code");
+    marked("while x != 0 do x := x - 1 //~ infinite-loop");
+    marked("begin\nproc p is if x > 0 then call p; //~ infinite-loop\ncall p end");
+    marked("assume x >= 0; while x != 0 do x := x - 1");
+    marked("while ? do x := x + 1");
+    marked("repeat input x until x = 0");
+    marked_with(&["--domain", "interval"], "i := 0;\nwhile i < 10 do skip //~ constant-condition");
+}
+
+#[test]
+fn termination_is_demanded_only_on_request() {
+    let all = ["--select", "all"];
+    marked_with(&all, "while ? do x := x + 1 //~ termination-unproved");
+    marked_with(&all, "while x != 0 do x := x - 1 //~ infinite-loop");
+    marked_with(&all, "while x > 0 do x := x - 1");
+    let alone = ["--select", "termination-unproved"];
+    marked_with(&alone, "while x != 0 do x := x - 1 //~ termination-unproved");
 }
