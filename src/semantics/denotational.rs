@@ -6,9 +6,10 @@
 use implint_lattices::Int;
 use rustc_hash::FxHashMap;
 
+use super::expressions::{apply_in_word, compare};
 use super::fuel::Costs;
 use super::machine::{Machine, Partial};
-use super::{Answer, Choice, Event, Fuel, Hooks, Input, Outcome, Phrase, Rule, Run};
+use super::{Answer, Choice, Event, Fuel, Hooks, Input, Outcome, Phrase, Rule, Run, Store};
 use crate::stack::with_room;
 use crate::syntax::{
     AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, Block, CompareOp, Name, PrintItem, Scoping, Span,
@@ -202,6 +203,16 @@ enum Number {
 }
 
 impl Number {
+    /// The value, if it is there to be read.
+    #[inline(always)]
+    fn stored<'s>(&'s self, store: &'s Store) -> Option<&'s Int> {
+        match self {
+            Number::Constant(n) => Some(n),
+            Number::Variable(x) => Some(&store[*x]),
+            Number::Computed(_) => None,
+        }
+    }
+
     #[inline(always)]
     fn at(&self, m: &mut Machine) -> Partial<Int> {
         match self {
@@ -238,6 +249,11 @@ fn arithmetic(ast: &Ast, id: AExprId) -> Number {
     };
     Number::Computed(for_each_operator!(op: ArithOp in [Add, Sub, Mul, Quot, Rem, Div, Mod] =>
         move |m: &mut Machine| {
+            if let (Some(v1), Some(v2)) = (a1.stored(&m.store), a2.stored(&m.store))
+                && let Some(result) = apply_in_word(OP, v1, v2)
+            {
+                return Ok(result.into());
+            }
             let (v1, v2) = (a1.at(m)?, a2.at(m)?);
             m.arithmetic(OP, &v1, &v2, id)
         }
@@ -254,6 +270,11 @@ fn boolean(ast: &Ast, id: BExprId) -> Function<bool> {
             let (a1, a2) = (arithmetic(ast, a1), arithmetic(ast, a2));
             for_each_operator!(op: CompareOp in [Eq, Ne, Lt, Le, Gt, Ge] =>
                 move |m: &mut Machine| {
+                    if let (Some(v1), Some(v2)) = (a1.stored(&m.store), a2.stored(&m.store))
+                        && v2.to_i64().is_some()
+                    {
+                        return Ok(compare(OP, v1, v2));
+                    }
                     let (v1, v2) = (a1.at(m)?, a2.at(m)?);
                     m.comparison(OP, &v1, &v2)
                 }

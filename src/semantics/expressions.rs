@@ -7,7 +7,6 @@ use super::{Answer, Choice, Event, Phrase, Rule};
 use crate::syntax::{AExpr, AExprId, ArithOp, BExpr, BExprId, CompareOp, PrintItem};
 
 /// `a op b`, or `None` for a zero divisor.
-#[inline(always)]
 pub fn apply(op: ArithOp, a: &Int, b: &Int) -> Option<Int> {
     match op {
         ArithOp::Add => Some(a + b),
@@ -17,6 +16,21 @@ pub fn apply(op: ArithOp, a: &Int, b: &Int) -> Option<Int> {
         ArithOp::Rem => a.rem_trunc(b),
         ArithOp::Div => a.div_euclid(b),
         ArithOp::Mod => a.rem_euclid(b),
+    }
+}
+
+/// `a op b`, if the operands and the result fit in a machine word. Then it costs no extra fuel.
+#[inline(always)]
+pub fn apply_in_word(op: ArithOp, a: &Int, b: &Int) -> Option<i64> {
+    let (a, b) = (a.to_i64()?, b.to_i64()?);
+    match op {
+        ArithOp::Add => a.checked_add(b),
+        ArithOp::Sub => a.checked_sub(b),
+        ArithOp::Mul => a.checked_mul(b),
+        ArithOp::Quot => a.checked_div(b),
+        ArithOp::Rem => a.checked_rem(b),
+        ArithOp::Div => a.checked_div_euclid(b),
+        ArithOp::Mod => a.checked_rem_euclid(b),
     }
 }
 

@@ -41,6 +41,7 @@ pub enum Point {
 }
 
 impl Point {
+    #[inline]
     pub fn stmt(self) -> StmtId {
         let (Point::Before(id) | Point::Test(id)) = self;
         id

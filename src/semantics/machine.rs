@@ -2,7 +2,7 @@
 
 use implint_lattices::Int;
 
-use super::expressions::{apply, compare};
+use super::expressions::{apply, apply_in_word, compare};
 use super::fuel::{self, Costs, ITEM_OVERHEAD, OPERATIONS_PER_STEP};
 use super::memory::Frame;
 use super::{Choice, Event, Fuel, Hooks, Input, Outcome, Point, Resource, Run, Store};
@@ -107,13 +107,10 @@ impl<'a, 'h> Machine<'a, 'h> {
     /// The value of the operation `at`.
     #[inline(always)]
     pub fn arithmetic(&mut self, op: ArithOp, a: &Int, b: &Int, at: AExprId) -> Partial<Int> {
-        if a.to_i64().is_some()
-            && b.to_i64().is_some()
-            && let Some(result) = apply(op, a, b).and_then(|n| n.to_i64())
-        {
-            return Ok(result.into());
+        match apply_in_word(op, a, b) {
+            Some(result) => Ok(result.into()),
+            None => self.unusual_arithmetic(op, a, b, at),
         }
-        self.unusual_arithmetic(op, a, b, at)
     }
 
     #[cold]
@@ -215,13 +212,14 @@ impl<'a, 'h> Machine<'a, 'h> {
     #[inline(always)]
     fn observe(&mut self, point: Point) -> Partial {
         self.current = point.stmt();
-        match &mut self.hooks.observer {
-            None => Ok(()),
-            Some(observer) => {
-                let goes_on = observer(point, &self.store).is_continue();
-                self.require(goes_on, Outcome::Interrupted)
-            }
-        }
+        if self.hooks.observer.is_none() { Ok(()) } else { self.ask_observer(point) }
+    }
+
+    #[inline(never)]
+    fn ask_observer(&mut self, point: Point) -> Partial {
+        let observer = self.hooks.observer.as_mut();
+        let goes_on = observer.is_none_or(|observer| observer(point, &self.store).is_continue());
+        self.require(goes_on, Outcome::Interrupted)
     }
 
     #[inline(always)]
