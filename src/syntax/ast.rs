@@ -164,6 +164,7 @@ macro_rules! arena {
         pub struct $id(u32);
 
         impl $id {
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }

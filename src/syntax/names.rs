@@ -11,6 +11,7 @@ use rustc_hash::FxBuildHasher;
 pub struct Name(u32);
 
 impl Name {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
