@@ -12,11 +12,14 @@ mod options;
 pub mod print;
 mod scoping;
 mod span;
+#[cfg(test)]
+mod tests;
 mod token;
 
 pub use ast::*;
 pub use decode::{Decoded, Encoding, decode};
 pub use dialect::Dialect;
+pub use lexer::characters::continues_name;
 pub use limits::MAX_FILE_BYTES;
 pub use lines::LineIndex;
 pub use names::{Name, Names};

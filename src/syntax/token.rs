@@ -16,7 +16,7 @@ pub struct Token {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[rustfmt::skip]
 pub enum Kind {
-    Eof, Unknown, UnclosedComment, UnclosedText,
+    Eof, Unknown, UnclosedComment, UnclosedText, UnclearPercent,
     Number, Infinity, Text, Superscript,
     Semicolon, Comma, Colon, Dot, Caret, Question,
     OpenParen, CloseParen, OpenBrace, CloseBrace, OpenBracket, CloseBracket,

@@ -1,1 +1,195 @@
-//! Tests of lsp.
+//! The language server, spoken to over its protocol.
+
+use std::io::{BufReader, Write};
+use std::process::{Child, ChildStdout, Stdio};
+
+use lsp_server::Message;
+use serde_json::{Value, json};
+
+use crate::support::command;
+
+struct Editor {
+    server: Child,
+    replies: BufReader<ChildStdout>,
+    uri: String,
+}
+
+impl Editor {
+    fn start(uri: &str) -> Editor {
+        let mut server =
+            command(&["lsp"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let replies = BufReader::new(server.stdout.take().unwrap());
+        let mut editor = Editor { server, replies, uri: uri.to_owned() };
+        assert_eq!(editor.ask("textDocument/hover", json!({}))["error"]["code"], -32002);
+        assert_eq!(
+            editor.ask("initialize", json!({"capabilities": {}}))["result"]["serverInfo"]["name"],
+            "implint"
+        );
+        editor.tell("initialized", json!({}));
+        editor
+    }
+
+    /// Starts a session with one document, and gives its diagnostics.
+    fn open(text: &str) -> (Editor, Value) {
+        let mut editor = Editor::start("untitled:a");
+        editor.load(text);
+        let diagnostics = editor.diagnostics();
+        (editor, diagnostics)
+    }
+
+    fn load(&mut self, text: &str) {
+        self.tell(
+            "textDocument/didOpen",
+            json!({"textDocument": {"languageId": "imp", "version": 1, "text": text}}),
+        );
+    }
+
+    fn send(&mut self, body: &str) {
+        write!(self.server.stdin.as_ref().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len())
+            .unwrap();
+    }
+
+    fn tell(&mut self, method: &str, mut params: Value) {
+        params["textDocument"]["uri"] = json!(self.uri);
+        self.send(&json!({"jsonrpc": "2.0", "method": method, "params": params}).to_string());
+    }
+
+    fn ask(&mut self, method: &str, mut params: Value) -> Value {
+        params["textDocument"]["uri"] = json!(self.uri);
+        self.send(
+            &json!({"jsonrpc": "2.0", "id": 1, "method": method, "params": params}).to_string(),
+        );
+        self.wait_for(&Value::Null)
+    }
+
+    fn wait_for(&mut self, method: &Value) -> Value {
+        let mut messages = std::iter::from_fn(|| Message::read(&mut self.replies).unwrap())
+            .map(|message| json!(message));
+        messages.find(|message| message["method"] == *method).unwrap()
+    }
+
+    fn diagnostics(&mut self) -> Value {
+        self.wait_for(&json!("textDocument/publishDiagnostics"))["params"]["diagnostics"].take()
+    }
+
+    fn edit(&mut self, range: &Value, text: &Value) -> Value {
+        let changes = json!([{"range": range, "text": text}]);
+        self.tell(
+            "textDocument/didChange",
+            json!({"textDocument": {"version": 2}, "contentChanges": changes}),
+        );
+        self.diagnostics()
+    }
+
+    fn hover(&mut self, line: u32, character: u32) -> Value {
+        let mut reply = self
+            .ask("textDocument/hover", json!({"position": {"line": line, "character": character}}));
+        assert_eq!(reply["error"], Value::Null);
+        reply["result"]["contents"]["value"].take()
+    }
+
+    fn exit(mut self) -> Option<i32> {
+        self.tell("exit", json!({}));
+        self.server.wait().unwrap().code()
+    }
+}
+
+fn range(line: u32, from: u32, to: u32) -> Value {
+    json!({"start": {"line": line, "character": from}, "end": {"line": line, "character": to}})
+}
+
+#[test]
+fn diagnostics_follow_edits_in_utf16_positions() {
+    let (mut editor, found) = Editor::open("skip;\r\n𝑥 := 0; é := 1 / 𝑥");
+    assert_eq!((&found[0]["code"], &found[0]["severity"]), (&json!("division-by-zero"), &json!(1)));
+    assert_eq!(found[0]["range"], range(1, 14, 20));
+    let half_written = editor.edit(&range(1, 6, 7), &json!("("));
+    assert_eq!(
+        (&half_written[0]["code"], &half_written[0]["range"]),
+        (&json!("syntax-error"), &range(1, 7, 8))
+    );
+    assert_eq!(editor.hover(1, 0), Value::Null);
+    assert_eq!(editor.edit(&range(1, 6, 7), &json!("2")), json!([]));
+    assert_eq!(editor.edit(&range(9, 9, 99), &json!("; abort"))[0]["code"], "reachable-abort");
+    editor.tell("textDocument/didClose", json!({}));
+    assert_eq!(editor.diagnostics(), json!([]));
+    assert_eq!(editor.ask("shutdown", json!({})), json!({"id": 1, "result": null}));
+    assert_eq!(editor.exit(), Some(0));
+}
+
+#[test]
+fn hover_and_hints_show_what_is_known() {
+    let (mut editor, _) = Editor::open("i := 0;\nwhile i < 10 do\n  i := i + 1; // i\nprint i");
+    assert_eq!(
+        editor.hover(3, 6),
+        "Before this statement:\n\n```\ni: [10, 10]\ninvariant: i = 10\n```"
+    );
+    assert!(editor.hover(2, 7).as_str().unwrap().contains("i: [0, 9]"));
+    assert_eq!(
+        [editor.hover(2, 17), editor.hover(50, 50)].map(|hover| hover.is_null()),
+        [true, false]
+    );
+    let hints =
+        editor.ask("textDocument/inlayHint", json!({"range": range(1, 0, 0)}))["result"].take();
+    let position = json!({"line": 1, "character": 15});
+    assert_eq!(
+        hints,
+        json!([{"position": position, "label": "invariant: 0 <= i and i <= 10", "paddingLeft": true}])
+    );
+    assert_eq!(editor.exit(), Some(1));
+}
+
+#[test]
+fn formatting_replaces_the_text_unless_it_is_broken() {
+    let options = json!({"options": {"tabSize": 4, "insertSpaces": true}});
+    let (mut editor, _) = Editor::open("𝑥:=1");
+    let edits = editor.ask("textDocument/formatting", options.clone())["result"].take();
+    assert_eq!(edits, json!([{"range": range(0, 0, 5), "newText": "𝑥 := 1\n"}]));
+    editor.edit(&range(0, 4, 5), &json!(""));
+    assert_eq!(editor.ask("textDocument/formatting", options), json!({"id": 1, "result": null}));
+    editor.exit();
+}
+
+#[test]
+fn the_quick_fix_allows_a_finding_in_the_comment_style_of_the_file() {
+    for (title, comment) in
+        [("", " // implint: allow dead-store"), ("{ a title }", " { implint: allow dead-store }")]
+    {
+        let (mut editor, found) = Editor::open(&format!("{title}\nx := y + 1;\nx := 2"));
+        let params = json!({"range": found[0]["range"], "context": {"diagnostics": found}});
+        let edit = editor.ask("textDocument/codeAction", params)["result"][0]["edit"]["changes"]["untitled:a"][0].take();
+        assert_eq!(edit["newText"], comment);
+        assert_eq!(editor.edit(&edit["range"], &edit["newText"]), json!([]));
+        editor.exit();
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_nearest_configuration_holds() {
+    let folder = tempfile::tempdir().unwrap();
+    let config = folder.path().join("my course/implint.toml");
+    std::fs::create_dir(folder.path().join("my course")).unwrap();
+    std::fs::write(&config, "ignore = ['reachable-abort']").unwrap();
+    let mut editor =
+        Editor::start(&format!("file://{}/my%20course/a.imp", folder.path().display()));
+    editor.load("abort");
+    assert_eq!(editor.diagnostics(), json!([]));
+    std::fs::write(&config, "ignor = []").unwrap();
+    editor.tell("textDocument/didSave", json!({}));
+    let shown = editor.wait_for(&json!("window/showMessage"));
+    assert!(shown["params"]["message"].as_str().unwrap().contains("did you mean `ignore`?"));
+    assert_eq!(editor.diagnostics()[0]["code"], "reachable-abort");
+    editor.exit();
+}
+
+#[test]
+fn a_bad_message_does_not_end_the_session() {
+    let (mut editor, _) = Editor::open("x := 1; print x");
+    editor.send("{not json");
+    editor.tell("textDocument/didChange", json!({}));
+    assert_eq!(editor.ask("textDocument/rename", json!({}))["error"]["code"], -32601);
+    assert_eq!(editor.ask("textDocument/hover", json!({"position": 3}))["error"]["code"], -32602);
+    assert!(editor.hover(0, 14).as_str().unwrap().contains("x: [1, 1]"));
+    editor.exit();
+}

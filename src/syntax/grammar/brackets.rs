@@ -78,8 +78,8 @@ impl Grammar<'_> {
         let Some(anchor) = low.or(high) else { return Ok(choice) };
         let refusal =
             "a range whose bounds are not numbers must be the whole right side of an assignment";
-        let anchor = self.sugar_local("bound", anchor, span);
-        let distance = self.sugar_local("offset", choice, span);
+        let anchor = self.sugar_local("#bound", anchor, span);
+        let distance = self.sugar_local("#offset", choice, span);
         let [from, by] =
             [&anchor, &distance].map(|local| self.sugar_aexpr(AExpr::Var(local.name.name), span));
         let op = if low.is_some() { ArithOp::Add } else { ArithOp::Sub };

@@ -1,6 +1,6 @@
 //! Expressions that do more than give a value: `++x`, and a choice from a range with variable bounds.
 //!
-//! `y := ++x + x` becomes `begin var x_1' := x + 1; y := x_1' + x_1'; x := x_1' end`.
+//! `y := ++x + x` becomes `begin var x#1 := x + 1; y := x#1 + x#1; x := x#1 end`.
 
 use std::collections::BTreeMap;
 
@@ -70,7 +70,7 @@ impl Grammar<'_> {
             return Fault::unsupported(span, "`++` and `--` outside assignments and `print`");
         };
         let local = self.sugar_local(
-            &format!("{}_{}", &self.ast.names[name], effects.locals.len() + 1),
+            &format!("{}#{}", &self.ast.names[name], effects.locals.len() + 1),
             value,
             span,
         );

@@ -90,6 +90,10 @@ pub fn unexpected(at: Tokens, expected: &str) -> Fault {
             span.end = span.start + 1;
             "this comment is never closed".to_owned()
         }
+        Kind::UnclearPercent => {
+            "this `%` could start a comment or take a remainder; write `//`, or join the lines"
+                .to_owned()
+        }
         Kind::UnclosedText => "this string is not closed on its line".to_owned(),
         _ => format!("expected {expected}, found {}{}", describe(at), suggestion(at)),
     };

@@ -109,8 +109,8 @@ impl Grammar<'_> {
             (ForBound::Exclusive, true) => CompareOp::Lt,
             (ForBound::Exclusive, false) => CompareOp::Gt,
         };
-        let stem = format!("{}_bound", &self.ast.names[counter.name]);
-        let local = self.ast.literal(bound).is_none().then(|| self.sugar_local(&stem, bound, head));
+        let name = format!("{}#bound", &self.ast.names[counter.name]);
+        let local = self.ast.literal(bound).is_none().then(|| self.sugar_local(&name, bound, head));
         let bound = local
             .as_ref()
             .map_or(bound, |local| self.sugar_aexpr(AExpr::Var(local.name.name), head));
@@ -126,7 +126,7 @@ impl Grammar<'_> {
         self.dialect.add(Form::CountingLoops);
         let (i, count) = self.number(start.next())?;
         let head = start.until(i);
-        let local = self.sugar_local("rounds", count, head);
+        let local = self.sugar_local("#rounds", count, head);
         let (rest, body) = if i.kind() == Kind::Times {
             let (i, body) = self.sequence(i.next().past(Kind::Do))?;
             let (rest, ()) = self.close(start, i, &[Kind::End, Kind::EndLoop], "`end`")?;

@@ -63,8 +63,6 @@ struct Grammar<'a> {
     tracks_mentions: bool,
     /// The names used so far, outside the header and contract.
     mentioned: FxHashSet<Name>,
-    /// How many primes make a name that the source cannot contain.
-    fresh_primes: Option<usize>,
 
     /// Whether anything that runs has been read. Annotations before that are the program's contract.
     has_started: bool,
@@ -131,7 +129,6 @@ impl<'a> Grammar<'a> {
             effects: None,
             tracks_mentions,
             mentioned: FxHashSet::default(),
-            fresh_primes: None,
             has_started: false,
             has_precondition: false,
             in_contract: false,

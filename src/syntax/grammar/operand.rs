@@ -130,7 +130,7 @@ impl Grammar<'_> {
             return saved.name.name;
         }
         let value = self.sugar_aexpr(AExpr::Var(name), span);
-        let saved = self.sugar_local(&format!("{}_old", &self.ast.names[name]), value, span);
+        let saved = self.sugar_local(&format!("old({})", &self.ast.names[name]), value, span);
         self.first_values.entry(name).or_insert(saved).name.name
     }
 }

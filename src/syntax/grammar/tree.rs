@@ -81,16 +81,9 @@ impl Grammar<'_> {
         self.sugar(Stmt::Block(Box::new(Block { vars, procs: Vec::new(), body })), span)
     }
 
-    /// Declares a variable whose name is `stem` with more primes than any name in the source has.
-    pub(super) fn sugar_local(&mut self, stem: &str, value: AExprId, span: Span) -> VarDecl {
-        let primes = *self.fresh_primes.get_or_insert_with(|| {
-            let specifications =
-                [&self.options.pre, &self.options.post].into_iter().flatten().map(String::as_str);
-            let runs =
-                specifications.chain([self.text]).flat_map(|text| text.split(|c| !is_prime(c)));
-            1 + runs.map(|run| run.chars().count()).max().unwrap_or(0).min(MAX_NAME_BYTES)
-        });
-        let name = self.ast.names.intern(&format!("{stem}{}", "'".repeat(primes)));
+    /// Declares a variable. Its name has a `#` or a bracket, so that no name in the source is the same.
+    pub(super) fn sugar_local(&mut self, name: &str, value: AExprId, span: Span) -> VarDecl {
+        let name = self.ast.names.intern(name);
         let span = self.stand_in.unwrap_or(span);
         VarDecl { name: Ident { name, span }, value, span, origin: Origin::Sugar }
     }

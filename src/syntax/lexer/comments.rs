@@ -2,7 +2,7 @@
 
 use super::Lexer;
 use super::characters::{line, name_length, run, starts_name};
-use super::prose::{has_adjacent_words, is_formula};
+use super::prose::is_formula;
 use crate::syntax::dialect::Form;
 use crate::syntax::token::Kind;
 
@@ -31,9 +31,11 @@ impl Lexer<'_> {
                 (self.enclosed(rest, "{", "}"), Form::BraceComments)
             }
             [b'-', b'-', ..] if self.dashes_start_comment(rest) => (to_line_end(), Form::Comments),
-            [b'%', ..] if self.percent_starts_comment(rest) => {
-                (to_line_end(), Form::PercentComments)
-            }
+            [b'%', ..] => match self.percent_starts_comment(rest) {
+                Some(true) => (to_line_end(), Form::PercentComments),
+                Some(false) => return None,
+                None => return Some(Mark::Token(Kind::UnclearPercent, 1)),
+            },
             [b'#', ..] if !self.hash_compares(rest) => match hash_annotation(rest) {
                 Some(keyword) => (keyword, Form::Annotations),
                 None => (to_line_end(), Form::Comments),
@@ -75,24 +77,31 @@ impl Lexer<'_> {
         set_off && spaced && !self.previous().needs_operand()
     }
 
-    fn percent_starts_comment(&self, rest: &str) -> bool {
-        match self.tokens.last() {
-            _ if self.dialect.has(Form::PercentComments) => true,
-            None => true,
-            Some(last)
-                if matches!(last.kind, Kind::Semicolon | Kind::OpenBrace | Kind::CloseBrace) =>
-            {
-                true
-            }
-            Some(_) if !self.starts_line => false,
-            // A long expression may go on with `%` on a deeper line.
-            Some(last) => {
-                let continues = matches!(last.kind, Kind::Name | Kind::Number | Kind::CloseParen);
-                !(continues && self.indent > last.indent && starts_operand(&rest[1..]))
-                    || has_adjacent_words(
-                        line(rest).trim_end().trim_end_matches("then").trim_end_matches("do"),
-                    )
-            }
+    /// `None` if it could as well go on with the expression on the line before.
+    fn percent_starts_comment(&self, rest: &str) -> Option<bool> {
+        use Kind::*;
+        let Some(last) = self.tokens.last().filter(|_| !self.dialect.has(Form::PercentComments))
+        else {
+            return Some(true);
+        };
+        if !self.starts_line || !matches!(last.kind, Name | Number | CloseParen | Question) {
+            return Some(
+                self.starts_line || matches!(last.kind, Semicolon | OpenBrace | CloseBrace),
+            );
+        }
+        let text = line(&rest[1..]).split("//").next().unwrap_or("").trim();
+        let operand = text.trim_start_matches('(').trim_start().strip_prefix('-').unwrap_or(text);
+        let operand = operand.trim_start_matches(['(', ' ']);
+        let length = if operand.starts_with('?') { 1 } else { name_length(operand) };
+        let after = operand[length..].trim_start();
+        let goes_on = after.starts_with(|c| ";),+-*/%=<>".contains(c))
+            || after.starts_with("!=")
+            || Kind::of_word(&after[..name_length(after)]).is_some_and(|(kind, _)| {
+                matches!(kind, Then | Do | Else | End | And | Or | Div | Mod)
+            });
+        match (length > 0, after.is_empty()) {
+            (true, true) => (self.indent > last.indent).then_some(false),
+            (has_operand, _) => Some(!(has_operand && goes_on)),
         }
     }
 

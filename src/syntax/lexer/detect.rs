@@ -13,9 +13,11 @@ impl Lexer<'_> {
 
     /// What the file's braces enclose, if it has any. Assertions may stand beside blocks.
     pub(super) fn braces(&self) -> Option<Form> {
+        let has_own_meaning =
+            |before: &Token| before.kind.annotates() || before.kind == Kind::Caret;
         let opens = |&at: &usize| {
             self.tokens[at].kind == Kind::OpenBrace
-                && (at == 0 || !self.tokens[at - 1].kind.annotates())
+                && !self.tokens[..at].last().is_some_and(has_own_meaning)
         };
         let groups: Vec<usize> = (0..self.tokens.len()).filter(opens).collect();
         groups.first()?;

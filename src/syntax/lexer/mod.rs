@@ -31,7 +31,9 @@ pub fn lex(text: &str) -> Lexer<'_> {
 
 fn scan(text: &str, mut known: Dialect) -> Lexer<'_> {
     let lexer = Lexer::scan(text, known);
-    if lexer.dialect.has(Form::PercentComments) && lexer.has(Kind::Percent) {
+    if lexer.dialect.has(Form::PercentComments)
+        && (lexer.has(Kind::Percent) || lexer.has(Kind::UnclearPercent))
+    {
         known.add(Form::PercentComments);
         return Lexer::scan(text, known);
     }

@@ -16,7 +16,7 @@ pub fn is_formula(text: &str) -> bool {
 }
 
 /// Whether two words that are not operators have only white space between them.
-pub fn has_adjacent_words(text: &str) -> bool {
+fn has_adjacent_words(text: &str) -> bool {
     let is_operand = |word: &str| {
         !word.is_empty()
             && !Kind::of_word(word).is_some_and(|(kind, _)| (Kind::Not..=Kind::Mod).contains(&kind))

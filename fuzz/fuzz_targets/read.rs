@@ -1,0 +1,44 @@
+//! Any bytes must decode, parse and format without a panic, and formatting must be stable.
+//!
+//! The modules are compiled in by path, so that the library need not make them public.
+#![no_main]
+#![allow(dead_code, unused_imports, reason = "the analyzer uses more of these modules")]
+
+#[path = "../../src/format/mod.rs"]
+mod format;
+#[path = "../../src/stack.rs"]
+mod stack;
+#[path = "../../src/syntax/mod.rs"]
+mod syntax;
+
+use format::{OtherDialects, Refusal, format};
+use syntax::{Bodies, ParseOptions};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| stack::with_room(|| read(bytes)));
+
+fn read(bytes: &[u8]) {
+    let Ok(decoded) = syntax::decode(bytes.to_vec()) else { return };
+    assert_eq!(decoded.encoding.encode(&decoded.text), bytes);
+    let text = decoded.text;
+    syntax::check_specification(&text).ok();
+
+    let bodies = [Bodies::Layout, Bodies::Single, Bodies::Rest][bytes.len() % 3];
+    let options = ParseOptions { bodies: Some(bodies), ..ParseOptions::default() };
+    match format(&text, &options, OtherDialects::Convert) {
+        Ok(once) => assert_eq!(format(&once, &options, OtherDialects::Leave).ok(), Some(once)),
+        Err(Refusal::Syntax(said) | Refusal::AmbiguousBodies(said)) => {
+            assert!(said.iter().all(|diagnostic| text.get(diagnostic.span.range()).is_some()));
+        }
+        Err(refusal) => assert!(has_keyword_as_name(&text, &options), "{}", refusal.reason()),
+    }
+}
+
+/// A variable such as `end` may be readable in the file's own dialect only.
+fn has_keyword_as_name(text: &str, options: &ParseOptions) -> bool {
+    let names = syntax::parse(text, options).ast.names;
+    let is_keyword = |name: &str| {
+        let alone = syntax::parse(name, options);
+        alone.ast.names.find(name).is_none()
+    };
+    names.iter().any(|name| !names[name].contains(['#', '(']) && is_keyword(&names[name]))
+}
