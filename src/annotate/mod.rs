@@ -12,16 +12,18 @@ mod simplify;
 pub mod steps;
 pub mod textbook;
 
-use implint_lattices::term::Cond;
+use implint_lattices::term::{Cond, Expr, Linear, Rel, Var};
 use implint_lattices::value::{Congruence, Constant, Facts, Interval, Sign, Value};
 use implint_lattices::{Budget, Lattice};
+use rustc_hash::FxHashSet;
 
 pub use self::points::sites;
 use self::points::{Gathered, Site};
 use self::simplify::Simplifier;
 use crate::cfg::{self, Cfg, ScopeId};
 use crate::options::{DomainName, Options};
-use crate::syntax::{Ast, Name, Parsed, Span, StmtId};
+use crate::syntax::{Ast, Name, Origin, Parsed, Span, Stmt, StmtId};
+use crate::termination::{self, Status, Wanted};
 
 /// The nodes above which a brief annotation under `auto` uses intervals alone.
 const BRIEF_NODES: usize = 5_000;
@@ -105,14 +107,19 @@ pub fn annotate_graph(
         named => named,
     };
     let sites = sites(text, ast);
-    let mut gathered = points::gather(ast, cfg, domain, &sites, detail.most_variables());
+    let mut gathered = points::gather(cfg, domain, &sites, detail.most_variables());
     let mut writer = Writer::new(ast, cfg, domain, detail.budget());
+let cycles = (detail == Detail::Full).then(|| termination::decide(ast, cfg, options, Wanted::Everything));
     let (values, invariant) = writer.write(gathered.pop().unwrap_or_default());
     let exit = Exit { values, invariant };
     let point = |(site, gathered): (&Site, Gathered)| {
-        let (values, invariant) = writer.write(gathered);
         let Site { stmt, span, is_loop } = *site;
-        Point { stmt, span, is_loop, values, invariant, ranking: None }
+        let ranking = match cycles.as_ref().and_then(|cycles| cycles.of_loop(stmt)) {
+            Some(Status::Ends(ranking)) => Some(ranking.describe(|function| writer.function(function, &gathered))),
+            _ => None,
+        };
+        let (values, invariant) = writer.write(gathered);
+        Point { stmt, span, is_loop, values, invariant, ranking }
     };
     Annotation { points: sites.iter().zip(gathered).map(point).collect(), exit }
 }
@@ -120,7 +127,9 @@ pub fn annotate_graph(
 /// What `known` says of the variables that `scope` can name, as a condition that a person would
 /// write. It is `true` if that is nothing.
 pub fn describe(ast: &Ast, cfg: &Cfg, scope: ScopeId, known: &Cond) -> String {
-    let mut writer = Writer::new(ast, cfg, DomainName::Auto, Budget::new(50_000));
+    let (domain, simplifier) = (DomainName::Auto, Simplifier::new(Budget::new(50_000)));
+let unwritten = Unwritten::among(ast, cfg, cfg.scopes.enclosing(scope));
+let mut writer = Writer { ast, cfg, domain, unwritten, simplifier };
     writer.invariant(scope, vec![known.clone()])
 }
 
@@ -129,12 +138,13 @@ struct Writer<'a> {
     ast: &'a Ast,
     cfg: &'a Cfg,
     domain: DomainName,
-    simplifier: Simplifier,
+unwritten: Unwritten,
+ simplifier: Simplifier,
 }
 
 impl<'a> Writer<'a> {
     fn new(ast: &'a Ast, cfg: &'a Cfg, domain: DomainName, budget: Budget) -> Writer<'a> {
-        Writer { ast, cfg, domain, simplifier: Simplifier::new(budget) }
+        Writer { ast, cfg, domain, unwritten: Unwritten::of(ast, cfg), simplifier: Simplifier::new(budget) }
     }
 
     fn write(&mut self, gathered: Gathered) -> (Values, String) {
@@ -143,22 +153,60 @@ impl<'a> Writer<'a> {
             "false" => value(self.domain, &Facts::bottom()),
             _ => value(self.domain, facts),
         };
-        let values = gathered.values.iter().map(|(name, _, facts)| (*name, value(facts)));
+        let shown = gathered.values.iter().filter(|(name, ..)| !self.unwritten.contains(*name));
+let values = shown.map(|(name, _, facts)| (*name, value(facts)));
         (values.collect(), invariant)
+    }
+
+    /// A ranking function of the loop at `point`. A variable of sugar, such as the bound of a `for`,
+    /// gives way to what the invariant equates it with.
+    fn function(&self, function: &Expr, point: &Gathered) -> String {
+        let is_unwritten = |var| self.cfg.name_of(var).is_none_or(|name| self.unwritten.contains(name));
+        let solved = |cond: &Cond, var: Var| {
+            let Cond::Compare(Rel::Eq, left, right) = cond else { return None };
+            let form = Linear::difference(left, right)?;
+            let value = Linear::from(var).plus(&-form.coefficient(var), &form);
+            value.terms().iter().all(|(other, _)| !is_unwritten(*other)).then(|| value.to_expr())
+        };
+        let known = if let [only] = &point.cases[..] { only.conjuncts() } else { &[] };
+        let plain = function.substitute(&mut |var| {
+            let mut conds = known.iter().filter(|_| is_unwritten(var));
+            conds.find_map(|cond| solved(cond, var)).unwrap_or(var.into())
+        });
+        let plain = Linear::of(&plain).map_or(plain, |form| form.to_expr());
+        phrase::expr(&plain, &|var| self.cfg.name_of(var).map_or("?", |name| &self.ast.names[name]))
     }
 
     /// A condition that follows from each of `cases`.
     fn invariant(&mut self, scope: ScopeId, cases: Vec<Cond>) -> String {
-        let name = |var| self.cfg.name_in(scope, var).filter(|&name| is_written(self.ast, name));
+        let name = |var| self.cfg.name_in(scope, var).filter(|&name| !self.unwritten.contains(name));
         let merged = merge::visible(self.domain, cases, &|var| name(var).is_some());
         let spelling = |var| name(var).map_or("?", |name| &self.ast.names[name]);
         phrase::cond(&self.simplifier.simplify(&merged), &spelling)
     }
 }
 
-/// Whether the user can write `name`, which is not so of the variables that sugar brings in.
-pub fn is_written(ast: &Ast, name: Name) -> bool {
-    ast.names[name].chars().all(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "_'".contains(c))
+/// The names of the variables that sugar declares, which the user cannot write.
+pub struct Unwritten(FxHashSet<Name>);
+
+impl Unwritten {
+    pub fn of(ast: &Ast, cfg: &Cfg) -> Unwritten {
+        Unwritten::among(ast, cfg, 0..cfg.scopes.variables.len())
+    }
+
+    fn among(ast: &Ast, cfg: &Cfg, declarations: impl Iterator<Item = usize>) -> Unwritten {
+        let name = |index: usize| {
+            let id = cfg.scopes.variables[index].block;
+            let Stmt::Block(block) = &ast[id].kind else { return None };
+            let declared = block.vars.get(index - cfg.scopes.firsts(id).0)?;
+            (declared.origin == Origin::Sugar).then_some(declared.name.name)
+        };
+        Unwritten(declarations.filter_map(name).collect())
+    }
+
+    pub fn contains(&self, name: Name) -> bool {
+        self.0.contains(&name)
+    }
 }
 
 /// How `domain` writes a value.

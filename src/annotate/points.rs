@@ -7,7 +7,6 @@ use implint_lattices::value::Facts;
 use implint_lattices::{Domain, Lattice};
 use rustc_hash::FxHashMap;
 
-use super::is_written;
 use crate::analysis::{self, Job, Observer, View};
 use crate::cfg::{Cfg, NodeId, NodeKind, ScopeId};
 use crate::options::DomainName;
@@ -55,7 +54,6 @@ pub fn sites(text: &str, ast: &Ast) -> Vec<Site> {
 /// One result for each of `sites`, and then one for the exit. Where more than `most` variables are
 /// in scope, a site speaks only of those that it uses.
 pub fn gather(
-    ast: &Ast,
     cfg: &Cfg,
     domain: DomainName,
     sites: &[Site],
@@ -67,9 +65,9 @@ pub fn gather(
     for node in cfg.graph.node_indices().rev().filter(|&node| node != cfg.exit) {
         gatherer.index(node).inspect(|&index| firsts[index] = Some(node));
     }
-    let blank = |node: Option<NodeId>| node.map(|node| Gathered::new(ast, cfg, node, most));
+    let blank = |node: Option<NodeId>| node.map(|node| Gathered::new(cfg, node, most));
     let blanks = firsts.into_iter().map(|node| blank(node).unwrap_or_default());
-    gatherer.results = blanks.chain([Gathered::new(ast, cfg, cfg.exit, usize::MAX)]).collect();
+    gatherer.results = blanks.chain([Gathered::new(cfg, cfg.exit, usize::MAX)]).collect();
 
     if analysis::run(cfg, &Job::new(domain), &mut gatherer).is_err() {
         for result in &mut gatherer.results {
@@ -82,13 +80,12 @@ pub fn gather(
 
 impl Gathered {
     /// No state yet at `node`.
-    pub fn new(ast: &Ast, cfg: &Cfg, node: NodeId, most: usize) -> Gathered {
+    pub fn new(cfg: &Cfg, node: NodeId, most: usize) -> Gathered {
         let scope = cfg[node].scope;
         let locals = cfg.scopes.enclosing(scope).take(most).count();
         let is_complete = cfg.variables.globals.len() + locals <= most;
         let shown = if is_complete { cfg.in_scope(scope) } else { used(cfg, node, most) };
-        let shown = shown.into_iter().filter(|(name, _)| is_written(ast, *name));
-        let values = shown.map(|(name, var)| (name, var, Facts::bottom())).collect();
+        let values = shown.into_iter().map(|(name, var)| (name, var, Facts::bottom())).collect();
         Gathered { scope, values, cases: Vec::new() }
     }
 

@@ -29,7 +29,7 @@ pub struct Row {
 
 /// The iteration of each loop that is reached, in source order.
 pub fn steps(ast: &Ast, cfg: &Cfg, domain: DomainName) -> Vec<Iteration> {
-    let mut recorder = Recorder { ast, cfg, domain, heads: BTreeMap::new() };
+    let mut recorder = Recorder { cfg, domain, heads: BTreeMap::new() };
     if analysis::run(cfg, &Job::new(domain), &mut recorder).is_err() {
         return Vec::new();
     }
@@ -57,7 +57,6 @@ struct History {
 }
 
 struct Recorder<'a> {
-    ast: &'a Ast,
     cfg: &'a Cfg,
     domain: DomainName,
     heads: BTreeMap<NodeId, History>,
@@ -65,7 +64,7 @@ struct Recorder<'a> {
 
 impl Recorder<'_> {
     fn record(&mut self, head: NodeId, step: &'static str, state: &dyn View) {
-        let mut gathered = Gathered::new(self.ast, self.cfg, head, Detail::Brief.most_variables());
+        let mut gathered = Gathered::new( self.cfg, head, Detail::Brief.most_variables());
         gathered.add(state);
         self.heads.entry(head).or_default().states.push((step, gathered));
     }

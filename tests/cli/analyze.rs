@@ -126,6 +126,15 @@ fn a_procedure_gets_the_join_of_its_calls_and_hidden_variables_leave_their_conse
 }
 
 #[test]
+fn a_for_loop_has_one_point_and_shows_no_variable_of_its_own() {
+    let points = analyze(&[], "assume n >= 1; for i := 1 to n do\nskip")["points"].take();
+    assert_eq!(points.as_array().unwrap().len(), 3);
+    assert_eq!(points[1]["invariant"], "n > 0 and i > 0 and i <= n + 1");
+    assert_eq!(points[1]["values"].as_object().unwrap().len(), 2);
+    assert!(points[1]["ranking"].as_str().unwrap().starts_with("n - i"), "{points}");
+}
+
+#[test]
 fn among_many_variables_a_point_speaks_of_those_that_it_uses() {
     let program: String = (0..2000).map(|i| format!("v{} := v{i} + 1;\n", i + 1)).collect();
     let analysis = analyze(&["--domain", "interval", "--init", "v0=0"], &(program + "skip"));

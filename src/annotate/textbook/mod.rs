@@ -14,7 +14,7 @@ use implint_lattices::{Budget, Lattice};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplify::Simplifier;
-use super::{Exit, is_written, phrase};
+use super::{Exit, phrase};
 use crate::options::{Allowed, Init};
 use crate::syntax::{
     AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, CompareOp, Name, Span, Stmt, StmtId,
@@ -73,7 +73,7 @@ pub fn analyze(ast: &Ast, init: &Init) -> Result<Analysis, Refusal> {
     solver.stmt(ast.root, &names, &mut state)?;
     solver.tables.sort_by_key(|table| table.span.start);
 
-    let shown = || names.iter().zip(&state.signs).filter(|(name, _)| is_written(ast, **name));
+    let shown = || names.iter().zip(&state.signs);
     let conds = shown().enumerate().map(|(index, (_, sign))| sign.to_cond(Var(index as u32)));
     let cond = Simplifier::new(Budget::new(0)).simplify(&Cond::all(conds));
     let values: Vec<_> = shown().map(|(name, sign)| (*name, sign.to_string())).collect();

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::Format;
 use crate::annotate::listing::{Note, listing, table};
-use crate::annotate::{is_written, sites};
+use crate::annotate::{Unwritten, sites};
 use crate::cfg;
 use crate::cli::source::Source;
 use crate::cli::{CliError, output};
@@ -95,7 +95,8 @@ impl<'a> Report<'a> {
             let (line, column) = lines.position(span.start);
             Place { line, column }
         };
-        let name = |name: Name| is_written(ast, name).then(|| &ast.names[name]);
+        let unwritten = Unwritten::of(ast, &cfg);
+let name = |name: Name| (!unwritten.contains(name)).then(|| &ast.names[name]);
         let variables = |names: Vec<Name>| {
             let mut names: Vec<&str> = names.into_iter().filter_map(name).collect();
             names.sort_unstable();
