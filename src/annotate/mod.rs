@@ -109,13 +109,16 @@ pub fn annotate_graph(
     let sites = sites(text, ast);
     let mut gathered = points::gather(cfg, domain, &sites, detail.most_variables());
     let mut writer = Writer::new(ast, cfg, domain, detail.budget());
-let cycles = (detail == Detail::Full).then(|| termination::decide(ast, cfg, options, Wanted::Everything));
+    let cycles = (detail == Detail::Full)
+        .then(|| termination::decide(ast, cfg, options, Wanted::Everything));
     let (values, invariant) = writer.write(gathered.pop().unwrap_or_default());
     let exit = Exit { values, invariant };
     let point = |(site, gathered): (&Site, Gathered)| {
         let Site { stmt, span, is_loop } = *site;
         let ranking = match cycles.as_ref().and_then(|cycles| cycles.of_loop(stmt)) {
-            Some(Status::Ends(ranking)) => Some(ranking.describe(|function| writer.function(function, &gathered))),
+            Some(Status::Ends(ranking)) => {
+                Some(ranking.describe(|function| writer.function(function, &gathered)))
+            }
             _ => None,
         };
         let (values, invariant) = writer.write(gathered);
@@ -128,8 +131,8 @@ let cycles = (detail == Detail::Full).then(|| termination::decide(ast, cfg, opti
 /// write. It is `true` if that is nothing.
 pub fn describe(ast: &Ast, cfg: &Cfg, scope: ScopeId, known: &Cond) -> String {
     let (domain, simplifier) = (DomainName::Auto, Simplifier::new(Budget::new(50_000)));
-let unwritten = Unwritten::among(ast, cfg, cfg.scopes.enclosing(scope));
-let mut writer = Writer { ast, cfg, domain, unwritten, simplifier };
+    let unwritten = Unwritten::among(ast, cfg, cfg.scopes.enclosing(scope));
+    let mut writer = Writer { ast, cfg, domain, unwritten, simplifier };
     writer.invariant(scope, vec![known.clone()])
 }
 
@@ -138,13 +141,19 @@ struct Writer<'a> {
     ast: &'a Ast,
     cfg: &'a Cfg,
     domain: DomainName,
-unwritten: Unwritten,
- simplifier: Simplifier,
+    unwritten: Unwritten,
+    simplifier: Simplifier,
 }
 
 impl<'a> Writer<'a> {
     fn new(ast: &'a Ast, cfg: &'a Cfg, domain: DomainName, budget: Budget) -> Writer<'a> {
-        Writer { ast, cfg, domain, unwritten: Unwritten::of(ast, cfg), simplifier: Simplifier::new(budget) }
+        Writer {
+            ast,
+            cfg,
+            domain,
+            unwritten: Unwritten::of(ast, cfg),
+            simplifier: Simplifier::new(budget),
+        }
     }
 
     fn write(&mut self, gathered: Gathered) -> (Values, String) {
@@ -154,14 +163,15 @@ impl<'a> Writer<'a> {
             _ => value(self.domain, facts),
         };
         let shown = gathered.values.iter().filter(|(name, ..)| !self.unwritten.contains(*name));
-let values = shown.map(|(name, _, facts)| (*name, value(facts)));
+        let values = shown.map(|(name, _, facts)| (*name, value(facts)));
         (values.collect(), invariant)
     }
 
     /// A ranking function of the loop at `point`. A variable of sugar, such as the bound of a `for`,
     /// gives way to what the invariant equates it with.
     fn function(&self, function: &Expr, point: &Gathered) -> String {
-        let is_unwritten = |var| self.cfg.name_of(var).is_none_or(|name| self.unwritten.contains(name));
+        let is_unwritten =
+            |var| self.cfg.name_of(var).is_none_or(|name| self.unwritten.contains(name));
         let solved = |cond: &Cond, var: Var| {
             let Cond::Compare(Rel::Eq, left, right) = cond else { return None };
             let form = Linear::difference(left, right)?;
@@ -179,7 +189,8 @@ let values = shown.map(|(name, _, facts)| (*name, value(facts)));
 
     /// A condition that follows from each of `cases`.
     fn invariant(&mut self, scope: ScopeId, cases: Vec<Cond>) -> String {
-        let name = |var| self.cfg.name_in(scope, var).filter(|&name| !self.unwritten.contains(name));
+        let name =
+            |var| self.cfg.name_in(scope, var).filter(|&name| !self.unwritten.contains(name));
         let merged = merge::visible(self.domain, cases, &|var| name(var).is_some());
         let spelling = |var| name(var).map_or("?", |name| &self.ast.names[name]);
         phrase::cond(&self.simplifier.simplify(&merged), &spelling)

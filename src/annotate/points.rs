@@ -53,12 +53,7 @@ pub fn sites(text: &str, ast: &Ast) -> Vec<Site> {
 
 /// One result for each of `sites`, and then one for the exit. Where more than `most` variables are
 /// in scope, a site speaks only of those that it uses.
-pub fn gather(
-    cfg: &Cfg,
-    domain: DomainName,
-    sites: &[Site],
-    most: usize,
-) -> Vec<Gathered> {
+pub fn gather(cfg: &Cfg, domain: DomainName, sites: &[Site], most: usize) -> Vec<Gathered> {
     let indices = sites.iter().enumerate().map(|(index, site)| (site.stmt, index)).collect();
     let mut gatherer = Gatherer { cfg, indices, results: Vec::new() };
     let mut firsts = vec![None; sites.len()];

@@ -64,7 +64,7 @@ struct Recorder<'a> {
 
 impl Recorder<'_> {
     fn record(&mut self, head: NodeId, step: &'static str, state: &dyn View) {
-        let mut gathered = Gathered::new( self.cfg, head, Detail::Brief.most_variables());
+        let mut gathered = Gathered::new(self.cfg, head, Detail::Brief.most_variables());
         gathered.add(state);
         self.heads.entry(head).or_default().states.push((step, gathered));
     }

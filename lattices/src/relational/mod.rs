@@ -44,7 +44,8 @@ pub struct Octagons(Packed<Octagon>);
 /// variables, and an interval for every variable.
 ///
 /// A pack has at most 128 constraints and 128 generators, with numbers of about 256 bits. An
-/// operation that would need more drops constraints instead.
+/// operation that would need more drops constraints instead. A join of `n` variables keeps the
+/// `2n + 8` inequalities with the smallest coefficients.
 #[derive(Clone, Debug)]
 pub struct Polyhedra(Packed<Polyhedron>);
 

@@ -42,13 +42,13 @@ pub trait Shape: Clone + Debug + Eq {
     /// The most variables that one pack may relate.
     const MAX_VARS: usize;
 
-    /// The shape of one dimension that lies in `range`, which is not empty.
-    fn segment(range: &Interval) -> Self;
+    /// The shape whose dimensions lie in `ranges`, none of which is empty.
+    fn cuboid(ranges: &[Interval]) -> Self;
 
     /// A measure of cost that [`Shape::product`] multiplies.
     fn weight(&self) -> usize;
 
-    /// The weight of [`Shape::segment`].
+    /// The weight of a [`Shape::cuboid`] of one dimension.
     fn segment_weight(range: &Interval) -> usize;
 
     /// The dimensions of `self`, then those of `other`, unrelated.
@@ -71,9 +71,9 @@ pub trait Shape: Clone + Debug + Eq {
         true
     }
 
-    /// Cuts off some of the vertices that are not.
-    fn round(&mut self) -> Result<(), Empty> {
-        Ok(())
+    /// Whether an equality may fix the residue of a dimension, as `x = 2 * y` does.
+    fn has_strides(&self) -> bool {
+        false
     }
 
     /// Removes what it can of the points where `form` is zero, given that it takes both signs.

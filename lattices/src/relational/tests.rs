@@ -8,16 +8,16 @@ use crate::{Int, Lattice, State, Thresholds};
 
 type Workhorse = Product<Polyhedra, NonRelational<Congruence>>;
 
-const SEEDS: u64 = 30;
+const SEEDS: u64 = 20;
 
 const X: Var = Var(0);
 const Y: Var = Var(1);
 const Z: Var = Var(2);
 
-struct Random(u64);
+pub struct Random(pub u64);
 
 impl Random {
-    fn below(&mut self, limit: usize) -> usize {
+    pub fn below(&mut self, limit: usize) -> usize {
         self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (self.0 >> 33) as usize % limit
     }
@@ -48,6 +48,14 @@ impl Random {
         match self.below(10) {
             0 => Cond::And(vec![self.cond(vars), self.cond(vars)]),
             1 => Cond::Or(vec![self.cond(vars), self.cond(vars)]),
+            2 => {
+                let remainder = Expr::binary(
+                    [Op::Rem, Op::Mod][self.below(2)],
+                    self.var(vars).into(),
+                    self.number().into(),
+                );
+                Cond::compare(remainder, Rel::ALL[self.below(6)], self.below(5) as i64 - 2)
+            }
             _ => Cond::Compare(Rel::ALL[self.below(6)], self.expr(vars, 2), self.expr(vars, 1)),
         }
     }

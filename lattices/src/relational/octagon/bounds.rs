@@ -39,7 +39,8 @@ impl Bounds {
 
     /// The bound on `node` alone.
     pub fn single(&self, node: usize) -> Bound {
-        self.get(node, node ^ 1).as_ref()?.div_floor(&2.into())
+        let twice = self.get(node, node ^ 1).as_ref()?;
+        twice.to_i64().map(|small| (small >> 1).into()).or_else(|| twice.div_floor(&2.into()))
     }
 
     /// Whether the bound on `from - to` says more than those on each of them.

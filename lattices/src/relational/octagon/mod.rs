@@ -113,9 +113,10 @@ impl Eq for Octagon {}
 impl Shape for Octagon {
     const MAX_VARS: usize = 12;
 
-    fn segment(range: &Interval) -> Octagon {
-        let singles = [range.high().cloned(), range.low().map(|least| -least)];
-        Bounds::from_fn(2, |from, _| sum(&singles[from], &singles[from])).into()
+    fn cuboid(ranges: &[Interval]) -> Octagon {
+        let bounds = |range: &Interval| [range.high().cloned(), range.low().map(|least| -least)];
+        let singles: Vec<Bound> = ranges.iter().flat_map(bounds).collect();
+        Bounds::from_fn(singles.len(), |from, to| sum(&singles[from], &singles[to ^ 1])).into()
     }
 
     fn weight(&self) -> usize {
@@ -207,7 +208,9 @@ impl Shape for Octagon {
     }
 
     fn exclude(&mut self, form: &[Int]) -> Result<(), Empty> {
-        *self = join_of_sides(self, form)?;
+        if support(form).count_ones() <= 2 {
+            *self = join_of_sides(self, form)?;
+        }
         Ok(())
     }
 

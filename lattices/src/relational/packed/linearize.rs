@@ -82,7 +82,7 @@ impl<S: Shape> Workspace<S> {
         let (first, second) = (self.range(left), self.range(right));
         let var = self.fresh();
         self.temporaries.push((op, left.clone(), right.clone(), var));
-        self.pack = self.pack.product(&Pack::single(var, &Interval::top()));
+        self.pack = self.pack.product(&Pack::single(var, Interval::top()));
         let range = Interval::apply(op, &first, &second);
         let facts = facts(var.into(), &first, &second);
         let rows = facts.into_iter().map(|fact| self.pack.row(&fact.tightened()));

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use self::pack::{Pack, Vars};
+use self::pack::{Pack, Part, Vars};
 use super::shape::{Constraint, Empty, Shape, zero};
 use crate::state::{NonRelational, VarMap};
 use crate::term::{Linear, Op, Var};
@@ -23,9 +23,6 @@ use crate::{Domain, Lattice};
 /// The greatest [`Shape::weight`] that packs are merged up to. Bounding a variable on both sides
 /// doubles the vertices of a polyhedron.
 const MAX_WEIGHT: usize = 48;
-
-/// Rounding one bound to an integer can make another fractional, without end.
-const EXCHANGE_ROUNDS: usize = 2;
 
 /// A set of stores, described by packs of the shape `S`.
 #[derive(Clone, Debug)]
@@ -125,37 +122,43 @@ impl<S: Shape> Packed<S> {
 
     /// The product of `parts`, and of the intervals of those `vars` that are in no pack.
     fn complete(&self, parts: impl IntoIterator<Item = Pack<S>>, vars: &[Var]) -> Option<Pack<S>> {
-        let mut whole = parts.into_iter().reduce(|whole, part| whole.product(&part));
-        for &var in vars.iter().filter(|&&var| self.keys.get(var).is_none()) {
-            let mut range = self.intervals.get(var);
-            let weight = whole.as_ref().map_or(1, |whole| whole.shape.weight());
-            if S::segment_weight(&range) > 1 && weight > MAX_WEIGHT / 2 {
-                range = Interval::new(range.low().cloned(), None);
-            }
-            let part = Pack::single(var, &range);
-            whole = Some(whole.map(|whole| whole.product(&part)).unwrap_or(part));
+        let packed = parts.into_iter().reduce(|whole, part| whole.product(&part));
+        let vars: Vars = vars.iter().copied().filter(|&var| self.keys.get(var).is_none()).collect();
+        if vars.is_empty() {
+            return packed;
         }
-        whole
+        let mut weight = packed.as_ref().map_or(1, |packed| packed.shape.weight());
+        let range = |&var: &Var| {
+            let range = self.intervals.get(var);
+            match S::segment_weight(&range) {
+                own if own > 1 && weight * own > MAX_WEIGHT => {
+                    Interval::new(range.low().cloned(), None)
+                }
+                own => {
+                    weight *= own;
+                    range
+                }
+            }
+        };
+        let ranges: SmallVec<[Interval; 4]> = vars.iter().map(range).collect();
+        let loose = Pack { vars, shape: S::cuboid(&ranges) };
+        Some(packed.map(|packed| packed.product(&loose)).unwrap_or(loose))
     }
 
     /// Lets `pack` and the intervals tell each other their bounds.
     fn exchange(&mut self, pack: &mut Pack<S>) -> Result<(), Empty> {
-        for _ in 0..EXCHANGE_ROUNDS {
-            let mut news = Vec::new();
-            for (dim, &var) in pack.vars.iter().enumerate() {
-                let (known, interval) = (pack.shape.range_of(dim), self.intervals.get(var));
-                if known != interval {
-                    news.extend(Constraint::bounds(dim, pack.vars.len(), &interval, &known));
-                    self.narrow(var, &known)?;
-                }
+        let mut news = Vec::new();
+        for (dim, &var) in pack.vars.iter().enumerate() {
+            let (known, interval) = (pack.shape.range_of(dim), self.intervals.get(var));
+            if known != interval {
+                news.extend(Constraint::bounds(dim, pack.vars.len(), &interval, &known));
+                self.narrow(var, &known)?;
             }
-            if !news.is_empty() && pack.shape.weight() <= MAX_WEIGHT / 2 {
-                pack.shape.constrain(&news)?;
-            } else if pack.shape.is_integral() {
-                return Ok(());
-            }
-            pack.shape.round()?;
         }
+        if news.is_empty() || pack.shape.weight() > MAX_WEIGHT / 2 {
+            return Ok(());
+        }
+        pack.shape.constrain(&news)?;
         self.learn(pack)
     }
 
@@ -177,8 +180,8 @@ impl<S: Shape> Packed<S> {
     /// Puts `pack` in place of every pack that shares a variable with it.
     fn replace(&mut self, pack: Pack<S>) -> Result<(), Empty> {
         let same = self.packs.get(pack.vars[0]).is_some_and(|old| old.vars == pack.vars);
-        let factors = pack.factors();
-        if same && factors.is_none() && pack.vars.len() > 1 {
+        let classes = pack.classes();
+        if same && classes.len() == 1 && pack.vars.len() > 1 {
             self.packs.insert(pack.vars[0], Arc::new(pack));
             return Ok(());
         }
@@ -191,18 +194,12 @@ impl<S: Shape> Packed<S> {
                 self.narrow(var, &old.shape.range_of(dim))?;
             }
         }
-        match factors {
-            Some(factors) => factors.into_iter().try_for_each(|factor| self.adopt(factor)),
-            None => self.adopt(pack),
+        for part in pack.split(&classes) {
+            match part {
+                Part::Single(var, range) => self.narrow(var, &range)?,
+                Part::Related(pack) => self.insert(pack),
+            }
         }
-    }
-
-    /// Adds a pack that does not fall apart. One variable alone needs only its interval.
-    fn adopt(&mut self, pack: Pack<S>) -> Result<(), Empty> {
-        if pack.vars.len() == 1 {
-            return self.learn(&pack);
-        }
-        self.insert(pack);
         Ok(())
     }
 

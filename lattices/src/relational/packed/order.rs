@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::linearize::{is_at_least, is_at_most};
-use super::pack::Pack;
+use super::pack::{Pack, Part};
 use super::{MAX_WEIGHT, Packed};
 use crate::relational::shape::{Constraint, Empty, Kind, Shape};
 use crate::state::NonRelational;
@@ -91,10 +91,13 @@ impl<S: Shape> Domain for Packed<S> {
                 |(dim, &var)| Constraint::bounds(dim, dims, &self.intervals.get(var), &top);
             let limits: Vec<Constraint> = pack.vars.iter().enumerate().flat_map(bounds).collect();
             pack.shape = pack.shape.widen(&target.shape, &limits);
-            for part in pack.factors().unwrap_or_else(|| vec![pack]) {
-                let interval = self.intervals.get(part.vars[0]);
-                if part.vars.len() > 1 || !interval.leq(&part.shape.range_of(0)) {
-                    self.insert(part);
+            let classes = pack.classes();
+            for part in pack.split(&classes) {
+                match part {
+                    Part::Single(var, range)
+                        if range.is_bottom() || self.intervals.get(var).leq(&range) => {}
+                    Part::Single(var, range) => self.insert(Pack::single(var, range)),
+                    Part::Related(pack) => self.insert(pack),
                 }
             }
         }

@@ -17,9 +17,15 @@ pub struct Pack<S> {
     pub shape: S,
 }
 
+/// A part of a pack that does not fall apart.
+pub enum Part<S> {
+    Single(Var, Interval),
+    Related(Pack<S>),
+}
+
 impl<S: Shape> Pack<S> {
-    pub fn single(var: Var, range: &Interval) -> Pack<S> {
-        Pack { vars: Vars::from_slice(&[var]), shape: S::segment(range) }
+    pub fn single(var: Var, range: Interval) -> Pack<S> {
+        Pack { vars: Vars::from_slice(&[var]), shape: S::cuboid(&[range]) }
     }
 
     pub fn dim(&self, var: Var) -> Option<usize> {
@@ -52,8 +58,8 @@ impl<S: Shape> Pack<S> {
         Pack { vars, shape: self.shape.select(dims) }
     }
 
-    /// The independent parts, unless it is all one.
-    pub fn factors(&self) -> Option<Vec<Pack<S>>> {
+    /// The sets of dimensions that nothing relates to each other.
+    pub fn classes(&self) -> SmallVec<[Dims; 12]> {
         let mut classes: SmallVec<[Dims; 12]> = (0..self.vars.len()).map(|dim| 1 << dim).collect();
         self.shape.for_each_link(|link| {
             if classes.len() > 1 && link & link.wrapping_sub(1) != 0 {
@@ -62,11 +68,23 @@ impl<S: Shape> Pack<S> {
                 classes.push(merged);
             }
         });
-        let part = |class: Dims| {
-            let dims = (0..self.vars.len()).filter(|dim| class >> dim & 1 == 1);
-            self.on_dims(&dims.collect::<SmallVec<[usize; 12]>>())
+        classes
+    }
+
+    /// The projections on `classes`, of which this is the product.
+    pub fn split(self, classes: &[Dims]) -> Vec<Part<S>> {
+        if classes.len() == 1 && self.vars.len() > 1 {
+            return vec![Part::Related(self)];
+        }
+        let part = |class: &Dims| {
+            let dims: SmallVec<[usize; 12]> =
+                (0..self.vars.len()).filter(|dim| class >> dim & 1 == 1).collect();
+            match dims[..] {
+                [dim] => Part::Single(self.vars[dim], self.shape.range_of(dim)),
+                _ => Part::Related(self.on_dims(&dims)),
+            }
         };
-        (classes.len() > 1).then(|| classes.into_iter().map(part).collect())
+        classes.iter().map(part).collect()
     }
 
     /// The constant of `form`, and its terms in these variables.

@@ -10,6 +10,9 @@ use crate::term::{Cond, Expr, Linear, Op, Rel, Var};
 use crate::value::{Facts, Interval};
 use crate::{Domain, Int, Lattice, State};
 
+/// The largest divisor whose remainders are tried one by one.
+const MAX_PERIOD: i64 = 32;
+
 impl<S: Shape> State for Packed<S> {
     fn assign(&mut self, var: Var, value: &Expr) {
         self.attempt(|state| match state.linear(value) {
@@ -28,7 +31,10 @@ impl<S: Shape> State for Packed<S> {
                     Some((left, right)) => {
                         state.assume_linear(*rel, difference(&left, &right), cond)
                     }
-                    None => state.assume_nonlinear(*rel, &(left.clone() - right.clone()), cond),
+                    None => match state.residue_test(left, right) {
+                        Some((var, period)) => state.assume_residue(var, period, cond),
+                        None => state.assume_nonlinear(*rel, &(left.clone() - right.clone()), cond),
+                    },
                 });
             }
         }
@@ -212,6 +218,33 @@ impl<S: Shape> Packed<S> {
         let Some(mut pack) = pack else { return Ok(()) };
         test.apply(&mut pack, &form)?;
         self.settle(pack)
+    }
+
+    /// The variable and the divisor of a test such as `x % 4 = 1`, if it can only move its bounds.
+    fn residue_test(&self, left: &Expr, right: &Expr) -> Option<(Var, i64)> {
+        let (Expr::Binary(Op::Rem | Op::Mod, operands), Expr::Const(_)) = (left, right) else {
+            return None;
+        };
+        let [Expr::Var(var), Expr::Const(divisor)] = &**operands else { return None };
+        let period = divisor.abs().to_i64().filter(|period| (1..=MAX_PERIOD).contains(period))?;
+        self.pack_of(*var).is_none_or(|pack| !pack.shape.has_strides()).then_some((*var, period))
+    }
+
+    /// Moves each bound of `var` inward to a value that meets `cond`, which is about it alone.
+    fn assume_residue(&mut self, var: Var, period: i64, cond: &Cond) -> Result<(), Empty> {
+        let before = self.range_of(var);
+        self.narrow(var, &before)?;
+        self.intervals.assume(cond);
+        let range = self.intervals.get(var);
+        let inward = |bound: &Int, direction: i64| {
+            let mut values = (0..period).map(|step| bound + Int::from(step * direction));
+            let found = values.find(|value| cond.eval(&|_| value.clone()) == Some(true));
+            found.unwrap_or_else(|| bound + Int::from(period * direction))
+        };
+        let (low, high) =
+            (range.low().map(|low| inward(low, 1)), range.high().map(|high| inward(high, -1)));
+        self.narrow(var, &Interval::new(low, high))?;
+        if self.intervals.get(var) == before { Ok(()) } else { self.share_interval(var) }
     }
 
     /// Assumes `expr rel 0`, which is what `cond` says.

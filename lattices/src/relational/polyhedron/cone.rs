@@ -72,8 +72,23 @@ impl System {
 
     /// The rays that `row` saturates.
     pub fn saturation(&self, row: &[Int]) -> Saturation {
-        let rays = self.rays.rows().enumerate();
-        rays.fold(0, |set, (index, ray)| set | Saturation::from(dot(ray, row).is_zero()) << index)
+        let rays = self.rays.rows().rev();
+        rays.fold(0, |set, ray| set << 1 | Saturation::from(dot(ray, row).is_zero()))
+    }
+
+    /// For each ray of `dual`, the rays that it saturates.
+    fn saturations(&self, dual: &System) -> Sets {
+        let Some((mine, theirs)) = self.rays.narrow().zip(dual.rays.narrow()) else {
+            return dual.rays.rows().map(|ray| self.saturation(ray)).collect();
+        };
+        let saturation = |ray: &[i32]| {
+            mine.chunks_exact(self.width()).rev().fold(0, |set: Saturation, row| {
+                let product: i64 =
+                    row.iter().zip(ray).map(|(&a, &b)| i64::from(a) * i64::from(b)).sum();
+                set << 1 | Saturation::from(product == 0)
+            })
+        };
+        theirs.chunks_exact(self.width()).map(saturation).collect()
     }
 
     /// The set of all rays.
@@ -83,8 +98,7 @@ impl System {
 
     /// Removes the rows that follow from the others, given a complete other side.
     pub fn minimize(&mut self, dual: &System) {
-        let sets: Sets = self.rays.rows().map(|ray| dual.saturation(ray)).collect();
-        self.minimize_by(&sets, dual.all_rays());
+        self.minimize_by(&dual.saturations(self), dual.all_rays());
     }
 
     fn minimize_by(&mut self, sets: &[Saturation], all: Saturation) {
@@ -123,9 +137,15 @@ impl<'a> Extension<'a> {
         Extension { source, dual, sets: Sets::new(), changed: false }
     }
 
-    pub fn add(&mut self, kind: Kind, row: &[Int]) -> Result<(), TooLarge> {
+    /// The number of rays on the side that follows.
+    pub fn dual_rays(&self) -> usize {
+        self.dual.rays.len()
+    }
+
+    /// Adds `row` unless it follows from the others, and tells whether it did.
+    pub fn add(&mut self, kind: Kind, row: &[Int]) -> Result<bool, TooLarge> {
         if self.dual.satisfies(kind, row) {
-            return Ok(());
+            return Ok(false);
         }
         if self.source.rays.len() == MAX_RAYS {
             self.minimize_source();
@@ -135,7 +155,7 @@ impl<'a> Extension<'a> {
             return Err(TooLarge);
         }
         if self.sets.is_empty() {
-            self.sets.extend(self.dual.rays.rows().map(|ray| self.source.saturation(ray)));
+            self.sets = self.source.saturations(self.dual);
         }
         let bit = Saturation::from(kind == Kind::Inequality) << self.source.rays.len();
         let crossing = self.dual.lines.rows().position(|line| !dot(line, row).is_zero());
@@ -145,7 +165,7 @@ impl<'a> Extension<'a> {
         }
         self.source.of_kind(kind).push(row);
         self.changed = true;
-        Ok(())
+        Ok(true)
     }
 
     /// Makes the side that grew minimal again, and tells whether it grew.
@@ -160,11 +180,13 @@ impl<'a> Extension<'a> {
         if self.sets.len() != self.dual.rays.len() {
             return self.source.minimize(self.dual);
         }
-        let column = |ray: usize| {
-            let sets = self.sets.iter().enumerate();
-            sets.fold(0, |column, (index, set)| column | (set >> ray & 1) << index)
-        };
-        let columns: Sets = (0..self.source.rays.len()).map(column).collect();
+        let mut columns = Sets::from_elem(0, self.source.rays.len());
+        for (index, mut set) in self.sets.iter().copied().enumerate() {
+            while set != 0 {
+                columns[set.trailing_zeros() as usize] |= 1 << index;
+                set &= set - 1;
+            }
+        }
         self.source.minimize_by(&columns, self.dual.all_rays());
     }
 

@@ -4,11 +4,54 @@ use std::iter::repeat_n;
 
 use super::Polyhedron;
 use super::cone::{Extension, MAX_RAYS, System};
-use super::matrix::{eliminate, negate, normalize};
+use super::matrix::{Matrix, eliminate, negate, normalize};
 use crate::Int;
-use crate::relational::shape::{Dims, Kind, Row, support, unit};
+use crate::relational::shape::{Dims, Kind, Row, Shape, support, unit};
+use crate::value::Interval;
 
 impl Polyhedron {
+    /// The product of `ranges`. Few of them may have two different bounds: each doubles the vertices.
+    pub(super) fn of_ranges(ranges: &[Interval]) -> Polyhedron {
+        let width = ranges.len() + 1;
+        let (mut constraints, mut generators) = (System::new(width), System::new(width));
+        let push = |matrix: &mut Matrix, constant: Int, column: usize, coefficient: Int| {
+            matrix.push_with(|cells| cells.extend(repeat_n(Int::ZERO, width)));
+            let row = matrix.row_mut(matrix.len() - 1);
+            row[column] = coefficient;
+            row[0] = constant;
+        };
+        generators.rays.push_with(|cells| {
+            let corner = ranges.iter().map(|range| range.low().or(range.high()).cloned());
+            cells.extend([Int::ONE].into_iter().chain(corner.map(Option::unwrap_or_default)));
+        });
+        for (column, range) in (1..).zip(ranges) {
+            if let Some(value) = range.as_constant() {
+                push(&mut constraints.lines, -value, column, Int::ONE);
+                continue;
+            }
+            range.low().inspect(|&low| push(&mut constraints.rays, -low, column, Int::ONE));
+            range
+                .high()
+                .inspect(|&high| push(&mut constraints.rays, high.clone(), column, Int::MINUS_ONE));
+            match (range.low(), range.high()) {
+                (None, None) => push(&mut generators.lines, Int::ZERO, column, Int::ONE),
+                (Some(_), None) => push(&mut generators.rays, Int::ZERO, column, Int::ONE),
+                (None, Some(_)) => push(&mut generators.rays, Int::ZERO, column, Int::MINUS_ONE),
+                (Some(_), Some(high)) => {
+                    for index in 0..generators.rays.len() {
+                        if generators.rays.row(index)[0].is_one() {
+                            generators.rays.push_copy(index)[column] = high.clone();
+                        }
+                    }
+                }
+            }
+        }
+        if ranges.iter().all(|range| Polyhedron::segment_weight(range) == 1) {
+            push(&mut constraints.rays, Int::ONE, 0, Int::ONE);
+        }
+        Polyhedron { constraints, generators }
+    }
+
     /// The Cartesian product. Its vertices are the pairs of vertices.
     pub(super) fn times(&self, other: &Polyhedron) -> Polyhedron {
         let (left, right) = (self.dims(), other.dims());
@@ -71,7 +114,7 @@ impl Polyhedron {
         let mut extension = Extension::new(&mut whole.generators, &mut whole.constraints);
         let freed = pending
             .iter()
-            .try_for_each(|&dim| extension.add(Kind::Equality, &unit(dim, self.dims())));
+            .try_for_each(|&dim| extension.add(Kind::Equality, &unit(dim, self.dims())).map(drop));
         extension.finish();
         if freed.is_err() {
             let rows = whole.constraints.rows().filter(|(_, row)| support(row) & !kept == 0);

@@ -1,14 +1,28 @@
 //! Flat matrices of integers whose rows matter only up to a positive factor.
 
+use std::slice::ChunksExact;
+
+use smallvec::SmallVec;
+
 use crate::Int;
 use crate::relational::shape::{content, divide};
 
 /// Rows of one width, stored end to end.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Matrix {
     width: usize,
     len: usize,
     cells: Vec<Int>,
+}
+
+/// A copy is made to be changed, so it gets room to grow.
+impl Clone for Matrix {
+    fn clone(&self) -> Matrix {
+        let mut copy = Matrix::with_room(self.width, self.len);
+        copy.cells.extend_from_slice(&self.cells);
+        copy.len = self.len;
+        copy
+    }
 }
 
 impl Matrix {
@@ -16,8 +30,9 @@ impl Matrix {
         Matrix { width, len: 0, cells: Vec::new() }
     }
 
-    pub fn with_capacity(width: usize, rows: usize) -> Matrix {
-        Matrix { width, len: 0, cells: Vec::with_capacity(width * rows) }
+    /// No row yet, and room for some more than `rows`, unless that is 0.
+    fn with_room(width: usize, rows: usize) -> Matrix {
+        Matrix { width, len: 0, cells: Vec::with_capacity(width * (rows + rows.min(3))) }
     }
 
     pub fn width(&self) -> usize {
@@ -32,16 +47,25 @@ impl Matrix {
         &self.cells[index * self.width..][..self.width]
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = &[Int]> + Clone {
-        (0..self.len).map(|index| self.row(index))
+    pub fn rows(&self) -> ChunksExact<'_, Int> {
+        self.cells.chunks_exact(self.width)
+    }
+
+    /// The entries, if they are so small that no scalar product of two rows passes 64 bits.
+    pub fn narrow(&self) -> Option<SmallVec<[i32; 128]>> {
+        let mut cells = SmallVec::from_elem(0, self.cells.len());
+        for (cell, n) in cells.iter_mut().zip(&self.cells) {
+            *cell = n.to_i64().filter(|n| n.unsigned_abs() < 1 << 29)? as i32;
+        }
+        Some(cells)
     }
 
     pub fn row_mut(&mut self, index: usize) -> &mut [Int] {
         &mut self.cells[index * self.width..][..self.width]
     }
 
-    pub fn for_each_row_mut(&mut self, mut visit: impl FnMut(&mut [Int])) {
-        (0..self.len).for_each(|index| visit(self.row_mut(index)));
+    pub fn for_each_row_mut(&mut self, visit: impl FnMut(&mut [Int])) {
+        self.cells.chunks_exact_mut(self.width).for_each(visit);
     }
 
     pub fn push(&mut self, row: &[Int]) {
@@ -50,22 +74,31 @@ impl Matrix {
 
     /// Adds the row that `write` appends.
     pub fn push_with(&mut self, write: impl FnOnce(&mut Vec<Int>)) {
+        if self.cells.capacity() == 0 {
+            self.cells.reserve(4 * self.width);
+        }
         write(&mut self.cells);
         self.len += 1;
         debug_assert_eq!(self.cells.len(), self.len * self.width);
     }
 
-    /// Adds `scale` times the row at `index`, less `factor` times the row at `other`.
-    pub fn push_combination(&mut self, index: usize, scale: &Int, factor: &Int, other: usize) {
+    /// Adds a copy of the row at `index`, and returns it.
+    pub fn push_copy(&mut self, index: usize) -> &mut [Int] {
         let width = self.width;
         self.push_with(|cells| cells.extend_from_within(index * width..(index + 1) * width));
+        self.row_mut(self.len - 1)
+    }
+
+    /// Adds `scale` times the row at `index`, less `factor` times the row at `other`.
+    pub fn push_combination(&mut self, index: usize, scale: &Int, factor: &Int, other: usize) {
+        self.push_copy(index);
         let (row, other) = self.pair_mut(self.len - 1, other);
         combine(row, scale, factor, other);
     }
 
     /// The matrix of `width` columns whose rows `write` appends, one for each of these.
     pub fn map(&self, width: usize, mut write: impl FnMut(&[Int], &mut Vec<Int>)) -> Matrix {
-        let mut result = Matrix::with_capacity(width, self.len);
+        let mut result = Matrix::with_room(width, self.len);
         self.rows().for_each(|row| result.push_with(|cells| write(row, cells)));
         result
     }

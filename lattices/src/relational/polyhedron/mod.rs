@@ -8,6 +8,10 @@ mod cone;
 mod dimensions;
 mod hull;
 mod matrix;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Ordering;
 
 use self::cone::{Extension, System, is_oversized};
 use self::matrix::{combine, dot, negate, normalize};
@@ -16,6 +20,9 @@ use super::shape::{
 };
 use crate::Int;
 use crate::value::Interval;
+
+/// The rounds of integer cuts after a guard. Each can make another vertex fractional, without end.
+const ROUNDINGS: usize = 3;
 
 /// A convex polyhedron that is not empty.
 #[derive(Clone, Debug)]
@@ -75,17 +82,22 @@ impl Polyhedron {
     /// Constraints that cut off no integer point, but some fractional vertex.
     fn integer_cuts(&self) -> Result<Vec<Constraint>, Empty> {
         let mut cuts = Vec::new();
-
         for (kind, row) in self.constraints.rows() {
             if content(&row[1..]) > Int::ONE {
                 cuts.push(Constraint { kind, row: row.iter().cloned().collect() }.tightened()?);
             }
         }
         for dim in 0..self.dims() {
+            let fractional = || self.vertices().filter(|vertex| !vertex[0].is_one());
+            if fractional().all(|vertex| vertex[dim + 1].is_zero()) {
+                continue;
+            }
             let (least, most) = self.extremes(|generator| generator[dim + 1].clone());
-            let form = unit(dim, self.dims());
-            cuts.extend(least.map(|least| Constraint::at_least(&form, &least)));
-            cuts.extend(most.map(|most| Constraint::at_most(&form, &most)));
+            let least =
+                least.filter(|n| fractional().any(|vertex| vertex[dim + 1] < n * &vertex[0]));
+            let most = most.filter(|n| fractional().any(|vertex| vertex[dim + 1] > n * &vertex[0]));
+            cuts.extend(least.map(|least| Constraint::at_least(&unit(dim, self.dims()), &least)));
+            cuts.extend(most.map(|most| Constraint::at_most(&unit(dim, self.dims()), &most)));
         }
         Ok(cuts)
     }
@@ -95,28 +107,42 @@ impl Polyhedron {
         if self.generators.lines.rows().any(|line| !form(line).is_zero()) {
             return (None, None);
         }
-        let (mut least, mut most) = (None::<Int>, None::<Int>);
+        // Each is a value with its denominator.
+        let (mut least, mut most) = (None::<(Int, &Int)>, None::<(Int, &Int)>);
         let (mut falls, mut rises) = (false, false);
         for ray in self.generators.rays.rows() {
-            let value = form(ray);
-            let (up, down) = if ray[0].is_one() {
-                (value.clone(), value)
-            } else if let Some(rounded) = value.div_ceil(&ray[0]).zip(value.div_floor(&ray[0])) {
-                rounded
-            } else {
+            let (value, denominator) = (form(ray), &ray[0]);
+            let order =
+                |(other, scale): &(Int, &Int)| compare_fractions(&value, denominator, other, scale);
+            if denominator.is_zero() {
                 falls |= value.is_negative();
                 rises |= value.is_positive();
-                continue;
-            };
-            if least.as_ref().is_none_or(|least| up < *least) {
-                least = Some(up);
-            }
-            if most.as_ref().is_none_or(|most| down > *most) {
-                most = Some(down);
+            } else if least.is_none() {
+                (least, most) = (Some((value.clone(), denominator)), Some((value, denominator)));
+            } else if least.as_ref().is_some_and(|least| order(least).is_lt()) {
+                least = Some((value, denominator));
+            } else if most.as_ref().is_some_and(|most| order(most).is_gt()) {
+                most = Some((value, denominator));
             }
         }
-        (least.filter(|_| !falls), most.filter(|_| !rises))
+        let rounded = |bound: Option<(Int, &Int)>, divide: fn(&Int, &Int) -> Option<Int>| {
+            bound.and_then(
+                |(value, scale)| if scale.is_one() { Some(value) } else { divide(&value, scale) },
+            )
+        };
+        (
+            rounded(least.filter(|_| !falls), Int::div_ceil),
+            rounded(most.filter(|_| !rises), Int::div_floor),
+        )
     }
+}
+
+/// How `a / b` compares with `c / d`, where the denominators are positive.
+#[inline]
+fn compare_fractions(a: &Int, b: &Int, c: &Int, d: &Int) -> Ordering {
+    let wide = |n: &Int| n.to_i64().map(i128::from);
+    let small = || Some((wide(a)? * wide(d)?).cmp(&(wide(c)? * wide(b)?)));
+    small().unwrap_or_else(|| (a * d).cmp(&(c * b)))
 }
 
 impl PartialEq for Polyhedron {
@@ -132,28 +158,8 @@ impl Eq for Polyhedron {}
 impl Shape for Polyhedron {
     const MAX_VARS: usize = 12;
 
-    fn segment(range: &Interval) -> Polyhedron {
-        let (mut constraints, mut generators) = (System::new(2), System::new(2));
-        let (one, zero) = (|| Int::ONE, || Int::ZERO);
-        match (range.low(), range.high()) {
-            (None, None) => return Polyhedron::universe(1),
-            (Some(least), Some(most)) if least == most => {
-                constraints.lines.push(&[-least, one()]);
-                constraints.rays.push(&[one(), zero()]);
-                generators.rays.push(&[one(), least.clone()]);
-            }
-            (least, most) => {
-                for (bound, inward) in [(least, Int::ONE), (most, Int::MINUS_ONE)] {
-                    let (constraint, generator) = match bound {
-                        Some(bound) => ([-(bound * &inward), inward], [one(), bound.clone()]),
-                        None => ([one(), zero()], [zero(), -inward]),
-                    };
-                    constraints.rays.push(&constraint);
-                    generators.rays.push(&generator);
-                }
-            }
-        }
-        Polyhedron { constraints, generators }
+    fn cuboid(ranges: &[Interval]) -> Polyhedron {
+        Polyhedron::of_ranges(ranges)
     }
 
     fn weight(&self) -> usize {
@@ -225,22 +231,22 @@ impl Shape for Polyhedron {
     }
 
     fn constrain(&mut self, constraints: &[Constraint]) -> Result<(), Empty> {
-        if self.intersect(constraints.iter().map(|c| (c.kind, &c.row[..]))) {
-            self.round()?;
+        let mut changed = self.intersect(constraints.iter().map(|c| (c.kind, &c.row[..])));
+        for _ in 0..ROUNDINGS {
+            if changed && !self.is_integral() {
+                let cuts = self.integer_cuts()?;
+                changed = self.intersect(cuts.iter().map(|cut| (cut.kind, &cut.row[..])));
+            }
         }
-        Ok(())
+        self.vertices().next().map(drop).ok_or(Empty)
     }
 
     fn is_integral(&self) -> bool {
         self.vertices().all(|vertex| vertex[0].is_one())
     }
 
-    fn round(&mut self) -> Result<(), Empty> {
-        if !self.is_integral() {
-            let cuts = self.integer_cuts()?;
-            self.intersect(cuts.iter().map(|cut| (cut.kind, &cut.row[..])));
-        }
-        self.vertices().next().map(drop).ok_or(Empty)
+    fn has_strides(&self) -> bool {
+        self.constraints.lines.rows().any(|row| row[1..].iter().any(|n| n.bits() > 1))
     }
 
     fn exclude(&mut self, form: &[Int]) -> Result<(), Empty> {
@@ -266,7 +272,7 @@ impl Shape for Polyhedron {
     }
 
     fn join(&self, other: &Polyhedron) -> Polyhedron {
-        self.hull(other).unwrap_or_else(|_| self.weak_hull(other))
+        self.upper_bound(other)
     }
 
     fn widen(&self, next: &Polyhedron, limits: &[Constraint]) -> Polyhedron {

@@ -96,7 +96,7 @@ impl<'a> Report<'a> {
             Place { line, column }
         };
         let unwritten = Unwritten::of(ast, &cfg);
-let name = |name: Name| (!unwritten.contains(name)).then(|| &ast.names[name]);
+        let name = |name: Name| (!unwritten.contains(name)).then(|| &ast.names[name]);
         let variables = |names: Vec<Name>| {
             let mut names: Vec<&str> = names.into_iter().filter_map(name).collect();
             names.sort_unstable();
