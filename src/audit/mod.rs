@@ -2,6 +2,7 @@
 
 mod claims;
 mod invariants;
+mod printed;
 pub mod random;
 #[cfg(test)]
 mod tests;
@@ -9,6 +10,7 @@ mod tests;
 use std::ops::ControlFlow;
 
 use crate::analysis::{Job, States};
+use crate::annotate::{Detail, annotate_graph};
 use crate::cfg;
 use crate::check::check_text;
 use crate::options::{DomainName, Options};
@@ -17,6 +19,7 @@ use crate::syntax::{Ast, Span};
 use crate::witness::{Aim, Explorer, Trial};
 use claims::Claims;
 use invariants::Invariants;
+use printed::Printed;
 
 /// How thoroughly to audit.
 #[derive(Clone, Debug)]
@@ -56,6 +59,7 @@ pub struct Contradiction {
 struct Analysis<'a> {
     domain: DomainName,
     invariants: Invariants<'a>,
+    printed: Printed<'a>,
     claims: Claims,
 }
 
@@ -68,7 +72,8 @@ pub fn audit(text: &str, ast: &Ast, options: &Options, scrutiny: &Scrutiny) -> A
         let options =
             Options { domain, witnesses: false, shows_termination: true, ..options.clone() };
         let claims = Claims::new(text, ast, &cfg, &check_text("", text, &options));
-        Analysis { domain, invariants: Invariants::new(ast, &cfg, states), claims }
+        let printed = Printed::new(ast, annotate_graph(text, ast, &cfg, &options, Detail::Full));
+        Analysis { domain, invariants: Invariants::new(ast, &cfg, states), printed, claims }
     };
     confront(ast, options, scrutiny, scrutiny.domains.iter().map(analyze).collect())
 }
@@ -115,12 +120,20 @@ fn examine(
         *states += 1;
         for (analysis, found) in analyses.iter_mut().zip(&mut found).filter(|(_, it)| it.is_none())
         {
-            *found = analysis.invariants.at(point, store).or_else(|| analysis.claims.at(point));
+            *found = analysis
+                .invariants
+                .at(point, store)
+                .or_else(|| analysis.printed.at(point, store))
+                .or_else(|| analysis.claims.at(point));
         }
         ControlFlow::Continue(())
     });
     for (analysis, found) in analyses.iter_mut().zip(&mut found).filter(|(_, it)| it.is_none()) {
-        *found = analysis.invariants.at_exit(&run).or_else(|| analysis.claims.after(&run));
+        *found = analysis
+            .invariants
+            .at_exit(&run)
+            .or_else(|| analysis.printed.at_exit(&run))
+            .or_else(|| analysis.claims.after(&run));
     }
     found
 }

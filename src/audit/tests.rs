@@ -7,6 +7,7 @@ use implint_lattices::{Domain, Int, Lattice, State, Thresholds};
 
 use super::*;
 use crate::analysis::run_in;
+use crate::annotate::Annotation;
 use crate::report::{FileReport, Finding, Termination, Verdict};
 use crate::stack::with_room;
 use crate::syntax::{Diagnostic, LineIndex, Scoping, parse};
@@ -70,18 +71,23 @@ fn scrutiny(domains: &[DomainName], runs: u32) -> Scrutiny {
     Scrutiny { domains: domains.to_vec(), runs, fuel: 150, seed: 0 }
 }
 
-/// The violations of the invariants that `S` gives, and of the report after `tamper`.
-fn violations<S: State + 'static>(text: &str, tamper: impl FnOnce(&mut FileReport)) -> Vec<String> {
+/// The violations of the invariants that `S` gives, and of the output after `tamper`.
+fn violations<S: State + 'static>(
+    text: &str,
+    tamper: impl FnOnce(&mut FileReport, &mut Annotation),
+) -> Vec<String> {
     let options = Options { domain: DomainName::Interval, witnesses: false, ..Options::default() };
     let ast = parse(text, &options.syntax).ast;
     let cfg = cfg::build(&ast, options.scoping, &options.init);
     let mut states = States::nowhere(&cfg);
     run_in::<S>(&cfg, &Job::new(options.domain), &mut states).unwrap();
     let mut report = check_text("", text, &options);
-    tamper(&mut report);
+    let mut annotation = annotate_graph(text, &ast, &cfg, &options, Detail::Full);
+    tamper(&mut report, &mut annotation);
     let analysis = Analysis {
         domain: options.domain,
         invariants: Invariants::new(&ast, &cfg, states),
+        printed: Printed::new(&ast, annotation),
         claims: Claims::new(text, &ast, &cfg, &report),
     };
     let audit = confront(&ast, &options, &scrutiny(&[], 40), vec![analysis]);
@@ -93,30 +99,39 @@ type Sound = NonRelational<Interval>;
 #[test]
 fn an_unsound_domain_is_caught_behind_an_equation() {
     let text = "assume a = 3 * x + 4711; r := x % 4; skip";
-    assert_eq!(violations::<Sound>(text, |_| {}), [""; 0]);
-    let found = violations::<NonRelational<Careless>>(text, |_| {});
+    assert_eq!(violations::<Sound>(text, |_, _| {}), [""; 0]);
+    let found = violations::<NonRelational<Careless>>(text, |_, _| {});
     assert!(found.len() == 1 && found[0].starts_with("a run has r = -"), "{found:?}");
 }
 
 #[test]
 fn each_false_claim_of_a_report_is_caught() {
     let text = "assert 2 * x != 1234";
-    let caught = |tamper: &dyn Fn(&mut FileReport)| violations::<Sound>(text, tamper);
-    assert_eq!(caught(&|_| {}), [""; 0]);
+    let caught =
+        |tamper: &dyn Fn(&mut FileReport, &mut Annotation)| violations::<Sound>(text, tamper);
+    assert_eq!(caught(&|_, _| {}), [""; 0]);
     assert_eq!(
-        caught(&|it| it.checks[0].verdict = Verdict::Proved),
+        caught(&|it, _| it.checks[0].verdict = Verdict::Proved),
         ["a run fails a proved check"]
     );
     assert_eq!(
-        caught(&|it| it.termination = Termination::Never),
+        caught(&|it, _| it.termination = Termination::Never),
         ["a run stops, but the verdict is `never`"]
+    );
+    assert_eq!(
+        caught(&|_, it| it.points[0].invariant = "x >= 0".into()),
+        ["the invariant `x >= 0` is false in a run"]
+    );
+    assert_eq!(
+        caught(&|_, it| it.exit.invariant = "y = y".into()),
+        ["the invariant `y = y` is no condition on the program's variables"]
     );
     let place =
         Diagnostic { span: Span { start: 0, end: 6 }, message: String::new(), related: None };
     let finding = Finding::syntax_error(&place, &LineIndex::new(text));
     let dead = Finding { rule: "unreachable-code".into(), ..finding };
     assert_eq!(
-        caught(&|it| it.findings = vec![dead.clone()]),
+        caught(&|it, _| it.findings = vec![dead.clone()]),
         ["a run reaches code that is reported as unreachable"]
     );
 }

@@ -21,6 +21,7 @@ mod structural;
 mod tests;
 
 pub use denotational::Denotation;
+pub use expressions::{apply, compare};
 pub use fuel::{Fuel, Resource};
 pub use globals::globals;
 pub use hooks::{Answer, Choice, Event, Hooks, Phrase, Point, Rule};

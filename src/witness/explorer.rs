@@ -91,7 +91,7 @@ impl<'a> Explorer<'a> {
                     stage(Method::DirectFurther, 100, further, 25 * further),
                 ];
                 if longest > further {
-                    stages.push(stage(Method::Prolong, 16, longest, 12_000_000.min(4 * longest)));
+                    stages.push(stage(Method::Prolong, 16, longest, 10_000_000.min(4 * longest)));
                 }
                 stages
             }

@@ -7,8 +7,8 @@ use crate::options::{Allowed, Init};
 use crate::semantics::globals;
 use crate::syntax::{AExpr, Ast, Name};
 
-/// No run counts further than this within its fuel.
-const COUNTABLE: i64 = 10_000_000;
+/// No run of a search counts further than this within its fuel.
+const COUNTABLE: i64 = 3_000_000;
 
 /// An input for all the programs of a search.
 #[derive(Clone, Debug, PartialEq, Eq)]
