@@ -41,8 +41,8 @@ pub fn discover(paths: &[PathBuf], flags: &LanguageFlags) -> Result<Vec<PathBuf>
     }
     files.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
     if paths.len() > 1 {
-        let mut seen = FxHashSet::default();
-        files.retain(|file| seen.insert(std::path::absolute(file).unwrap_or(file.clone())));
+        let (here, mut seen) = (std::env::current_dir().unwrap_or_default(), FxHashSet::default());
+        files.retain(|file| seen.insert(here.join(file)));
     }
     Ok(files)
 }

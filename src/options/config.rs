@@ -143,7 +143,14 @@ fn explain(error: &toml::de::Error, text: &str) -> String {
             return format!("{place}: unknown {we_say} `{found}`; {}", suggestion(found, &known));
         }
     }
-    format!("{place}: {message}")
+    // Text that was pasted from a page looks right, so the cause needs naming.
+    let rest = error.span().and_then(|span| text.get(span.start..)).unwrap_or_default();
+    let hint = match rest.chars().next() {
+        Some(c) if c.is_whitespace() && !c.is_ascii() => "; this is not a plain space",
+        Some('“' | '”' | '‘' | '’' | '„') => "; TOML takes only straight quotes",
+        _ => "",
+    };
+    format!("{place}: {message}{hint}")
 }
 
 /// The folder that holds `path`.

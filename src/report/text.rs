@@ -37,7 +37,11 @@ pub fn totals(run: &Run) -> String {
         0 => String::new(),
         all => format!(" Proved {proved} of {}.", counted(all, "check")),
     };
-    format!("Checked {}: {found}.{proofs}", counted(files, "file"))
+    let missed = match run.problems.len() {
+        0 => String::new(),
+        count => format!(" Could not check {}.", counted(count, "path")),
+    };
+    format!("Checked {}: {found}.{proofs}{missed}", counted(files, "file"))
 }
 
 /// `path:line:column: severity[rule]: message`, and nothing else.

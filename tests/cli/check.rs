@@ -42,7 +42,7 @@ fn bad_files_stop_no_others() {
     let output = project.run(&["check", "absent.imp", "c.imp"]);
     assert_eq!(output.code, 2);
     assert!(output.stderr.starts_with("error: cannot read absent.imp: "), "{output:?}");
-    assert!(output.stdout.contains("warning[dead-store]"));
+    assert!(output.stdout.ends_with("Checked 1 file: 1 warning. Could not check 1 path.\n"));
 }
 
 #[test]

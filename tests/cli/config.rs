@@ -54,6 +54,8 @@ fn a_mistake_in_the_configuration_is_placed_and_explained() {
         ("no-witness = 'yes'", "toml:1:14: invalid type"),
         ("pre = 'x >'", "toml:1:7: "),
         ("exclude = ['a{']", "in `exclude`: "),
+        ("domain\u{a0}= 'sign'", "this is not a plain space"),
+        ("domain = “sign”", "only straight quotes"),
         ("domain = ", "toml:1:10: "),
     ] {
         let output = Project::new(&[("implint.toml", text), ("a.imp", "skip")]).run(&["check"]);
