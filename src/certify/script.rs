@@ -41,6 +41,11 @@ impl<'a> Script<'a> {
         _ = writeln!(self.text, "\n; {heading}");
     }
 
+    /// Adds a comment of one line.
+    pub fn remark(&mut self, remark: &str) {
+        _ = writeln!(self.text, "; {remark}");
+    }
+
     /// A node, in words.
     pub fn describe(&self, node: NodeId) -> String {
         let (what, span) = match self.cfg[node].kind {

@@ -1,14 +1,37 @@
 //! Whether every run stops.
+//!
+//! Each loop and each recursive procedure is a `region` with a question of its own: can a run come
+//! back to its head for ever? `counting` and `rank` prove that none can, and `endless` finds one
+//! that does. `never` proves that no run of the program stops. `stages` puts them in order.
+//! Every guess is checked by [`crate::logic`] before it counts.
 
+mod cases;
 mod counting;
+mod endless;
+mod evidence;
+mod farkas;
+mod induction;
+mod invariants;
+mod linearize;
+mod never;
 mod outcome;
+mod rank;
+mod region;
+mod simulate;
+mod stages;
+mod starts;
+mod trap;
 
+pub use evidence::{Line, Proof};
 pub use outcome::{Cycle, Endless, Kind, Outcome, Ranking, Shape, Status};
 
 use crate::cfg::Cfg;
 use crate::options::{DomainName, Options};
 use crate::report::Termination;
 use crate::syntax::Ast;
+use endless::Source;
+use region::Extent;
+use stages::Stages;
 
 /// How much the caller needs to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,20 +42,19 @@ pub enum Wanted {
 }
 
 /// The verdict on a program, and the status of each loop and recursion.
-pub fn decide(_ast: &Ast, cfg: &Cfg, options: &Options, _wanted: Wanted) -> Outcome {
+pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options, wanted: Wanted) -> Outcome {
     if options.domain != DomainName::Auto {
         return Outcome { verdict: Termination::Unknown, cycles: Vec::new() };
     }
-    let cycles = cfg.loops.iter().zip(counting::counters(cfg)).map(|(found, counter)| {
-        let ranking = counter
-            .map(|form| Ranking { functions: vec![form.to_expr()], shape: Shape::Lexicographic });
-        let status = ranking.map_or(Status::Unknown, Status::Ends);
-        Cycle { kind: Kind::Loop, stmt: found.stmt, head: found.head(), status }
-    });
-    let mut cycles: Vec<Cycle> = cycles.collect();
-    let ends = |cycle: &Cycle| matches!(cycle.status, Status::Ends(_));
-    cycles.sort_by_key(|cycle| (cycle.stmt, ends(cycle)));
-    cycles.dedup_by_key(|cycle| cycle.stmt);
-    let always = cfg.procedures.is_empty() && cycles.iter().all(ends);
-    Outcome { verdict: if always { Termination::Always } else { Termination::Unknown }, cycles }
+    let source = Source { ast, scoping: options.scoping };
+    Stages::run(source, cfg, &Extent::all(cfg), wanted, false).into_outcome()
+}
+
+/// The proof of the verdict, unless that is unknown.
+pub fn prove(ast: &Ast, cfg: &Cfg, options: &Options) -> Option<Proof> {
+    if options.domain != DomainName::Auto {
+        return None;
+    }
+    let source = Source { ast, scoping: options.scoping };
+    Stages::run(source, cfg, &Extent::all(cfg), Wanted::Everything, true).into_proof()
 }
