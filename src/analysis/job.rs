@@ -37,17 +37,15 @@ impl Job {
     }
 }
 
-impl Slice {
-    /// A condition that `cond` implies, and that mentions only the slice's variables.
-    pub fn weaken(&self, cond: &Cond) -> Cond {
-        match cond {
-            Cond::And(parts) => Cond::all(parts.iter().map(|part| self.weaken(part))),
-            Cond::Or(parts) => Cond::any(parts.iter().map(|part| self.weaken(part))),
-            Cond::Compare(..) => {
-                let mut inside = true;
-                cond.for_each_var(&mut |var| inside &= self.variables.contains(&var));
-                if inside { cond.clone() } else { Cond::TRUE }
-            }
+/// A condition that `cond` implies, and that mentions only variables that are `inside`.
+pub fn weaken(cond: &Cond, is_inside: &impl Fn(Var) -> bool) -> Cond {
+    match cond {
+        Cond::And(parts) => Cond::all(parts.iter().map(|part| weaken(part, is_inside))),
+        Cond::Or(parts) => Cond::any(parts.iter().map(|part| weaken(part, is_inside))),
+        Cond::Compare(..) => {
+            let mut inside = true;
+            cond.for_each_var(&mut |var| inside &= is_inside(var));
+            if inside { cond.clone() } else { Cond::TRUE }
         }
     }
 }

@@ -17,7 +17,7 @@ use implint_lattices::state::NonRelational;
 use implint_lattices::value::{Congruence, Constant, Interval, Sign};
 
 pub use engine::run_in;
-pub use job::{Job, Slice};
+pub use job::{Job, Slice, weaken};
 pub use results::{Reach, States};
 pub use view::{Observer, Phase, View};
 

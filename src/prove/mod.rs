@@ -1,50 +1,50 @@
 //! The verdict on each check.
+//!
+//! A named domain runs alone. Under `auto` each stage works only on what those before it left open:
+//!
+//! 1. [`survey`]: intervals on the whole program, and polyhedra too if it is small.
+//! 2. [`attempt`]: on a [`task`], the slice of a [`window`] that some checks depend on, first
+//!    [`partition`]ed polyhedra, and then [`candidates`] of which [`induction`] keeps the true ones.
+//! 3. The search for a failing run, and last every other domain, so that `auto` is never weaker.
+//!
+//! Every stage ends in inductive invariants, which a [`Proof`] records.
 
+mod attempt;
+mod candidates;
+mod image;
+mod induction;
+mod partition;
 mod proof;
+mod samples;
+mod slice;
+mod splits;
+mod stages;
+mod survey;
+mod task;
+mod window;
 
 use implint_lattices::term::Cond;
 pub use proof::{Lemma, Proof};
+pub use stages::decide;
 
-use crate::analysis::{Job, Reach};
-use crate::cfg::{Cfg, NodeId, NodeKind};
-use crate::options::{DomainName, Options};
+use crate::analysis::Reach;
+use crate::cfg::NodeId;
 use crate::report::Witness;
-use crate::syntax::{Ast, Span};
+use crate::syntax::Span;
 
 /// What became of a check.
 #[derive(Clone, Debug)]
 pub enum Decision {
     Proved,
     /// The run that fails, and the statements that it executes.
-    Violated {
-        witness: Witness,
-        trace: Vec<Span>,
-    },
+    Violated { witness: Witness, trace: Vec<Span> },
     /// What is known, of the variables that the check depends on, before `node`: one of its copies.
-    Unknown {
-        node: NodeId,
-        known: Cond,
-    },
+    Unknown { node: NodeId, known: Cond },
 }
 
 pub struct Decisions {
-    /// One for each of [`Cfg::checks`].
+    /// One for each of [`Cfg::checks`](crate::cfg::Cfg::checks).
     pub checks: Vec<Decision>,
     pub reach: Reach,
     pub proof: Proof,
-}
-
-pub fn decide(_ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
-    let reach = Reach::of(cfg, &Job::new(options.domain));
-    let mut checks = vec![Decision::Proved; cfg.checks.len()];
-    for node in cfg.graph.node_indices().filter(|node| reach.has_node(*node)) {
-        if let NodeKind::Fail(check) = cfg[node].kind {
-            checks[check.index()] = Decision::Unknown { node, known: Cond::TRUE };
-        }
-    }
-    Decisions {
-        checks,
-        reach,
-        proof: Proof { analyses: vec![Job::new(options.domain)], lemmas: Vec::new() },
-    }
 }

@@ -9,14 +9,18 @@
 //! looked at. Any numbering of the nodes gives a sound result. Source order, in which each loop is
 //! a range of nodes that starts with its head, gives the best. For a backward analysis, reverse
 //! both the edges and the numbering.
+//!
+//! [`solve_partitioned`] keeps several states at a node, for invariants that are disjunctions.
 
 mod loops;
+mod partitioned;
 mod solver;
 mod strategy;
 mod worklist;
 
 use std::ops::Range;
 
+pub use partitioned::{Partitioning, solve_partitioned};
 pub use solver::solve;
 pub use strategy::{Strategy, invariants};
 

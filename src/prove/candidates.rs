@@ -1,0 +1,114 @@
+//! Guesses at invariants: from the checks and their backward images, from the guards, and from runs.
+
+use implint_lattices::term::{Cond, Polynomial, Rel};
+use implint_lattices::{Budget, equalities};
+
+use super::samples::Samples;
+use super::task::Task;
+
+const HIGHEST_DEGREE: usize = 6;
+/// The most candidates of one kind at one place.
+const MOST: usize = 48;
+/// The most comparisons in a backward image.
+const LARGEST_IMAGE: usize = 12;
+
+/// Conditions for each place.
+pub type Candidates = Vec<Vec<Cond>>;
+
+/// What the checks assert, and what must hold earlier for them to pass: on one path, on all of it,
+/// and without its guards.
+pub fn from_goals(task: &Task, depth: usize) -> Candidates {
+    let mut all: Candidates = task.places.iter().map(|place| Vec::from_iter(place.is_goal.then_some(Cond::FALSE))).collect();
+    let mut latest = all.clone();
+    for _ in 0..depth {
+        let mut next: Candidates = vec![Vec::new(); all.len()];
+        for step in task.steps.iter().filter(|step| step.from > 0) {
+            let escapes: Vec<Cond> = step.guards.iter().map(|guard| !guard).filter(|c| task.is_about(step.from, c)).collect();
+            for later in &latest[step.to] {
+                let needed = step.after(later);
+                let mut found = vec![Cond::any(escapes.iter().cloned().chain([needed.clone()]))];
+                if later.is_false() {
+                    found.extend(escapes.iter().rev().flat_map(|escape| escape.conjuncts().to_vec()));
+                    found.extend((1..escapes.len()).map(|start| Cond::any(escapes[start..].to_vec())));
+                } else {
+                    found.extend([later.clone(), needed]);
+                }
+                for cond in found {
+                    let is_new = !cond.is_false() && !all[step.from].contains(&cond);
+                    if is_new && task.is_about(step.from, &cond) && size(&cond) <= LARGEST_IMAGE && all[step.from].len() < MOST {
+                        all[step.from].push(cond.clone());
+                        next[step.from].push(cond);
+                    }
+                }
+            }
+        }
+        latest = next;
+    }
+    task.places.iter().zip(&mut all).filter(|(place, _)| place.is_goal).for_each(|(_, conds)| conds.clear());
+    all
+}
+
+/// The comparisons that the task makes of variables that are live at `place`, under every relation.
+pub fn atoms(task: &Task, place: usize) -> Vec<Cond> {
+    let mut atoms = Vec::new();
+    let near = task.leaving(place).map(|(_, step)| step).chain(&task.steps);
+    for guard in near.flat_map(|step| &step.guards) {
+        guard.for_each_comparison(&mut |_, left, right| {
+            let difference = Polynomial::difference(left, right);
+            for rel in Rel::ALL {
+                let written = || Cond::Compare(rel, left.clone(), right.clone());
+                let atom = difference.as_ref().map_or_else(written, |difference| difference.to_cond(rel));
+                if size(&atom) == 1 && task.is_about(place, &atom) && !atoms.contains(&atom) && atoms.len() < 2 * MOST {
+                    atoms.push(atom);
+                }
+            }
+        });
+    }
+    atoms
+}
+
+/// The polynomial equalities that hold in the stores of `place` for which `chosen` is true.
+pub fn equalities(
+    task: &Task,
+    samples: &Samples,
+    place: usize,
+    chosen: &Cond,
+    degree: usize,
+    budget: &mut Budget,
+) -> Vec<Cond> {
+    let stores = samples.stores[place].iter().zip(samples.truths(task, place, chosen));
+    let stores: Vec<_> = stores.filter(|(_, is_chosen)| *is_chosen).map(|(store, _)| store.clone()).collect();
+    if stores.is_empty() {
+        return vec![!chosen];
+    }
+    let found = equalities::guess(&task.places[place].live, &stores, degree.min(HIGHEST_DEGREE), budget);
+    found.iter().take(MOST).map(|polynomial| Cond::any([!chosen, polynomial.to_cond(Rel::Eq)])).collect()
+}
+
+/// Disjunctions of two atoms that hold in every store of `place`, though no stronger one does.
+pub fn pairs(task: &Task, samples: &Samples, place: usize) -> Vec<Cond> {
+    let atoms = atoms(task, place);
+    let truths: Vec<Vec<bool>> = atoms.iter().map(|atom| samples.truths(task, place, atom).collect()).collect();
+    let partial: Vec<usize> = (0..atoms.len()).filter(|index| truths[*index].contains(&false)).collect();
+    let covers = |a: usize, b: usize| truths[a].iter().zip(&truths[b]).all(|(a, b)| *a || *b);
+    let mut pairs = Vec::new();
+    for (position, &a) in partial.iter().enumerate() {
+        for &b in &partial[..position] {
+            if operands(&atoms[a]) != operands(&atoms[b]) && covers(a, b) {
+                pairs.push(Cond::Or(vec![atoms[b].clone(), atoms[a].clone()]));
+            }
+        }
+    }
+    pairs.truncate(3 * MOST);
+    pairs
+}
+
+fn operands(atom: &Cond) -> Option<[&implint_lattices::term::Expr; 2]> {
+    if let Cond::Compare(_, left, right) = atom { Some([left, right]) } else { None }
+}
+
+fn size(cond: &Cond) -> usize {
+    let mut size = 0;
+    cond.for_each_comparison(&mut |_, _, _| size += 1);
+    size
+}
