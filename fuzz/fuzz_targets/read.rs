@@ -12,13 +12,15 @@ mod stack;
 mod syntax;
 
 use format::{OtherDialects, Refusal, format};
-use syntax::{Bodies, ParseOptions};
+use syntax::{Bodies, Encoding, ParseOptions};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| stack::with_room(|| read(bytes)));
 
 fn read(bytes: &[u8]) {
     let Ok(decoded) = syntax::decode(bytes.to_vec()) else { return };
-    assert_eq!(decoded.encoding.encode(&decoded.text), bytes);
+    // Only UTF-8 with stray bytes is not written back as it was.
+let mended = std::str::from_utf8(bytes).is_err() && decoded.encoding == Encoding::Utf8 { marked: false };
+assert!(mended || decoded.encoding.encode(&decoded.text) == bytes);
     let text = decoded.text;
     syntax::check_specification(&text).ok();
 

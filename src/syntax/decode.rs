@@ -62,11 +62,23 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<Decoded, Diagnostic> {
                 "the file is marked as UTF-8, but the byte at offset {at} is not UTF-8"
             )))
         }
-        Err(error) => {
-            let text = WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned();
-            Ok(Decoded { text, encoding: Encoding::Windows1252 })
-        }
+        Err(error) => Ok(decode_legacy(error.as_bytes())),
     }
+}
+
+/// Decodes Windows-1252, or UTF-8 with a few bytes of it pasted in, whichever explains more characters.
+fn decode_legacy(bytes: &[u8]) -> Decoded {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let (mut valid, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    if valid <= stray {
+        return Decoded { text: legacy(bytes).into_owned(), encoding: Encoding::Windows1252 };
+    }
+    let text = bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect();
+    Decoded { text, encoding: Encoding::Utf8 { marked: false } }
 }
 
 impl Encoding {
@@ -113,7 +125,13 @@ mod tests {
     }
 
     #[test]
-    fn damaged_files_are_refused() {
+fn a_stray_byte_leaves_the_rest_in_utf8() {
+    let bytes = ["größe := 1 // caf".as_bytes(), b"\xE9"].concat();
+    assert_eq!(decode(bytes).unwrap().text, "größe := 1 // café");
+}
+
+#[test]
+fn damaged_files_are_refused() {
         for bytes in [&b"\xFF\xFEx\0y"[..], b"\xFF\xFE\0\0x\0\0\0", b"\xEF\xBB\xBFx\xFF"] {
             assert!(decode(bytes.to_vec()).is_err(), "{bytes:?}");
         }

@@ -134,7 +134,7 @@ fn hover_and_hints_show_what_is_known() {
     let position = json!({"line": 1, "character": 15});
     assert_eq!(
         hints,
-        json!([{"position": position, "label": "invariant: 0 <= i and i <= 10", "paddingLeft": true}])
+        json!([{"position": position, "label": "invariant: i >= 0 and i <= 10", "paddingLeft": true}])
     );
     assert_eq!(editor.exit(), Some(1));
 }

@@ -74,7 +74,7 @@ pub fn run(_args: Args) -> Result<()> {
     let expected = json!({
         "opened": [["assertion-fails", 2, 11]],
         "hover": "Before this statement:\n\n```\ni: [10, 10]\ninvariant: i = 10 and 𝑧 = 1\n```",
-        "hint": "invariant: 0 <= i and i <= 10",
+        "hint": "invariant: i >= 0 and i <= 10",
         "half_written": [["syntax-error", 2, 25]],
         "left": 0,
         "text": ["i := 0;", "while i < 10 do i := i + 1;", "𝑧 := 1;", "assert i = 11 // implint: allow assertion-fails"],

@@ -86,6 +86,11 @@ pub fn program(lexer: Lexer, options: &ParseOptions) -> Parsed {
         grammar.errors.push(recovery::explain(start, failure).into_diagnostic());
     }
     let Grammar { ast, errors, mut ambiguous_bodies, dialect, postcondition, .. } = grammar;
+    ambiguous_bodies.extend(lexer.formulas_in_comments().map(|span| {
+        let message = "this is read as a comment and not as an assertion, since other braces in the file hold prose; \
+                       write `assert` or `//` to say which";
+        Diagnostic::new(span, message)
+    }));
     ambiguous_bodies.sort_by_key(|warning| warning.span);
     Parsed { ast, errors, ambiguous_bodies, comments: lexer.comments, dialect, postcondition }
 }

@@ -2,7 +2,8 @@
 
 use super::Lexer;
 use super::comments::nested_length;
-use super::prose::is_formula;
+use super::prose::{is_code, is_formula};
+use crate::syntax::Span;
 use crate::syntax::dialect::Form;
 use crate::syntax::token::{Kind, Token};
 
@@ -25,16 +26,36 @@ impl Lexer<'_> {
         if groups.iter().any(|&at| opens_block(&self.tokens[at + 1..], equals_assigns)) {
             return Some(Form::BraceBlocks);
         }
-        let mut end = 0;
+        // Without `then` and `do`, braces after a condition can only be its body.
+        let follows_condition = |&at: &usize| self.tokens[..at].last().is_some_and(|last| last.kind == Kind::CloseParen);
+        let branches = self.has(Kind::If) || self.has(Kind::While);
+        if branches && !self.has(Kind::Then) && !self.has(Kind::Do) && groups.iter().any(follows_condition) {
+            return Some(Form::BraceBlocks);
+        }
+        let (mut form, mut end) = (Form::Annotations, 0);
         for start in groups.iter().map(|&at| self.tokens[at].span.start as usize) {
             if start >= end && self.text[start..].starts_with('{') {
-                end = start + nested_length(&self.text[start..], "{", "}")?;
-                if !is_formula(&self.text[start + 1..end - 1]) {
-                    return Some(Form::BraceComments);
+                let Some(length) = nested_length(&self.text[start..], "{", "}") else {
+                    return Some(if form == Form::BraceComments { form } else { Form::BraceBlocks });
+                };
+                end = start + length;
+                let inside = &self.text[start + 1..end - 1];
+                if is_code(inside, equals_assigns) {
+                    return Some(Form::BraceBlocks);
+                } else if !is_formula(inside) {
+                    form = Form::BraceComments;
                 }
             }
         }
-        Some(Form::Annotations)
+        Some(form)
+    }
+
+    /// The `{ }` comments that would be assertions in a file without prose in braces.
+    pub fn formulas_in_comments(&self) -> impl Iterator<Item = Span> {
+        self.comments.iter().copied().filter(|comment| {
+            let inside = self.text[comment.range()].strip_prefix('{');
+            self.dialect.has(Form::BraceComments) && inside.is_some_and(|inside| !inside.ends_with("-}") && is_formula(inside))
+        })
     }
 
     /// Decides what `end` closes, by counting. A wrong count leads to a syntax error, never to a misreading.

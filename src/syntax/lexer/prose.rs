@@ -12,7 +12,16 @@ pub fn is_formula(text: &str) -> bool {
     let text = without_label(text.trim_start());
     let relates = text.contains(['=', '<', '>', '≤', '≥', '≠'])
         || words().any(|word| matches!(Kind::of_word(word), Some((Kind::True | Kind::False, _))));
-    relates && !text.contains(':') && !has_adjacent_words(text)
+    let lists = text.trim_end().trim_end_matches(';').contains([':', ';']);
+    relates && !lists && !has_adjacent_words(text)
+}
+
+/// Whether text starts with a statement, though perhaps with one that we cannot read, such as `a[i] := 0`.
+pub fn is_code(text: &str, equals_assigns: bool) -> bool {
+    let Some(end) = text.find([';', ':']) else { return false };
+    let (first, rest) = text.split_at(end);
+    let ends_statement = rest.starts_with(';') && (equals_assigns || !is_formula(first));
+    (ends_statement || rest.starts_with(":=")) && !has_adjacent_words(first)
 }
 
 /// Whether two words that are not operators have only white space between them.

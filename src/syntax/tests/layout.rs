@@ -61,3 +61,8 @@ fn a_plain_layout_is_not_reported() {
         assert_eq!(reading(text, Bodies::Layout).1, [0; 0], "{text}");
     }
 }
+
+#[test]
+fn a_formula_among_brace_comments_is_reported() {
+    assert_eq!(reading("{ Set it }\nx := 1\n{ x = 2 }", Bodies::Layout), ("x := 1".to_owned(), vec![3]));
+}
