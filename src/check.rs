@@ -4,10 +4,17 @@ use crate::options::Options;
 use crate::prove::{self, Decision};
 use crate::report::{Check, FileReport, Finding, Safety, Termination, Verdict};
 use crate::syntax::{self, LineIndex};
-use crate::{cfg, lints, termination};
+use crate::{cfg, lints, stack, termination};
 
-/// The report for one program. Deep programs need the stack of [`crate::stack::with_room`].
-pub fn check_text(path: &str, text: &str, options: &Options) -> FileReport {
+/// The verdicts and findings for the program `text`. `path` only names it in the report.
+///
+/// Text that is not IMP gives the finding `syntax-error`. Nothing is read from disk, not even
+/// `implint.toml`, and any thread may call this, however small its stack.
+pub fn check(path: &str, text: &str, options: &Options) -> FileReport {
+    stack::with_room(|| report(path, text, options))
+}
+
+fn report(path: &str, text: &str, options: &Options) -> FileReport {
     let parsed = syntax::parse(text, &options.syntax);
     let lines = LineIndex::new(text);
     let mut report = FileReport {

@@ -1,5 +1,22 @@
 //! A sound static analyzer and linter for IMP (While), the language of semantics textbooks.
-#![allow(dead_code, unused_imports)]
+//!
+//! [`check()`] takes a program's text, and gives what `implint check --format json` says of it.
+//!
+//! ```
+//! use implint::{Options, Safety};
+//!
+//! let program = "q := 100 / (n - 7)";
+//! let report = implint::check("share.imp", program, &Options::default());
+//! assert_eq!(report.safety, Safety::Unsafe);
+//! assert_eq!(report.findings[0].rule, "division-by-zero");
+//! assert_eq!(report.checks[0].witness.as_ref().unwrap().init["n"], "7");
+//!
+//! let options = Options::default().with_precondition("n > 7")?;
+//! assert_eq!(implint::check("share.imp", program, &options).safety, Safety::Safe);
+//! # Ok::<(), implint::InvalidOption>(())
+//! ```
+//!
+//! The domains and the solver are the crate [`implint_lattices`], which knows no IMP.
 
 mod analysis;
 mod annotate;
@@ -26,4 +43,11 @@ mod syntax;
 mod termination;
 mod witness;
 
+pub use check::check;
 pub use cli::main;
+pub use lints::Severity;
+pub use options::{DomainName, InvalidOption, Options};
+pub use report::{
+    Check, CheckKind, FileReport, Finding, Region, Related, Safety, Termination, Verdict, Witness,
+};
+pub use syntax::{Bodies, Division, ForBound, Scope};

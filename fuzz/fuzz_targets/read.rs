@@ -19,8 +19,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| stack::with_room(|| read(bytes)));
 fn read(bytes: &[u8]) {
     let Ok(decoded) = syntax::decode(bytes.to_vec()) else { return };
     // Only UTF-8 with stray bytes is not written back as it was.
-let mended = std::str::from_utf8(bytes).is_err() && decoded.encoding == Encoding::Utf8 { marked: false };
-assert!(mended || decoded.encoding.encode(&decoded.text) == bytes);
+    let mended =
+        std::str::from_utf8(bytes).is_err() && decoded.encoding == Encoding::Utf8 { marked: false };
+    assert!(mended || decoded.encoding.encode(&decoded.text) == bytes);
     let text = decoded.text;
     syntax::check_specification(&text).ok();
 

@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 use crate::analysis::{Job, States};
 use crate::annotate::{Detail, annotate_graph};
 use crate::cfg;
-use crate::check::check_text;
+use crate::check::check;
 use crate::options::{DomainName, Options};
 use crate::report::Witness;
 use crate::syntax::{Ast, Span};
@@ -71,7 +71,7 @@ pub fn audit(text: &str, ast: &Ast, options: &Options, scrutiny: &Scrutiny) -> A
         // A witness for a check would hide a wrong proof of it.
         let options =
             Options { domain, witnesses: false, shows_termination: true, ..options.clone() };
-        let claims = Claims::new(text, ast, &cfg, &check_text("", text, &options));
+        let claims = Claims::new(text, ast, &cfg, &check("", text, &options));
         let printed = Printed::new(ast, annotate_graph(text, ast, &cfg, &options, Detail::Full));
         Analysis { domain, invariants: Invariants::new(ast, &cfg, states), printed, claims }
     };

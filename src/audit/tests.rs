@@ -81,7 +81,7 @@ fn violations<S: State + 'static>(
     let cfg = cfg::build(&ast, options.scoping, &options.init);
     let mut states = States::nowhere(&cfg);
     run_in::<S>(&cfg, &Job::new(options.domain), &mut states).unwrap();
-    let mut report = check_text("", text, &options);
+    let mut report = check("", text, &options);
     let mut annotation = annotate_graph(text, &ast, &cfg, &options, Detail::Full);
     tamper(&mut report, &mut annotation);
     let analysis = Analysis {

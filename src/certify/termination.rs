@@ -45,7 +45,8 @@ pub fn termination(text: &str, ast: &Ast, cfg: &Cfg, options: &Options) -> Resul
             Line::Claim { conclusion, .. } if conclusion.is_true() => {}
             Line::Claim { text, path, premises, conclusion } => {
                 let tables = Vec::from_iter(&tables);
-                let mut all = path.as_ref().map_or(Vec::new(), |path| script.premises(&tables, path));
+                let mut all =
+                    path.as_ref().map_or(Vec::new(), |path| script.premises(&tables, path));
                 all.extend(premises.iter().map(|premise| script.printer.cond(premise)));
                 let conclusion = script.printer.cond(conclusion);
                 script.obligation(text, all, &conclusion);

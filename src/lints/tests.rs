@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use implint_lattices::Int;
 
 use super::{RuleSet, dead_store, unreachable_code};
-use crate::check::check_text;
+use crate::check::check;
 use crate::generate::{self, Shape};
 use crate::options::{DomainName, Options};
 use crate::report::Finding;
@@ -38,7 +38,7 @@ fn cases(rule: &'static super::Rule) -> impl Iterator<Item = Case> {
             start: offset(region.line, region.column),
             end: offset(region.end_line, region.end_column),
         };
-        let spans = check_text("", &text, &options).findings.into_iter().map(span).collect();
+        let spans = check("", &text, &options).findings.into_iter().map(span).collect();
         let ast = syntax::parse(&text, &ParseOptions::default()).ast;
         let mut random = fastrand::Rng::with_seed(seed);
         let mut small = || Int::from(random.i64(-3..=3));

@@ -7,7 +7,7 @@ use lsp_types::{TextDocumentContentChangeEvent, Uri};
 
 use super::positions::Positions;
 use crate::annotate::{Annotation, annotate};
-use crate::check::check_text;
+use crate::check::check;
 use crate::options::{Folders, Options, folder_of};
 use crate::report::Finding;
 use crate::syntax::{self, Parsed};
@@ -61,8 +61,7 @@ impl Document {
     }
 
     pub fn findings(&self) -> &[Finding] {
-        self.findings
-            .get_or_init(|| check_text(self.uri.as_str(), &self.text, &self.options).findings)
+        self.findings.get_or_init(|| check(self.uri.as_str(), &self.text, &self.options).findings)
     }
 
     pub fn parsed(&self) -> &Parsed {

@@ -25,12 +25,20 @@ pub enum Technique {
     /// Tries the checks and their backward images as invariants.
     Goals,
     /// Adds polynomial equalities from runs, if the task is not linear or if it is.
-    Equalities { is_linear: bool },
+    Equalities {
+        is_linear: bool,
+    },
     /// Adds disjunctions, and equalities that hold under a guard.
     Clauses,
 }
 
-const fn partition(history: History, reach: Reach, most_splits: usize, delay: u32, most_partitions: usize) -> Technique {
+const fn partition(
+    history: History,
+    reach: Reach,
+    most_splits: usize,
+    delay: u32,
+    most_partitions: usize,
+) -> Technique {
     Technique::Partition(Policy { history, reach, most_splits, delay, most_partitions })
 }
 
@@ -70,7 +78,15 @@ pub struct Attempt {
 impl Attempt {
     pub fn new(task: Task, nodes: std::ops::Range<usize>) -> Attempt {
         let open = (0..task.places.len()).filter(|place| task.places[*place].is_goal).collect();
-        Attempt { known: task.known.clone(), task, nodes, cases: None, open, samples: None, lemmas: Vec::new() }
+        Attempt {
+            known: task.known.clone(),
+            task,
+            nodes,
+            cases: None,
+            open,
+            samples: None,
+            lemmas: Vec::new(),
+        }
     }
 
     /// Gives up the goals for which `is_open` is false.
@@ -81,13 +97,12 @@ impl Attempt {
     /// Tries `techniques` in turn while a goal is open and no run is known to reach them all.
     pub fn run(&mut self, techniques: &[Technique], budget: &mut Budget) {
         for technique in techniques {
-            let is_refuted = |goal| self.samples.as_ref().is_some_and(|samples| samples.failed.contains(goal));
+            let is_refuted =
+                |goal| self.samples.as_ref().is_some_and(|samples| samples.failed.contains(goal));
             if self.open.iter().all(is_refuted) || budget.is_spent() {
                 return;
             }
-            let (t, b, o) = (std::time::Instant::now(), budget.left(), self.open.len());
             budget.share(TECHNIQUE, |budget| self.apply(*technique, budget));
-            if std::env::var_os("TRACE").is_some() { eprintln!("T {} {} {} {}us {} steps", techniques.len(), (technique as *const _ as usize - techniques.as_ptr() as usize) / size_of::<Technique>(), if self.open.len() < o { "proved" } else { "-" }, t.elapsed().as_micros(), b - budget.left()); }
         }
     }
 
@@ -121,7 +136,9 @@ impl Attempt {
         !self.task.steps.iter().any(|step| {
             let mut found = step.updates.iter().any(|(_, value)| has_product(value));
             for guard in &step.guards {
-                guard.for_each_comparison(&mut |_, left, right| found |= has_product(left) || has_product(right));
+                guard.for_each_comparison(&mut |_, left, right| {
+                    found |= has_product(left) || has_product(right)
+                });
             }
             found
         })
@@ -130,7 +147,9 @@ impl Attempt {
     fn partition(&mut self, policy: Policy, budget: &mut Budget) -> Option<()> {
         let partitions = Partitions::of(&self.task, &self.known, policy, budget)?;
         let proved = self.unreachable(|index, step| {
-            partitions.enabling(index, step).all(|case| is_impossible([&case, &self.known[step.from]], step, budget))
+            partitions
+                .enabling(index, step)
+                .all(|case| is_impossible([&case, &self.known[step.from]], step, budget))
         });
         if proved.len() == self.open.len() || !proved.is_empty() || self.cases.is_none() {
             let table = partitions.table(&self.task);
@@ -146,18 +165,22 @@ impl Attempt {
 
     fn guess(&mut self, with_clauses: bool, budget: &mut Budget) {
         let task = &self.task;
-        let samples = self.samples.get_or_insert_with(|| budget.share(TECHNIQUE / 3, |b| Samples::of(task, b)));
+        let samples = self
+            .samples
+            .get_or_insert_with(|| budget.share(TECHNIQUE / 3, |b| Samples::of(task, b)));
         if self.open.iter().all(|goal| samples.failed.contains(goal)) {
             return;
         }
         let mut guesses = candidates::from_goals(task, 2);
         for place in task.inner_places() {
             let atoms = candidates::atoms(task, place);
-            guesses[place].extend(atoms.iter().filter(|atom| with_clauses || !is_linear(atom)).cloned());
+            guesses[place]
+                .extend(atoms.iter().filter(|atom| with_clauses || !is_linear(atom)).cloned());
             guesses[place].retain(|guess| samples.truths(task, place, guess).all(|truth| truth));
             let mut found = candidates::equalities(task, samples, place, &Cond::TRUE, 6, budget);
             if with_clauses {
-                let mut tests: Vec<&Cond> = task.leaving(place).flat_map(|(_, step)| &step.guards).collect();
+                let mut tests: Vec<&Cond> =
+                    task.leaving(place).flat_map(|(_, step)| &step.guards).collect();
                 tests.retain(|test| task.is_about(place, test));
                 tests.sort();
                 tests.dedup();
@@ -174,7 +197,9 @@ impl Attempt {
     /// Learns the inductive ones of `guesses`, and tries the rest again within the partitions.
     fn induct(&mut self, guesses: Candidates, budget: &mut Budget) {
         let half = budget.left() * 2 / 3;
-        if let Some(found) = budget.share(half, |b| induction::filter(&self.task, &self.known, guesses.clone(), b)) {
+        if let Some(found) =
+            budget.share(half, |b| induction::filter(&self.task, &self.known, guesses.clone(), b))
+        {
             self.learn(found);
             self.discharge(None, budget);
         }
@@ -201,8 +226,13 @@ impl Attempt {
 
     /// The open goals to which no step can be taken.
     fn unreachable(&self, mut is_blocked: impl FnMut(usize, &Step) -> bool) -> Vec<usize> {
-        let steps_to = |goal| self.task.steps.iter().enumerate().filter(move |(_, step)| step.to == goal);
-        self.open.iter().copied().filter(|goal| steps_to(*goal).all(|(index, step)| is_blocked(index, step))).collect()
+        let steps_to =
+            |goal| self.task.steps.iter().enumerate().filter(move |(_, step)| step.to == goal);
+        self.open
+            .iter()
+            .copied()
+            .filter(|goal| steps_to(*goal).all(|(index, step)| is_blocked(index, step)))
+            .collect()
     }
 
     fn record(&mut self, proved: &[usize], more: Option<&Table>) {
@@ -210,7 +240,8 @@ impl Attempt {
             return;
         }
         self.open.retain(|goal| !proved.contains(goal));
-        let mut table = more.map_or_else(|| self.known.clone(), |more| conjoined(&self.known, more));
+        let mut table =
+            more.map_or_else(|| self.known.clone(), |more| conjoined(&self.known, more));
         let inner: Vec<usize> = self.task.inner_places().collect();
         for (place, invariant) in table.iter_mut().enumerate().skip(1) {
             if inner.binary_search(&place).is_err() {

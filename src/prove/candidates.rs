@@ -18,24 +18,41 @@ pub type Candidates = Vec<Vec<Cond>>;
 /// What the checks assert, and what must hold earlier for them to pass: on one path, on all of it,
 /// and without its guards.
 pub fn from_goals(task: &Task, depth: usize) -> Candidates {
-    let mut all: Candidates = task.places.iter().map(|place| Vec::from_iter(place.is_goal.then_some(Cond::FALSE))).collect();
+    let mut all: Candidates = task
+        .places
+        .iter()
+        .map(|place| Vec::from_iter(place.is_goal.then_some(Cond::FALSE)))
+        .collect();
     let mut latest = all.clone();
     for _ in 0..depth {
         let mut next: Candidates = vec![Vec::new(); all.len()];
         for step in task.steps.iter().filter(|step| step.from > 0) {
-            let escapes: Vec<Cond> = step.guards.iter().map(|guard| !guard).filter(|c| task.is_about(step.from, c)).collect();
+            let escapes: Vec<Cond> = step
+                .guards
+                .iter()
+                .map(|guard| !guard)
+                .filter(|c| task.is_about(step.from, c))
+                .collect();
             for later in &latest[step.to] {
                 let needed = step.after(later);
                 let mut found = vec![Cond::any(escapes.iter().cloned().chain([needed.clone()]))];
                 if later.is_false() {
-                    found.extend(escapes.iter().rev().flat_map(|escape| escape.conjuncts().to_vec()));
-                    found.extend((1..escapes.len()).map(|start| Cond::any(escapes[start..].to_vec())));
+                    found.extend(
+                        escapes.iter().rev().flat_map(|escape| escape.conjuncts().to_vec()),
+                    );
+                    found.extend(
+                        (1..escapes.len()).map(|start| Cond::any(escapes[start..].to_vec())),
+                    );
                 } else {
                     found.extend([later.clone(), needed]);
                 }
                 for cond in found {
                     let is_new = !cond.is_false() && !all[step.from].contains(&cond);
-                    if is_new && task.is_about(step.from, &cond) && size(&cond) <= LARGEST_IMAGE && all[step.from].len() < MOST {
+                    if is_new
+                        && task.is_about(step.from, &cond)
+                        && size(&cond) <= LARGEST_IMAGE
+                        && all[step.from].len() < MOST
+                    {
                         all[step.from].push(cond.clone());
                         next[step.from].push(cond);
                     }
@@ -44,7 +61,11 @@ pub fn from_goals(task: &Task, depth: usize) -> Candidates {
         }
         latest = next;
     }
-    task.places.iter().zip(&mut all).filter(|(place, _)| place.is_goal).for_each(|(_, conds)| conds.clear());
+    task.places
+        .iter()
+        .zip(&mut all)
+        .filter(|(place, _)| place.is_goal)
+        .for_each(|(_, conds)| conds.clear());
     all
 }
 
@@ -57,8 +78,13 @@ pub fn atoms(task: &Task, place: usize) -> Vec<Cond> {
             let difference = Polynomial::difference(left, right);
             for rel in Rel::ALL {
                 let written = || Cond::Compare(rel, left.clone(), right.clone());
-                let atom = difference.as_ref().map_or_else(written, |difference| difference.to_cond(rel));
-                if size(&atom) == 1 && task.is_about(place, &atom) && !atoms.contains(&atom) && atoms.len() < 2 * MOST {
+                let atom =
+                    difference.as_ref().map_or_else(written, |difference| difference.to_cond(rel));
+                if size(&atom) == 1
+                    && task.is_about(place, &atom)
+                    && !atoms.contains(&atom)
+                    && atoms.len() < 2 * MOST
+                {
                     atoms.push(atom);
                 }
             }
@@ -77,19 +103,27 @@ pub fn equalities(
     budget: &mut Budget,
 ) -> Vec<Cond> {
     let stores = samples.stores[place].iter().zip(samples.truths(task, place, chosen));
-    let stores: Vec<_> = stores.filter(|(_, is_chosen)| *is_chosen).map(|(store, _)| store.clone()).collect();
+    let stores: Vec<_> =
+        stores.filter(|(_, is_chosen)| *is_chosen).map(|(store, _)| store.clone()).collect();
     if stores.is_empty() {
         return vec![!chosen];
     }
-    let found = equalities::guess(&task.places[place].live, &stores, degree.min(HIGHEST_DEGREE), budget);
-    found.iter().take(MOST).map(|polynomial| Cond::any([!chosen, polynomial.to_cond(Rel::Eq)])).collect()
+    let found =
+        equalities::guess(&task.places[place].live, &stores, degree.min(HIGHEST_DEGREE), budget);
+    found
+        .iter()
+        .take(MOST)
+        .map(|polynomial| Cond::any([!chosen, polynomial.to_cond(Rel::Eq)]))
+        .collect()
 }
 
 /// Disjunctions of two atoms that hold in every store of `place`, though no stronger one does.
 pub fn pairs(task: &Task, samples: &Samples, place: usize) -> Vec<Cond> {
     let atoms = atoms(task, place);
-    let truths: Vec<Vec<bool>> = atoms.iter().map(|atom| samples.truths(task, place, atom).collect()).collect();
-    let partial: Vec<usize> = (0..atoms.len()).filter(|index| truths[*index].contains(&false)).collect();
+    let truths: Vec<Vec<bool>> =
+        atoms.iter().map(|atom| samples.truths(task, place, atom).collect()).collect();
+    let partial: Vec<usize> =
+        (0..atoms.len()).filter(|index| truths[*index].contains(&false)).collect();
     let covers = |a: usize, b: usize| truths[a].iter().zip(&truths[b]).all(|(a, b)| *a || *b);
     let mut pairs = Vec::new();
     for (position, &a) in partial.iter().enumerate() {

@@ -45,7 +45,10 @@ impl Image {
                 let either = Cond::Or(cases.clone());
                 states.iter_mut().for_each(|state| state.assume(&either));
             } else {
-                states = states.iter().flat_map(|state| cases.iter().map(|case| assuming(state, case))).collect();
+                states = states
+                    .iter()
+                    .flat_map(|state| cases.iter().map(|case| assuming(state, case)))
+                    .collect();
             }
             states.retain(|state| !state.is_bottom());
         }
@@ -70,7 +73,9 @@ pub fn assuming<S: State>(state: &S, cond: &Cond) -> S {
 
 pub fn is_linear(cond: &Cond) -> bool {
     let mut linear = true;
-    cond.for_each_comparison(&mut |_, left, right| linear &= Linear::difference(left, right).is_some());
+    cond.for_each_comparison(&mut |_, left, right| {
+        linear &= Linear::difference(left, right).is_some()
+    });
     linear
 }
 
@@ -98,7 +103,9 @@ fn moves(task: &Task, step: &Step) -> Vec<Move> {
     loop {
         let unread = |var: &mut Var| !waiting.iter().any(|(_, value)| value.mentions(*var));
         moves.extend(dead.extract_if(.., unread).map(Move::Forget));
-        let is_free = |(var, _): &(Var, Expr)| waiting.iter().all(|(other, value)| other == var || !value.mentions(*var));
+        let is_free = |(var, _): &(Var, Expr)| {
+            waiting.iter().all(|(other, value)| other == var || !value.mentions(*var))
+        };
         if let Some(index) = waiting.iter().position(is_free) {
             let (var, value) = waiting.remove(index);
             moves.push(Move::Assign(var, value));

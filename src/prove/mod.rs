@@ -37,9 +37,15 @@ use crate::syntax::Span;
 pub enum Decision {
     Proved,
     /// The run that fails, and the statements that it executes.
-    Violated { witness: Witness, trace: Vec<Span> },
+    Violated {
+        witness: Witness,
+        trace: Vec<Span>,
+    },
     /// What is known, of the variables that the check depends on, before `node`: one of its copies.
-    Unknown { node: NodeId, known: Cond },
+    Unknown {
+        node: NodeId,
+        known: Cond,
+    },
 }
 
 pub struct Decisions {

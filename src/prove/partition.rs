@@ -46,7 +46,12 @@ pub struct Partitions {
 
 impl Partitions {
     /// The partitions under `policy`, unless there are too many. `known` must be invariants.
-    pub fn of(task: &Task, known: &Table, policy: Policy, budget: &mut Budget) -> Option<Partitions> {
+    pub fn of(
+        task: &Task,
+        known: &Table,
+        policy: Policy,
+        budget: &mut Budget,
+    ) -> Option<Partitions> {
         let places = 0..task.places.len();
         let splits_at = |place| {
             let mut all = splits::at(task, place, policy.reach, &known[place]);
@@ -64,7 +69,9 @@ impl Partitions {
         let initial = assuming(&Strongest::top(), &known[0]);
         let most = policy.most_partitions + task.places.len();
         let mut states = vec![Vec::new(); task.places.len()];
-        for (key, state) in fixpoint::solve_partitioned(&problem, (start, initial), most, budget).ok()? {
+        for (key, state) in
+            fixpoint::solve_partitioned(&problem, (start, initial), most, budget).ok()?
+        {
             states[key.place].push(state);
         }
         Some(Partitions { states, images: problem.images })
@@ -120,15 +127,28 @@ impl Partitioning for Problem<'_> {
     type Key = Key;
     type State = Strongest;
 
-    fn successors(&self, key: &Key, state: &Strongest, budget: &mut Budget) -> Vec<(Key, Strongest)> {
+    fn successors(
+        &self,
+        key: &Key,
+        state: &Strongest,
+        budget: &mut Budget,
+    ) -> Vec<(Key, Strongest)> {
         let mut successors = Vec::new();
         let cost = OPERATION_COST * (1 + self.task.places[key.place].live.len() as u64);
         for (index, step) in self.task.leaving(key.place) {
             if self.task.places[step.to].is_goal || !budget.spend(cost) {
                 continue;
             }
-            let key = Key { place: step.to, history: self.history(key.history, index, step), ranges: SmallVec::new() };
-            let mut parts: Vec<_> = self.images[index].of(state).into_iter().map(|state| (key.clone(), state)).collect();
+            let key = Key {
+                place: step.to,
+                history: self.history(key.history, index, step),
+                ranges: SmallVec::new(),
+            };
+            let mut parts: Vec<_> = self.images[index]
+                .of(state)
+                .into_iter()
+                .map(|state| (key.clone(), state))
+                .collect();
             for split in &self.splits[step.to] {
                 for (key, state) in std::mem::take(&mut parts) {
                     if budget.spend(cost / 4) {
@@ -156,7 +176,12 @@ impl Partitioning for Problem<'_> {
                 state.assume(&split.case(*range));
             }
             for limit in &self.limits[key.place] {
-                if next.facts(&limit.to_expr()).interval().low().is_some_and(|low| !low.is_negative()) {
+                if next
+                    .facts(&limit.to_expr())
+                    .interval()
+                    .low()
+                    .is_some_and(|low| !low.is_negative())
+                {
                     state.assume(&limit.to_cond(Rel::Ge));
                 }
             }
@@ -174,8 +199,13 @@ fn limits(task: &Task, place: usize, known: &Cond) -> Vec<Linear> {
     let mut limits = Vec::new();
     let mut add = |cond: &Cond, shift: &dyn Fn(&Linear) -> Option<Int>| {
         cond.for_each_comparison(&mut |rel, left, right| {
-            for form in Linear::difference(left, right).iter().flat_map(|difference| bounds(difference, rel)) {
-                limits.extend(shift(&form).map(|by| form.clone().with_constant(form.constant() + by)));
+            for form in Linear::difference(left, right)
+                .iter()
+                .flat_map(|difference| bounds(difference, rel))
+            {
+                limits.extend(
+                    shift(&form).map(|by| form.clone().with_constant(form.constant() + by)),
+                );
             }
         });
     };
@@ -192,7 +222,9 @@ fn limits(task: &Task, place: usize, known: &Cond) -> Vec<Linear> {
     }
     let live = &task.places[place].live;
     limits.extend(live.iter().map(|var| Linear::from(*var)));
-    limits.retain(|form| form.as_constant().is_none() && form.terms().iter().all(|(var, _)| live.contains(var)));
+    limits.retain(|form| {
+        form.as_constant().is_none() && form.terms().iter().all(|(var, _)| live.contains(var))
+    });
     limits.sort_unstable();
     limits.dedup();
     limits

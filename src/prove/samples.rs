@@ -30,7 +30,14 @@ pub struct Samples {
 impl Samples {
     pub fn of(task: &Task, budget: &mut Budget) -> Samples {
         let seen = vec![BTreeSet::new(); task.places.len()];
-        let mut runner = Runner { task, budget, random: Rng::with_seed(1), scale: 0, seen, failed: BTreeSet::new() };
+        let mut runner = Runner {
+            task,
+            budget,
+            random: Rng::with_seed(1),
+            scale: 0,
+            seen,
+            failed: BTreeSet::new(),
+        };
         for run in 0..RUNS {
             runner.scale = [3, 8, 20, 50][run % 4];
             let total: usize = runner.seen.iter().map(BTreeSet::len).sum();
@@ -39,14 +46,18 @@ impl Samples {
             }
             runner.run(if run + 2 < RUNS { STEPS_PER_RUN } else { WANTED });
         }
-        Samples { stores: runner.seen.into_iter().map(Vec::from_iter).collect(), failed: runner.failed }
+        Samples {
+            stores: runner.seen.into_iter().map(Vec::from_iter).collect(),
+            failed: runner.failed,
+        }
     }
 
     /// The truth of `cond` in each store of `place`.
     pub fn truths(&self, task: &Task, place: usize, cond: &Cond) -> impl Iterator<Item = bool> {
         let live = &task.places[place].live;
         self.stores[place].iter().map(move |store| {
-            let value = |var| live.binary_search(&var).map_or(Int::ZERO, |index| store[index].clone());
+            let value =
+                |var| live.binary_search(&var).map_or(Int::ZERO, |index| store[index].clone());
             cond.eval(&value) == Some(true)
         })
     }
@@ -74,7 +85,9 @@ impl Runner<'_> {
                 steps.sort_by_key(|step| !step.is_back());
             }
             let drawn = steps.iter().find_map(|step| self.take(step, &store, false));
-            let Some(next) = drawn.or_else(|| steps.iter().find_map(|step| self.take(step, &store, true))) else {
+            let Some(next) =
+                drawn.or_else(|| steps.iter().find_map(|step| self.take(step, &store, true)))
+            else {
                 return;
             };
             (place, store) = next;
@@ -121,7 +134,8 @@ impl Runner<'_> {
                 && let Some(parts) = guard.conjuncts().first()
                 && let Cond::Compare(rel, left, right) = parts
                 && let Some(difference) = Linear::difference(left, right)
-                && let Some((var, unit)) = difference.terms().iter().find(|(v, a)| a.abs().is_one() && free.contains(v))
+                && let Some((var, unit)) =
+                    difference.terms().iter().find(|(v, a)| a.abs().is_one() && free.contains(v))
             {
                 let wanted = match rel {
                     Rel::Eq => Int::ZERO,
@@ -141,11 +155,15 @@ impl Runner<'_> {
     /// Values for the variables of `guards`, with as many of them drawn at random as they allow.
     fn solve(&mut self, guards: &[&Cond], mut store: Store) -> Option<Store> {
         let all = Cond::all(guards.iter().map(|guard| {
-            guard.substitute(&mut |var| store.get(&var).map_or(var.into(), |value| value.clone().into()))
+            guard.substitute(&mut |var| {
+                store.get(&var).map_or(var.into(), |value| value.clone().into())
+            })
         }));
         let (mut solver, mut free) = (Solver::default(), free(&all, &store));
         solver.assume(&all);
-        let Answer::Sat(mut model) = self.budget.share(QUERY, |budget| solver.check(budget)) else { return None };
+        let Answer::Sat(mut model) = self.budget.share(QUERY, |budget| solver.check(budget)) else {
+            return None;
+        };
         self.random.shuffle(&mut free);
         for &var in &free {
             solver.push();

@@ -53,7 +53,8 @@ impl Split {
         if first == last {
             return vec![(first as u8, state)];
         }
-        let parts = (first..=last).map(|range| (range as u8, assuming(&state, &self.case(range as u8))));
+        let parts =
+            (first..=last).map(|range| (range as u8, assuming(&state, &self.case(range as u8))));
         parts.filter(|(_, part)| !part.is_bottom()).collect()
     }
 
@@ -63,10 +64,14 @@ impl Split {
         let compare = |rel, bound: Int| Cond::compare(self.expr.clone(), rel, bound);
         match (above, self.bounds.get(usize::from(range)).cloned(), &self.form) {
             (Some(low), Some(high), _) if low == high => compare(Rel::Eq, low),
-            (None, Some(only), Form::Residue(..)) | (Some(only), None, Form::Residue(..)) => compare(Rel::Eq, only),
-            (low, high, _) => {
-                Cond::all(low.map(|low| compare(Rel::Ge, low)).into_iter().chain(high.map(|high| compare(Rel::Le, high))))
+            (None, Some(only), Form::Residue(..)) | (Some(only), None, Form::Residue(..)) => {
+                compare(Rel::Eq, only)
             }
+            (low, high, _) => Cond::all(
+                low.map(|low| compare(Rel::Ge, low))
+                    .into_iter()
+                    .chain(high.map(|high| compare(Rel::Le, high))),
+            ),
         }
     }
 }
@@ -77,9 +82,12 @@ pub fn at(task: &Task, place: usize, reach: Reach, known: &Cond) -> Vec<Split> {
     if reach == Reach::Nothing {
         return splits.all;
     }
-    let staying = || task.leaving(place).map(|(_, step)| step).filter(|step| stays(task, step.from, step.to));
+    let staying =
+        || task.leaving(place).map(|(_, step)| step).filter(|step| stays(task, step.from, step.to));
     for guard in staying().flat_map(|step| &step.guards) {
-        if reach != Reach::Branches && reach != Reach::Parities || !staying().all(|step| step.guards.contains(guard)) {
+        if reach != Reach::Branches && reach != Reach::Parities
+            || !staying().all(|step| step.guards.contains(guard))
+        {
             splits.add_tests(guard);
         }
     }
@@ -99,11 +107,16 @@ pub fn at(task: &Task, place: usize, reach: Reach, known: &Cond) -> Vec<Split> {
             if reach == Reach::Backward {
                 splits.add_small_ranges(known);
                 // A test on variables that are still live may have decided how the run got here.
-                task.steps.iter().flat_map(|step| &step.guards).for_each(|guard| splits.add_tests(guard));
+                task.steps
+                    .iter()
+                    .flat_map(|step| &step.guards)
+                    .for_each(|guard| splits.add_tests(guard));
             }
             for (_, step) in task.leaving(place) {
                 step.guards.iter().for_each(|guard| splits.add_tests(guard));
-                for (_, next) in task.leaving(step.to).filter(|_| reach == Reach::Backward && step.to != place) {
+                for (_, next) in
+                    task.leaving(step.to).filter(|_| reach == Reach::Backward && step.to != place)
+                {
                     next.guards.iter().for_each(|guard| splits.add_tests(&step.after(guard)));
                 }
             }
@@ -114,7 +127,9 @@ pub fn at(task: &Task, place: usize, reach: Reach, known: &Cond) -> Vec<Split> {
 
 /// Whether a run that steps from `from` to `to` is still in a loop around `from`.
 fn stays(task: &Task, from: usize, to: usize) -> bool {
-    task.steps.iter().any(|back| back.is_back() && back.to <= from.min(to) && from.max(to) <= back.from)
+    task.steps
+        .iter()
+        .any(|back| back.is_back() && back.to <= from.min(to) && from.max(to) <= back.from)
 }
 
 struct Splits<'a> {
@@ -136,7 +151,9 @@ impl Splits<'_> {
 
     fn add_divisions(&mut self, expr: &Expr) {
         let Expr::Binary(op, operands) = expr else { return };
-        if let (Op::Rem | Op::Mod, Some(dividend), Expr::Const(modulus)) = (op, Linear::of(&operands[0]), &operands[1]) {
+        if let (Op::Rem | Op::Mod, Some(dividend), Expr::Const(modulus)) =
+            (op, Linear::of(&operands[0]), &operands[1])
+        {
             self.add_residue(dividend, modulus.abs());
         }
         operands.iter().for_each(|operand| self.add_divisions(operand));
@@ -166,16 +183,28 @@ impl Splits<'_> {
         if let Some(count @ 2..=MOST_VALUES) = modulus.to_i64() {
             let dividend = dividend.with_constant(Int::ZERO);
             let expr = Expr::binary(Op::Mod, dividend.to_expr(), modulus.clone().into());
-            self.add(expr, Form::Residue(dividend, modulus), (0..count - 1).map(Int::from).collect());
+            self.add(
+                expr,
+                Form::Residue(dividend, modulus),
+                (0..count - 1).map(Int::from).collect(),
+            );
         }
     }
 
     /// A flag is a variable that is only ever given constants, and more than one.
     fn add_flags(&mut self) {
         for &var in &self.task.places[self.place].live {
-            let values = self.task.steps.iter().map(|step| step.value_after(var)).filter(|value| *value != var.into());
-            let constants: Option<Vec<Int>> = values.map(|value| Linear::of(&value)?.as_constant().cloned()).collect();
-            if let Some(constants) = constants.filter(|all| all.iter().any(|value| *value != all[0])) {
+            let values = self
+                .task
+                .steps
+                .iter()
+                .map(|step| step.value_after(var))
+                .filter(|value| *value != var.into());
+            let constants: Option<Vec<Int>> =
+                values.map(|value| Linear::of(&value)?.as_constant().cloned()).collect();
+            if let Some(constants) =
+                constants.filter(|all| all.iter().any(|value| *value != all[0]))
+            {
                 self.add_values(var, constants);
             }
         }

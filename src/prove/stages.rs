@@ -10,7 +10,7 @@ use super::survey::{Keep, Survey};
 use super::task::Task;
 use super::{Decision, Decisions, Proof, slice, window};
 use crate::analysis::{Job, Reach};
-use crate::cfg::{CheckId, Cfg, NodeId, NodeKind};
+use crate::cfg::{Cfg, CheckId, NodeId, NodeKind};
 use crate::options::{DomainName, Options};
 use crate::syntax::Ast;
 use crate::witness::{self, Effort};
@@ -74,7 +74,8 @@ impl Stages<'_> {
             self.attempt(width, &mut attempts);
         }
         if !is_small && !self.open.is_empty() {
-            let goals: Vec<NodeId> = self.open.iter().copied().filter(|goal| *goal < self.cfg.exit).collect();
+            let goals: Vec<NodeId> =
+                self.open.iter().copied().filter(|goal| *goal < self.cfg.exit).collect();
             let slice = slice::of(self.cfg, self.cfg.main(), &goals);
             self.analyze(Job { slice: Some(slice), ..Job::new(DomainName::Auto) });
         }
@@ -83,7 +84,9 @@ impl Stages<'_> {
             self.pursue(attempt, DEAR);
         }
         self.refute(Effort::Deep);
-        for domain in DomainName::SINGLE.into_iter().filter(|domain| *domain != DomainName::Interval) {
+        for domain in
+            DomainName::SINGLE.into_iter().filter(|domain| *domain != DomainName::Interval)
+        {
             self.analyze(Job::new(domain));
         }
     }
@@ -130,7 +133,8 @@ impl Stages<'_> {
             if nodes.start == window::region(self.cfg, goal).start && nodes.len() <= SMALL {
                 goals.extend(waiting.extract_if(within(&nodes), shares_slice));
             }
-            let mut attempt = Attempt::new(Task::new(self.cfg, &self.survey, &slice, &goals), nodes);
+            let mut attempt =
+                Attempt::new(Task::new(self.cfg, &self.survey, &slice, &goals), nodes);
             self.pursue(&mut attempt, CHEAP);
             if goals.iter().any(|goal| self.open.contains(goal)) {
                 attempts.push(attempt);
@@ -141,7 +145,8 @@ impl Stages<'_> {
     /// Whether a narrower window already reached back to the start of the region.
     fn was_tried(&self, goal: NodeId, width: usize) -> bool {
         let distance = goal.index() - window::region(self.cfg, goal).start;
-        self.cfg.graph.node_count() > SMALL && WIDTHS.iter().any(|narrower| (distance..width).contains(narrower))
+        self.cfg.graph.node_count() > SMALL
+            && WIDTHS.iter().any(|narrower| (distance..width).contains(narrower))
     }
 
     fn pursue(&mut self, attempt: &mut Attempt, techniques: &[Technique]) {
@@ -156,13 +161,15 @@ impl Stages<'_> {
     }
 
     fn refute(&mut self, effort: Effort) {
-        let open: BTreeSet<CheckId> = self.open.iter().filter_map(|goal| check_at(self.cfg, *goal)).collect();
+        let open: BTreeSet<CheckId> =
+            self.open.iter().filter_map(|goal| check_at(self.cfg, *goal)).collect();
         if open.is_empty() || !self.options.witnesses {
             return;
         }
         let sites = open.iter().map(|check| self.cfg.checks[check.index()]);
         let targets: Vec<_> = sites.map(|site| (site.kind, site.span)).collect();
-        let found = witness::search(self.ast, self.options.scoping, &self.options.init, &targets, effort);
+        let found =
+            witness::search(self.ast, self.options.scoping, &self.options.init, &targets, effort);
         for (check, found) in open.iter().zip(found) {
             if let Some(witness::Found { witness, trace, .. }) = found {
                 self.checks[check.index()] = Decision::Violated { witness, trace };
@@ -174,7 +181,8 @@ impl Stages<'_> {
 
     fn finish(mut self) -> Decisions {
         for &goal in self.open.iter().rev() {
-            let sources = self.cfg.incoming(goal).filter(|(edge, _)| self.survey.reach.has_edge(*edge));
+            let sources =
+                self.cfg.incoming(goal).filter(|(edge, _)| self.survey.reach.has_edge(*edge));
             let node = sources.map(|(_, source)| source).max().unwrap_or(goal);
             if let Some(check) = check_at(self.cfg, goal) {
                 let known = self.survey.about(node, &slice::tested(self.cfg, goal));

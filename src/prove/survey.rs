@@ -31,15 +31,25 @@ pub struct Survey {
 impl Survey {
     /// The result of `job`, unless it ran out of budget.
     pub fn of(cfg: &Cfg, job: &Job, keep: Keep) -> Option<Survey> {
-        let survey = Survey { reach: Reach::uniform(cfg, false), failures: Vec::new(), states: BTreeMap::new() };
-        let mut surveyor = Surveyor { cfg, keep, survey, trail: VecDeque::new(), next_mark: 0, test: None };
+        let survey = Survey {
+            reach: Reach::uniform(cfg, false),
+            failures: Vec::new(),
+            states: BTreeMap::new(),
+        };
+        let mut surveyor =
+            Surveyor { cfg, keep, survey, trail: VecDeque::new(), next_mark: 0, test: None };
         analysis::run(cfg, job, &mut surveyor).ok().map(|()| surveyor.survey)
     }
 
     /// What is known with no analysis.
     pub fn ignorant(cfg: &Cfg) -> Survey {
-        let failures = cfg.graph.node_indices().filter(|node| matches!(cfg[*node].kind, NodeKind::Fail(_)));
-        Survey { reach: Reach::uniform(cfg, true), failures: failures.collect(), states: BTreeMap::new() }
+        let failures =
+            cfg.graph.node_indices().filter(|node| matches!(cfg[*node].kind, NodeKind::Fail(_)));
+        Survey {
+            reach: Reach::uniform(cfg, true),
+            failures: failures.collect(),
+            states: BTreeMap::new(),
+        }
     }
 
     /// What the state at `node` says about `vars`, if it was kept.
@@ -84,7 +94,10 @@ impl Observer for Surveyor<'_> {
         let is_test = cfg.outgoing(node).any(|(_, to)| matches!(cfg[to].kind, NodeKind::Fail(_)));
         // A kept state must be copied when it next changes, so it is let go early.
         self.test = is_test.then(|| (node, state.keep()));
-        if self.keep == Keep::Trails && kind == NodeKind::Statement && node.index() >= self.next_mark {
+        if self.keep == Keep::Trails
+            && kind == NodeKind::Statement
+            && node.index() >= self.next_mark
+        {
             self.next_mark = node.index() + SPACING;
             if self.trail.len() == TRAIL {
                 self.trail.pop_front();

@@ -50,7 +50,10 @@ impl Step {
     }
 
     pub fn value_after(&self, var: Var) -> Expr {
-        self.updates.iter().find(|(updated, _)| *updated == var).map_or(var.into(), |(_, value)| value.clone())
+        self.updates
+            .iter()
+            .find(|(updated, _)| *updated == var)
+            .map_or(var.into(), |(_, value)| value.clone())
     }
 
     /// Whether the step ends a round of a loop.
@@ -62,7 +65,9 @@ impl Step {
 impl Task {
     pub fn new(cfg: &Cfg, survey: &Survey, slice: &Slice, goals: &[NodeId]) -> Task {
         let mut system = System::new(cfg, slice.nodes.clone(), &[], &|_| true);
-        system.transitions.retain(|path| path.edges.iter().all(|edge| survey.reach.has_edge(*edge)));
+        system
+            .transitions
+            .retain(|path| path.edges.iter().all(|edge| survey.reach.has_edge(*edge)));
         keep_ways_to(&mut system, goals);
         system.transitions.iter_mut().for_each(|path| narrow(cfg, survey, slice, path));
         let live = system.live(cfg, |_| BTreeSet::new());
@@ -137,7 +142,9 @@ fn narrow(cfg: &Cfg, survey: &Survey, slice: &Slice, path: &mut Transition) {
         path.call = None;
     }
     let is_inside = |var| slice.variables.contains(&var) || var >= cfg.variables.fresh(0);
-    path.guards = analysis::weaken(&Cond::And(std::mem::take(&mut path.guards)), &is_inside).conjuncts().to_vec();
+    path.guards = analysis::weaken(&Cond::And(std::mem::take(&mut path.guards)), &is_inside)
+        .conjuncts()
+        .to_vec();
     path.updates.retain(|var, _| slice.variables.contains(var));
 }
 

@@ -18,9 +18,13 @@ pub fn region(cfg: &Cfg, node: NodeId) -> Range<usize> {
 pub fn around(cfg: &Cfg, survey: &Survey, goal: NodeId, width: usize) -> Option<Range<usize>> {
     let first = region(cfg, goal).start;
     let latest = goal.index().saturating_sub(width).max(first);
-    let kept = survey.kept_before(NodeId::new(latest)).filter(|node| cfg[*node].kind == NodeKind::Statement);
+    let kept = survey
+        .kept_before(NodeId::new(latest))
+        .filter(|node| cfg[*node].kind == NodeKind::Statement);
     let starts = kept.map(NodeId::index).take_while(|start| *start > first).chain([first]);
-    starts.take_while(|start| goal.index() - start < WIDEST).find_map(|start| closed(cfg, start, goal))
+    starts
+        .take_while(|start| goal.index() - start < WIDEST)
+        .find_map(|start| closed(cfg, start, goal))
 }
 
 /// The least range from `start` that holds `goal` and is entered only at `start`.

@@ -77,7 +77,10 @@ fn decode_legacy(bytes: &[u8]) -> Decoded {
     if valid <= stray {
         return Decoded { text: legacy(bytes).into_owned(), encoding: Encoding::Windows1252 };
     }
-    let text = bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect();
+    let text = bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+        .collect();
     Decoded { text, encoding: Encoding::Utf8 { marked: false } }
 }
 
@@ -125,13 +128,13 @@ mod tests {
     }
 
     #[test]
-fn a_stray_byte_leaves_the_rest_in_utf8() {
-    let bytes = ["größe := 1 // caf".as_bytes(), b"\xE9"].concat();
-    assert_eq!(decode(bytes).unwrap().text, "größe := 1 // café");
-}
+    fn a_stray_byte_leaves_the_rest_in_utf8() {
+        let bytes = ["größe := 1 // caf".as_bytes(), b"\xE9"].concat();
+        assert_eq!(decode(bytes).unwrap().text, "größe := 1 // café");
+    }
 
-#[test]
-fn damaged_files_are_refused() {
+    #[test]
+    fn damaged_files_are_refused() {
         for bytes in [&b"\xFF\xFEx\0y"[..], b"\xFF\xFE\0\0x\0\0\0", b"\xEF\xBB\xBFx\xFF"] {
             assert!(decode(bytes.to_vec()).is_err(), "{bytes:?}");
         }

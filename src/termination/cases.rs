@@ -85,12 +85,21 @@ impl<'a> Workshop<'a> {
             else {
                 continue;
             };
-            let known = invariants.map_or(Cond::TRUE, |all| all.before(region.cfg, path, &region.vars));
+            let known =
+                invariants.map_or(Cond::TRUE, |all| all.before(region.cfg, path, &region.vars));
             let guards: Vec<Cond> = path.guards.iter().chain(known.conjuncts()).cloned().collect();
             self.budget.spend(30 + 20 * guards.len() as u64);
             let (solver, path) = (assuming(&guards), path.clone());
-            let mut case =
-                Case { number: 0, from, to, fresh: path.fresh, path, guards, solver, polyhedron: None };
+            let mut case = Case {
+                number: 0,
+                from,
+                to,
+                fresh: path.fresh,
+                path,
+                guards,
+                solver,
+                polyhedron: None,
+            };
             let is_dead = case.proves(&Cond::FALSE, self.budget);
             let (text, conclusion) = if is_dead {
                 ("This path is never taken.", Cond::FALSE)
@@ -98,7 +107,12 @@ impl<'a> Workshop<'a> {
                 ("The guards of the next case hold on its path.", known)
             };
             let path = Some(case.path.clone());
-            self.log.note(|| Line::Claim { text: text.into(), path, premises: Vec::new(), conclusion });
+            self.log.note(|| Line::Claim {
+                text: text.into(),
+                path,
+                premises: Vec::new(),
+                conclusion,
+            });
             cases.extend((!is_dead).then(|| self.numbered(case)));
         }
         cases
@@ -108,7 +122,8 @@ impl<'a> Workshop<'a> {
         self.numbered += 1;
         case.number = self.numbered;
         let Case { number, from, to, .. } = case;
-        self.log.note(|| Line::Remark(format!("Case {number} leads from place {from} to place {to}.")));
+        self.log
+            .note(|| Line::Remark(format!("Case {number} leads from place {from} to place {to}.")));
         case
     }
 
@@ -144,7 +159,11 @@ impl<'a> Workshop<'a> {
             match case.with([cond(case.from)], self.budget) {
                 Some(narrower) => kept.push(narrower),
                 None => self.log.note(|| {
-                    Line::claim(format!("Case {} is then impossible.", case.number), &case.guards, !&cond(case.from))
+                    Line::claim(
+                        format!("Case {} is then impossible.", case.number),
+                        &case.guards,
+                        !&cond(case.from),
+                    )
                 }),
             }
         }
@@ -163,17 +182,23 @@ impl<'a> Workshop<'a> {
                     guard.for_each_var(&mut |var| is_about_state |= var < variables.fresh(0));
                     Some((index, alternatives(guard).filter(|_| is_about_state)?))
                 });
-                match found.filter(|(_, ways)| done.len() + open.len() + ways.len() <= MOST_DISJUNCTS) {
-                    Some((index, ways)) => open.extend(ways.into_iter().rev().filter_map(|way| {
-                        Some((part.with([way], self.budget)?, index + 1))
-                    })),
+                match found
+                    .filter(|(_, ways)| done.len() + open.len() + ways.len() <= MOST_DISJUNCTS)
+                {
+                    Some((index, ways)) => open.extend(
+                        ways.into_iter()
+                            .rev()
+                            .filter_map(|way| Some((part.with([way], self.budget)?, index + 1))),
+                    ),
                     None => done.push(part),
                 }
             }
             for dividend in truncated_dividends(case, &self.region.vars) {
                 let signs = [Rel::Ge, Rel::Lt].map(|rel| Cond::compare(dividend.clone(), rel, 0));
                 let both = done.iter().flat_map(|part| signs.iter().map(move |sign| (part, sign)));
-                done = both.filter_map(|(part, sign)| part.with([sign.clone()], self.budget)).collect();
+                done = both
+                    .filter_map(|(part, sign)| part.with([sign.clone()], self.budget))
+                    .collect();
             }
             all.extend(self.covering(case, known, done));
         }
@@ -226,18 +251,22 @@ impl<'a> Workshop<'a> {
                     Some(index) => variables.fresh(first.fresh + index as usize).into(),
                     None => first.path.value_after(var),
                 };
-                let ahead = second.guards.iter().map(|guard| tidied(&guard.substitute(&mut afterwards)));
+                let ahead =
+                    second.guards.iter().map(|guard| tidied(&guard.substitute(&mut afterwards)));
                 let ahead = Cond::all(ahead);
                 self.budget.spend(40 * second.guards.len() as u64);
                 let names = (first.number, second.number);
                 match first.with([ahead.clone()], self.budget) {
                     Some(pair) => {
-                        self.log.note(|| Line::Remark(format!("Case {} before case {}:", names.0, names.1)));
+                        self.log.note(|| {
+                            Line::Remark(format!("Case {} before case {}:", names.0, names.1))
+                        });
                         let fresh = first.fresh + second.fresh;
                         pairs.push(self.numbered(Case { from, to, fresh, ..pair }));
                     }
                     None => self.log.note(|| {
-                        let text = format!("Case {} is never followed by case {}.", names.0, names.1);
+                        let text =
+                            format!("Case {} is never followed by case {}.", names.0, names.1);
                         Line::claim(text, &first.guards, !&ahead)
                     }),
                 }
@@ -254,9 +283,9 @@ impl<'a> Workshop<'a> {
 fn alternatives(guard: &Cond) -> Option<Vec<Cond>> {
     match guard {
         Cond::Or(ways) => Some(ways.clone()),
-        Cond::Compare(Rel::Ne, left, right) => {
-            Some([Rel::Gt, Rel::Lt].map(|rel| Cond::Compare(rel, left.clone(), right.clone())).into())
-        }
+        Cond::Compare(Rel::Ne, left, right) => Some(
+            [Rel::Gt, Rel::Lt].map(|rel| Cond::Compare(rel, left.clone(), right.clone())).into(),
+        ),
         _ => None,
     }
 }
@@ -266,7 +295,8 @@ fn truncated_dividends(case: &Case, vars: &[Var]) -> Vec<Expr> {
     fn collect(expr: &Expr, found: &mut Vec<Expr>) {
         if let Expr::Binary(op, operands) = expr {
             operands.iter().for_each(|operand| collect(operand, found));
-            if matches!(op, Op::Quot | Op::Rem) && found.len() < 2 && !found.contains(&operands[0]) {
+            if matches!(op, Op::Quot | Op::Rem) && found.len() < 2 && !found.contains(&operands[0])
+            {
                 found.push(operands[0].clone());
             }
         }

@@ -50,7 +50,12 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(source: Source<'a>, region: &'a Region<'a>, moves: &'a Moves, seeks_forced: bool) -> Self {
+    pub fn new(
+        source: Source<'a>,
+        region: &'a Region<'a>,
+        moves: &'a Moves,
+        seeks_forced: bool,
+    ) -> Self {
         Search { source, region, moves, seeks_forced, found: None, tried: Vec::new(), failures: 0 }
     }
 
@@ -64,23 +69,36 @@ impl<'a> Search<'a> {
         // The way in has been run once, so this is bounded, and must not fail for want of budget.
         let budget = &mut Budget::new(4 * self.run_steps());
         let direct = stem.reaching(&trap.at(head), budget);
-        let endless = direct.iter().chain([&start]).find_map(|start| self.caught(&trap, start, budget))?;
+        let endless =
+            direct.iter().chain([&start]).find_map(|start| self.caught(&trap, start, budget))?;
         log.note(|| {
             let init = endless.witness.init.iter().map(|(name, value)| format!("{name}={value}"));
-            let (init, choices) = (init.collect::<Vec<_>>().join(","), endless.witness.choices.join(","));
-            Line::Remark(format!("The run with --init '{init}' --choices '{choices}' comes to this state."))
+            let (init, choices) =
+                (init.collect::<Vec<_>>().join(","), endless.witness.choices.join(","));
+            Line::Remark(format!(
+                "The run with --init '{init}' --choices '{choices}' comes to this state."
+            ))
         });
         log.note(|| {
             let values = endless.state.iter().map(|(name, value)| {
                 Cond::compare(cfg.resolve(cfg[head].scope, *name), Rel::Eq, value.clone())
             });
-            Line::claim("It is in the recurrent set.".into(), &values.collect::<Vec<_>>(), trap.at(head))
+            Line::claim(
+                "It is in the recurrent set.".into(),
+                &values.collect::<Vec<_>>(),
+                trap.at(head),
+            )
         });
         trap.explain(log);
         Some(endless)
     }
 
-    fn explore(&mut self, stem: &mut Stem<'a>, rng: &mut Rng, budget: &mut Budget) -> ControlFlow<()> {
+    fn explore(
+        &mut self,
+        stem: &mut Stem<'a>,
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) -> ControlFlow<()> {
         let (region, head) = (self.region, self.region.extent.head);
         let first_steps = self.moves.leaving(head).iter().map(|path| path.guards.first().cloned());
         let test = Cond::any(first_steps.map(|guard| guard.unwrap_or(Cond::TRUE)));
@@ -92,7 +110,8 @@ impl<'a> Search<'a> {
             }
         }
         let vars = [&region.vars[..], &self.moves.choices].concat();
-        let constants: Vec<Int> = region.tested(8).iter().map(|tested| -tested.constant()).collect();
+        let constants: Vec<Int> =
+            region.tested(8).iter().map(|tested| -tested.constant()).collect();
         let mut other = stem.clone();
         for round in 0..RANDOM_STARTS {
             if round % 3 == 2 {
@@ -113,7 +132,10 @@ impl<'a> Search<'a> {
             self.tried.push(start);
         }
         let is_best = |(trap, _): &(Trap, Model)| !self.seeks_forced || trap.policy.is_true();
-        if self.found.as_ref().is_some_and(is_best) || self.failures >= MOST_FAILURES || budget.is_spent() {
+        if self.found.as_ref().is_some_and(is_best)
+            || self.failures >= MOST_FAILURES
+            || budget.is_spent()
+        {
             return ControlFlow::Break(());
         }
         ControlFlow::Continue(())
@@ -127,9 +149,10 @@ impl<'a> Search<'a> {
         let fixed = moves.choices.iter().map(|var| Cond::compare(*var, Rel::Eq, start.value(*var)));
         let forced = (self.seeks_forced || moves.choices.is_empty()).then_some(Cond::TRUE);
         let chosen = (self.found.is_none() && !moves.choices.is_empty()).then(|| Cond::all(fixed));
-        let trap = forced.into_iter().chain(chosen).find_map(|policy| {
-            Trap::around(region, moves, &samples, periodic, policy, budget)
-        });
+        let trap = forced
+            .into_iter()
+            .chain(chosen)
+            .find_map(|policy| Trap::around(region, moves, &samples, periodic, policy, budget));
         match trap {
             Some(trap) => self.found = Some((trap, start.clone())),
             None => self.failures += 1,
@@ -149,7 +172,8 @@ impl<'a> Search<'a> {
         let (mut heads, mut depth, mut period) = (Vec::new(), 0, None);
         let end = budget.share(self.run_steps(), |budget| {
             simulate(region.cfg, start, budget, |run| {
-                let is_in_call = extent.kind == Kind::Loop && !visits.is_empty() && run.depth() > depth;
+                let is_in_call =
+                    extent.kind == Kind::Loop && !visits.is_empty() && run.depth() > depth;
                 if is_in_call {
                     return ControlFlow::Continue(());
                 }
@@ -158,16 +182,24 @@ impl<'a> Search<'a> {
                     heads.clear();
                 }
                 depth = run.depth();
-                if self.moves.leaving(run.node).is_empty() || (visits.is_empty() && run.node != extent.head) {
+                if self.moves.leaving(run.node).is_empty()
+                    || (visits.is_empty() && run.node != extent.head)
+                {
                     return ControlFlow::Continue(());
                 }
                 visits.push((run.node, region.vars.iter().map(|var| run.value(*var)).collect()));
                 if run.node == extent.head {
-                    let earlier = heads.get((heads.len() + 1).next_power_of_two() / 2 - usize::from(!heads.is_empty()));
+                    let earlier = heads.get(
+                        (heads.len() + 1).next_power_of_two() / 2 - usize::from(!heads.is_empty()),
+                    );
                     period = earlier.copied().filter(|at: &usize| visits.get(*at) == visits.last());
                     heads.push(visits.len() - 1);
                 }
-                if period.is_some() || heads.len() > rounds { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                if period.is_some() || heads.len() > rounds {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
             })
         });
         budget.spend((visits.len() * (2 + region.vars.len())) as u64);
@@ -209,7 +241,9 @@ impl<'a> Search<'a> {
         let globals = cfg.variables.globals.iter().filter(|name| matters(Variables::named(**name)));
         let init = globals.map(|name| (*name, start.value(Variables::named(*name)))).collect();
         let input = Input { init, choices };
-        let spelled = |(name, value): &(Name, Int)| (self.source.ast.names[*name].to_owned(), value.to_string());
+        let spelled = |(name, value): &(Name, Int)| {
+            (self.source.ast.names[*name].to_owned(), value.to_string())
+        };
         let witness = Witness {
             init: input.init.iter().map(spelled).collect(),
             choices: input.choices.iter().map(Int::to_string).collect(),

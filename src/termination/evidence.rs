@@ -27,7 +27,12 @@ pub enum Line {
     Function(String, Expr),
     /// The premises imply the conclusion. With a `path`, the invariants before it and its guards
     /// are premises too.
-    Claim { text: String, path: Option<Rc<Transition>>, premises: Vec<Cond>, conclusion: Cond },
+    Claim {
+        text: String,
+        path: Option<Rc<Transition>>,
+        premises: Vec<Cond>,
+        conclusion: Cond,
+    },
 }
 
 impl Line {

@@ -73,12 +73,17 @@ impl Problem<'_> {
         for edge in &self.edges {
             let drop = program.nonnegative_unknown();
             program.require_nonnegative(Linear::new([(drop, Int::MINUS_ONE)], Int::ONE));
-            self.change(&template, edge, budget).require(drop.into(), &edge.polyhedron, &mut program);
+            self.change(&template, edge, budget).require(
+                drop.into(),
+                &edge.polyhedron,
+                &mut program,
+            );
             drops.push(drop);
         }
         let fewest = Linear::new(drops.iter().map(|drop| (*drop, Int::MINUS_ONE)), Int::ZERO);
         let steepest = program.minimize(&fewest, budget)?;
-        let lowering = self.edges.iter().zip(drops).filter(|(_, drop)| !steepest.scaled(*drop).is_zero());
+        let lowering =
+            self.edges.iter().zip(drops).filter(|(_, drop)| !steepest.scaled(*drop).is_zero());
         let lowering: Vec<_> = lowering.collect();
         for (edge, drop) in &lowering {
             budget.spend(10 * (self.edges.len() * self.vars.len()) as u64);
@@ -90,7 +95,8 @@ impl Problem<'_> {
                 return Some(Descent::Bounded(self.function(&template, &solution)));
             }
         }
-        let (function, on_all) = (self.function(&template, &steepest), lowering.len() == self.edges.len());
+        let (function, on_all) =
+            (self.function(&template, &steepest), lowering.len() == self.edges.len());
         (!lowering.is_empty()).then_some(Descent::Unbounded { function, on_all })
     }
 
@@ -133,7 +139,9 @@ impl Problem<'_> {
     fn change(&self, template: &Template, edge: &Edge, budget: &mut Budget) -> Sum {
         budget.spend(30 * (self.vars.len() + edge.polyhedron.inequalities.len()) as u64);
         let (mut sum, one) = (self.before(Sum::default(), template, edge), Int::ONE.into());
-        for (unknown, value) in template.0[edge.to].iter().zip(edge.polyhedron.after.iter().chain([&one])) {
+        for (unknown, value) in
+            template.0[edge.to].iter().zip(edge.polyhedron.after.iter().chain([&one]))
+        {
             sum.add(&Int::MINUS_ONE, *unknown, value);
         }
         sum

@@ -41,7 +41,8 @@ pub fn inductive_part(
         let path = &paths[index];
         let Some(after) = guesses.get(&path.to).filter(|after| !after.is_empty()) else { continue };
         let before = guesses.get(&path.from).map_or(&[][..], Vec::as_slice);
-        let mut solver = assuming([&known(path.from)].into_iter().chain(before).chain(&path.guards));
+        let mut solver =
+            assuming([&known(path.from)].into_iter().chain(before).chain(&path.guards));
         let mut kept: Vec<Cond> = Vec::new();
         let mut refutations = Vec::new();
         for guess in after {
@@ -63,7 +64,10 @@ pub fn inductive_part(
         }
         if kept.len() < after.len() {
             guesses.insert(path.to, kept);
-            paths.iter().zip(&mut unsure).for_each(|(next, unsure)| *unsure |= next.from == path.to);
+            paths
+                .iter()
+                .zip(&mut unsure)
+                .for_each(|(next, unsure)| *unsure |= next.from == path.to);
         }
     }
     Some(guesses)

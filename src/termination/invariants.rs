@@ -33,8 +33,11 @@ impl Invariants {
         also_wanted: impl Fn(NodeId) -> bool,
     ) -> Invariants {
         let size = cfg.graph.node_count();
-        let job =
-            Job::new(if size <= RELATIONAL_NODES { DomainName::Auto } else { DomainName::Interval });
+        let job = Job::new(if size <= RELATIONAL_NODES {
+            DomainName::Auto
+        } else {
+            DomainName::Interval
+        });
         // At the first node of each extent, the node after its last.
         let mut covered = vec![0; size];
         for extent in extents {
@@ -42,7 +45,10 @@ impl Invariants {
         }
         (1..size).for_each(|node| covered[node] = covered[node].max(covered[node - 1]));
         let wanted = |node: NodeId| {
-            size <= LEMMA_NODES || node > cfg.exit || node.index() < covered[node.index()] || also_wanted(node)
+            size <= LEMMA_NODES
+                || node > cfg.exit
+                || node.index() < covered[node.index()]
+                || also_wanted(node)
         };
         Invariants { states: States::of(cfg, &job, wanted), job, lemmas: BTreeMap::new() }
     }
@@ -55,9 +61,10 @@ impl Invariants {
 
     /// What holds of `vars` before `path`, and what the summary of its call adds.
     pub fn before(&self, cfg: &Cfg, path: &Transition, vars: &[Var]) -> Cond {
-        let summary = path.call.as_ref().map(|(callee, _)| {
-            path.returning(cfg, &self.states.cond_at(cfg[*callee].exit()))
-        });
+        let summary = path
+            .call
+            .as_ref()
+            .map(|(callee, _)| path.returning(cfg, &self.states.cond_at(cfg[*callee].exit())));
         Cond::all([self.about(path.from, vars)].into_iter().chain(summary))
     }
 
@@ -70,7 +77,9 @@ impl Invariants {
         let guesses = distinct(regions.iter().flat_map(lemma_guesses), MOST_GUESSES);
         let system = System::new(cfg, cfg.main(), &[], &|_| true);
         let last = regions.iter().map(|region| region.extent.ranges[0].end).max().unwrap_or(0);
-        let cuts = system.cuts[1..].iter().filter(|cut| cut.index() < last && self.states.at(**cut).is_some());
+        let cuts = system.cuts[1..]
+            .iter()
+            .filter(|cut| cut.index() < last && self.states.at(**cut).is_some());
         let guesses: Guesses = cuts.map(|cut| (*cut, guesses.clone())).collect();
         let known = |node| self.states.cond_at(node);
         let Some(proved) = inductive_part(&system.transitions, &known, guesses, budget) else {
@@ -104,6 +113,8 @@ fn lemma_guesses(region: &Region) -> Vec<Cond> {
     let tested = region.tested(6);
     let changes = signs(&region.changes(&tested, 4));
     let tests = region.guards(2);
-    let guarded = tests.iter().flat_map(|test| changes.iter().map(move |sign| Cond::any([!test, sign.clone()])));
+    let guarded = tests
+        .iter()
+        .flat_map(|test| changes.iter().map(move |sign| Cond::any([!test, sign.clone()])));
     signs(&tested).into_iter().chain(changes.iter().cloned()).chain(guarded).collect()
 }

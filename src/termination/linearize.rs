@@ -22,7 +22,12 @@ pub struct Polyhedron {
 }
 
 impl Polyhedron {
-    pub fn of(case: &mut Case, vars: &[Var], variables: &Variables, budget: &mut Budget) -> Polyhedron {
+    pub fn of(
+        case: &mut Case,
+        vars: &[Var],
+        variables: &Variables,
+        budget: &mut Budget,
+    ) -> Polyhedron {
         let (guards, path) = (case.guards.clone(), case.path.clone());
         budget.spend(30 * (guards.len() + vars.len()) as u64);
         let next = variables.fresh(case.fresh);
@@ -33,7 +38,8 @@ impl Polyhedron {
             match guard {
                 Cond::Compare(Rel::Ne, ..) | Cond::And(_) | Cond::Or(_) => {}
                 Cond::Compare(rel, left, right) => {
-                    let difference = builder.linear(left).plus(&Int::MINUS_ONE, &builder.linear(right));
+                    let difference =
+                        builder.linear(left).plus(&Int::MINUS_ONE, &builder.linear(right));
                     match rel {
                         Rel::Eq => equalities.push(difference),
                         _ => builder.require(difference, *rel),
@@ -42,7 +48,8 @@ impl Polyhedron {
             }
         }
         let after = vars.iter().map(|var| builder.linear(&path.value_after(*var))).collect();
-        let inequalities = builder.bounds.into_iter().map(|(terms, least)| terms.with_constant(least));
+        let inequalities =
+            builder.bounds.into_iter().map(|(terms, least)| terms.with_constant(least));
         Polyhedron { inequalities: inequalities.collect(), equalities, after }
     }
 }
@@ -60,7 +67,8 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// Adds the inequality `form rel 0`.
     fn require(&mut self, form: Linear, rel: Rel) {
-        let form = if matches!(rel, Rel::Lt | Rel::Le) { form.times(&Int::MINUS_ONE) } else { form };
+        let form =
+            if matches!(rel, Rel::Lt | Rel::Le) { form.times(&Int::MINUS_ONE) } else { form };
         let constant = form.constant() - Int::from(i32::from(matches!(rel, Rel::Lt | Rel::Gt)));
         let form = form.with_constant(constant).tightened();
         let constant = form.constant().clone();
@@ -80,7 +88,9 @@ impl Builder<'_> {
             (Op::Sub, ..) => left.plus(&Int::MINUS_ONE, &right),
             (Op::Mul, Some(factor), _) => right.times(factor),
             (Op::Mul, _, Some(factor)) => left.times(factor),
-            (_, _, Some(divisor)) if !divisor.is_zero() => self.by_constant(op, &operands[0], left, divisor),
+            (_, _, Some(divisor)) if !divisor.is_zero() => {
+                self.by_constant(op, &operands[0], left, divisor)
+            }
             _ => {
                 let (var, is_new) = self.name(op, &left, &right);
                 if is_new {

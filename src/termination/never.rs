@@ -24,7 +24,12 @@ pub fn stops_at(cfg: &Cfg, node: NodeId) -> Cond {
 }
 
 /// Whether the invariants, which must be kept wherever a run may stop, show that none does.
-pub fn no_run_stops(cfg: &Cfg, invariants: &Invariants, log: &mut Log, budget: &mut Budget) -> bool {
+pub fn no_run_stops(
+    cfg: &Cfg,
+    invariants: &Invariants,
+    log: &mut Log,
+    budget: &mut Budget,
+) -> bool {
     cfg.graph.node_indices().rev().all(|node| {
         let stops = stops_at(cfg, node);
         if stops.is_false() {

@@ -58,7 +58,12 @@ pub struct Attempt<'a> {
 
 impl Attempt<'_> {
     /// The ranking functions with the proof, which is added to `log`, if the attempt succeeds.
-    pub fn run(&self, region: &Region, mut log: Log, budget: &mut Budget) -> Option<(Ranking, Log)> {
+    pub fn run(
+        &self,
+        region: &Region,
+        mut log: Log,
+        budget: &mut Budget,
+    ) -> Option<(Ranking, Log)> {
         log.note(|| Line::About(region.extent.head));
         let mut shop = Workshop::new(region, log, budget);
         let cases = shop.first_cases(self.invariants);
@@ -94,19 +99,27 @@ struct Prover<'a> {
 impl Prover<'_> {
     fn prove(&mut self, cases: Vec<Case>, stage: Stage) -> bool {
         let components = self.shop.components(cases);
-        components.into_iter().all(|cases| !self.shop.budget.is_spent() && self.component(cases, stage))
+        components
+            .into_iter()
+            .all(|cases| !self.shop.budget.is_spent() && self.component(cases, stage))
     }
 
     fn component(&mut self, mut cases: Vec<Case>, stage: Stage) -> bool {
         self.shop.log.note(|| {
-            let list = cases.iter().map(|case| format!("{} ({} to {})", case.number, case.from, case.to));
-            Line::Remark(format!("Cycles remain among the cases {}.", list.collect::<Vec<_>>().join(", ")))
+            let list =
+                cases.iter().map(|case| format!("{} ({} to {})", case.number, case.from, case.to));
+            Line::Remark(format!(
+                "Cycles remain among the cases {}.",
+                list.collect::<Vec<_>>().join(", ")
+            ))
         });
         let mut unbounded = Vec::new();
         for guess in self.guesses(&cases) {
             let everywhere = vec![guess; places(&cases)];
             match self.effect(&mut cases, everywhere) {
-                Some(effect) if effect.bounded.contains(&true) => return self.remove(cases, &effect, stage),
+                Some(effect) if effect.bounded.contains(&true) => {
+                    return self.remove(cases, &effect, stage);
+                }
                 effect => unbounded.extend(effect),
             }
         }
@@ -117,7 +130,9 @@ impl Prover<'_> {
         let descent = self.with_problem(&mut cases, |problem, budget| problem.descent(budget));
         match descent {
             Some(Descent::Bounded(function)) => {
-                if let Some(effect) = self.effect(&mut cases, function).filter(|e| e.bounded.contains(&true)) {
+                if let Some(effect) =
+                    self.effect(&mut cases, function).filter(|e| e.bounded.contains(&true))
+                {
                     return self.remove(cases, &effect, stage);
                 }
             }
@@ -129,8 +144,11 @@ impl Prover<'_> {
             }
             _ => {}
         }
-        if stage.means.phases > 0 && let Some(effect) = self.next_phase(&mut cases, unbounded) {
-            let stage = Stage { means: Means { phases: stage.means.phases - 1, ..stage.means }, ..stage };
+        if stage.means.phases > 0
+            && let Some(effect) = self.next_phase(&mut cases, unbounded)
+        {
+            let stage =
+                Stage { means: Means { phases: stage.means.phases - 1, ..stage.means }, ..stage };
             let late = self.late_phase(&cases, &effect);
             return self.prove(late, stage) && self.prove_without(&cases, &effect.lowers, stage);
         }
@@ -153,7 +171,9 @@ impl Prover<'_> {
         let guards = distinct(at_head.chain(cases).flat_map(|case| &case.guards), 4 * MOST_GUESSES);
         self.shop.budget.spend(40 * guards.len() as u64);
         let margins = guards.into_iter().filter_map(|guard| match guard {
-            Cond::Compare(rel, left, right) if region.is_about_state(guard) => margin(*rel, left, right),
+            Cond::Compare(rel, left, right) if region.is_about_state(guard) => {
+                margin(*rel, left, right)
+            }
             _ => None,
         });
         distinct(self.hint.cloned().into_iter().chain(margins), MOST_GUESSES)
@@ -165,8 +185,10 @@ impl Prover<'_> {
         let mut lowers = Vec::new();
         for case in cases.iter_mut() {
             budget.spend(20);
-            let (before, after) = (&function[case.from], value_after(&case.path, &function[case.to]));
-            let drop = Linear::difference(before, &after).and_then(|drop| drop.as_constant().cloned());
+            let (before, after) =
+                (&function[case.from], value_after(&case.path, &function[case.to]));
+            let drop =
+                Linear::difference(before, &after).and_then(|drop| drop.as_constant().cloned());
             let mut holds = |rel: Rel| match &drop {
                 Some(drop) => rel.holds(drop.sign()),
                 None => case.proves(&Cond::compare(before.clone(), rel, after.clone()), budget),
@@ -197,13 +219,21 @@ impl Prover<'_> {
             return;
         }
         for (place, value) in function.iter().enumerate() {
-            log.note(|| Line::Function(format!("At place {place}, take the function"), value.clone()));
+            log.note(|| {
+                Line::Function(format!("At place {place}, take the function"), value.clone())
+            });
         }
         for (index, case) in cases.iter().enumerate() {
-            let (rel, verb) = if effect.lowers[index] { (Rel::Gt, "lowers") } else { (Rel::Ge, "does not raise") };
+            let (rel, verb) = if effect.lowers[index] {
+                (Rel::Gt, "lowers")
+            } else {
+                (Rel::Ge, "does not raise")
+            };
             let after = value_after(&case.path, &function[case.to]);
             let change = Cond::compare(function[case.from].clone(), rel, after);
-            log.note(|| Line::claim(format!("Case {} {verb} it.", case.number), &case.guards, change));
+            log.note(|| {
+                Line::claim(format!("Case {} {verb} it.", case.number), &case.guards, change)
+            });
             if effect.bounded[index] {
                 let text = format!("It is at least 0 before case {}.", case.number);
                 log.note(|| Line::claim(text, &case.guards, at_least_zero(function, case)));
@@ -214,20 +244,24 @@ impl Prover<'_> {
     /// No run takes both the cases that lower the function and those that bound it for ever.
     fn remove(&mut self, cases: Vec<Case>, effect: &Effect, stage: Stage) -> bool {
         self.record(&cases, effect);
-        let both: Vec<bool> = effect.lowers.iter().zip(&effect.bounded).map(|(a, b)| *a && *b).collect();
+        let both: Vec<bool> =
+            effect.lowers.iter().zip(&effect.bounded).map(|(a, b)| *a && *b).collect();
         if both.contains(&true) {
             return self.prove_without(&cases, &both, stage);
         }
-        self.prove_without(&cases, &effect.lowers, stage) && self.prove_without(&cases, &effect.bounded, stage)
+        self.prove_without(&cases, &effect.lowers, stage)
+            && self.prove_without(&cases, &effect.bounded, stage)
     }
 
     fn prove_without(&mut self, cases: &[Case], removed: &[bool], stage: Stage) -> bool {
         let marked = || cases.iter().zip(removed);
         self.shop.log.note(|| {
-            let list: Vec<_> = marked().filter(|pair| *pair.1).map(|(case, _)| case.number.to_string()).collect();
+            let list: Vec<_> =
+                marked().filter(|pair| *pair.1).map(|(case, _)| case.number.to_string()).collect();
             Line::Remark(format!("Next, the tails that avoid the cases {}.", list.join(", ")))
         });
-        let rest: Vec<Case> = marked().filter(|pair| !pair.1).map(|(case, _)| case.clone()).collect();
+        let rest: Vec<Case> =
+            marked().filter(|pair| !pair.1).map(|(case, _)| case.clone()).collect();
         self.shop.budget.spend(rest.iter().map(|case| 30 + 10 * case.guards.len() as u64).sum());
         self.prove(rest, stage)
     }
@@ -236,7 +270,9 @@ impl Prover<'_> {
     fn late_phase(&mut self, cases: &[Case], effect: &Effect) -> Vec<Case> {
         self.record(cases, effect);
         self.ranking.shape = self.ranking.shape.max(Shape::Multiphase);
-        self.shop.log.note(|| Line::Remark(format!("Next, the tails where it is below {VERY_NEGATIVE}.")));
+        self.shop
+            .log
+            .note(|| Line::Remark(format!("Next, the tails where it is below {VERY_NEGATIVE}.")));
         self.shop.restricted(cases, |place| very_negative(&effect.function, place))
     }
 
@@ -251,7 +287,8 @@ impl Prover<'_> {
         found.sort_by_key(|effect| effect.lowers.iter().filter(|lowers| !**lowers).count());
         found.into_iter().find(|effect| {
             let is_late = |case: &mut Case| {
-                let far_below = Cond::compare(effect.function[case.from].clone(), Rel::Lt, VERY_NEGATIVE / 2);
+                let far_below =
+                    Cond::compare(effect.function[case.from].clone(), Rel::Lt, VERY_NEGATIVE / 2);
                 case.proves(&far_below, self.shop.budget)
             };
             !cases.iter_mut().all(is_late)
@@ -260,7 +297,9 @@ impl Prover<'_> {
 
     fn phases(&mut self, cases: &mut [Case]) -> Option<Vec<Function>> {
         let most = if cases.len() <= PHASED_CASES { MOST_PHASES } else { 0 };
-        self.with_problem(cases, |problem, budget| (2..=most).find_map(|count| problem.phases(count, budget)))
+        self.with_problem(cases, |problem, budget| {
+            (2..=most).find_map(|count| problem.phases(count, budget))
+        })
     }
 
     fn in_phases(&mut self, mut cases: Vec<Case>, functions: Vec<Function>, stage: Stage) -> bool {
@@ -270,7 +309,9 @@ impl Prover<'_> {
             }
             match self.effect(&mut cases, function) {
                 Some(effect) if effect.lowers.contains(&false) => return false,
-                Some(effect) if !effect.bounded.contains(&false) => return self.remove(cases, &effect, stage),
+                Some(effect) if !effect.bounded.contains(&false) => {
+                    return self.remove(cases, &effect, stage);
+                }
                 Some(effect) => cases = self.late_phase(&cases, &effect),
                 None => return false,
             }
@@ -291,7 +332,8 @@ impl Prover<'_> {
         let (variables, budget) = (&self.shop.region.cfg.variables, &mut *self.shop.budget);
         let edges = cases.iter_mut().map(|case| {
             let known = case.polyhedron.take();
-            let polyhedron = known.unwrap_or_else(|| Rc::new(Polyhedron::of(case, vars, variables, budget)));
+            let polyhedron =
+                known.unwrap_or_else(|| Rc::new(Polyhedron::of(case, vars, variables, budget)));
             case.polyhedron = Some(polyhedron.clone());
             Edge { from: case.from, to: case.to, polyhedron }
         });

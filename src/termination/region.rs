@@ -141,7 +141,10 @@ impl<'a> Region<'a> {
         let (at_head, others): (Vec<_>, Vec<_>) =
             self.paths.iter().partition(|path| path.from == self.extent.head);
         let guards = at_head.into_iter().chain(others).flat_map(|path| &path.guards);
-        distinct(guards.filter(|guard| self.is_about_state(guard)), most).into_iter().cloned().collect()
+        distinct(guards.filter(|guard| self.is_about_state(guard)), most)
+            .into_iter()
+            .cloned()
+            .collect()
     }
 
     /// The first `most` polynomials whose signs the guards test.

@@ -60,7 +60,9 @@ impl Run {
 
     /// Returns from a call. What the procedure does not write for its caller was its own.
     fn leave(&mut self, cfg: &Cfg, budget: &mut Budget) -> ControlFlow<End> {
-        let Some((callee, back, start)) = self.calls.pop() else { return ControlFlow::Break(End::Stopped) };
+        let Some((callee, back, start)) = self.calls.pop() else {
+            return ControlFlow::Break(End::Stopped);
+        };
         let mut changes = self.overwritten.split_off(start);
         budget.spend(changes.len() as u64);
         changes.sort_by_key(|(var, _)| *var);
@@ -124,7 +126,13 @@ pub fn simulate(
         return End::CutShort;
     }
     let (choices, calls, overwritten) = (Vec::new(), Vec::new(), Vec::new());
-    let mut run = Run { node: NodeId::new(Cfg::ENTRY), store: vec![Int::ZERO; size], choices, calls, overwritten };
+    let mut run = Run {
+        node: NodeId::new(Cfg::ENTRY),
+        store: vec![Int::ZERO; size],
+        choices,
+        calls,
+        overwritten,
+    };
     for var in cfg.variables.globals.iter().map(|name| Variables::named(*name)) {
         run.store[var.index()] = start.value(var);
     }

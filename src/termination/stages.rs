@@ -52,10 +52,25 @@ pub struct Stages<'a> {
 }
 
 impl<'a> Stages<'a> {
-    pub fn run(source: Source<'a>, cfg: &'a Cfg, extents: &'a [Extent], wanted: Wanted, keeps_proof: bool) -> Stages<'a> {
+    pub fn run(
+        source: Source<'a>,
+        cfg: &'a Cfg,
+        extents: &'a [Extent],
+        wanted: Wanted,
+        keeps_proof: bool,
+    ) -> Stages<'a> {
         let statuses = extents.iter().map(|_| Status::Unknown).collect();
         let proofs = extents.iter().map(|_| Vec::new()).collect();
-        let mut stages = Stages { source, cfg, extents, statuses, proofs, invariants: None, keeps_proof, never: None };
+        let mut stages = Stages {
+            source,
+            cfg,
+            extents,
+            statuses,
+            proofs,
+            invariants: None,
+            keeps_proof,
+            never: None,
+        };
         stages.count();
         let (at_will, others): (Vec<_>, Vec<_>) =
             stages.open().into_iter().partition(|index| extents[*index].can_be_left_at_will(cfg));
@@ -74,7 +89,9 @@ impl<'a> Stages<'a> {
     }
 
     fn open(&self) -> Vec<usize> {
-        (0..self.extents.len()).filter(|index| matches!(self.statuses[*index], Status::Unknown)).collect()
+        (0..self.extents.len())
+            .filter(|index| matches!(self.statuses[*index], Status::Unknown))
+            .collect()
     }
 
     fn count(&mut self) {
@@ -82,7 +99,8 @@ impl<'a> Stages<'a> {
             let Some(counter) = counter.map(|form| form.to_expr()) else { continue };
             if self.keeps_proof {
                 let budget = &mut Budget::new(u64::MAX);
-                let attempt = Attempt { invariants: None, means: Means::PLAIN, hint: Some(&counter) };
+                let attempt =
+                    Attempt { invariants: None, means: Means::PLAIN, hint: Some(&counter) };
                 let region = Region::new(self.cfg, &self.extents[index], budget);
                 let proof = region.and_then(|region| attempt.run(&region, Log::new(true), budget));
                 let Some((_, log)) = proof else { continue };
@@ -108,7 +126,8 @@ impl<'a> Stages<'a> {
         let nodes = self.cfg.graph.node_count() as u64;
         let mut pool = Budget::new(allowance.program + allowance.per_node * nodes);
         for index in indices {
-            let steps = allowance.region + PER_REGION_NODE * size(index) + allowance.per_node * nodes;
+            let steps =
+                allowance.region + PER_REGION_NODE * size(index) + allowance.per_node * nodes;
             let decided = pool.share(steps, |budget| {
                 method(self, &Region::new(self.cfg, &extents[index], budget)?, budget)
             });
@@ -119,7 +138,13 @@ impl<'a> Stages<'a> {
     }
 
     /// Looks for ranking functions with the refinements that `plan` makes, if it makes any.
-    fn rank(&mut self, indices: &[usize], allowance: Allowance, plan: fn(&Region) -> Option<Vec<Refinement>>, phases: usize) {
+    fn rank(
+        &mut self,
+        indices: &[usize],
+        allowance: Allowance,
+        plan: fn(&Region) -> Option<Vec<Refinement>>,
+        phases: usize,
+    ) {
         self.each_open(indices, allowance, |stages, region, budget| {
             let means = Means { phases, refinements: &plan(region)? };
             let attempt = Attempt { invariants: stages.invariants.as_ref(), means, hint: None };
@@ -136,8 +161,10 @@ impl<'a> Stages<'a> {
         let mut in_procedures = (cfg.main().end..cfg.graph.node_count()).map(NodeId::new);
         let calls_are_harmless = in_procedures.all(|node| stops_at(cfg, node).is_false());
         self.each_open(indices, SEARCH, |stages, region, budget| {
-            let (moves, mut log) = (Moves::of(region, calls_are_harmless), Log::new(stages.keeps_proof));
-            let endless = Search::new(stages.source, region, &moves, seeks_forced).run(&mut log, budget)?;
+            let (moves, mut log) =
+                (Moves::of(region, calls_are_harmless), Log::new(stages.keeps_proof));
+            let endless =
+                Search::new(stages.source, region, &moves, seeks_forced).run(&mut log, budget)?;
             Some((Status::Endless(Box::new(endless)), log))
         });
     }
@@ -169,14 +196,16 @@ impl<'a> Stages<'a> {
     fn add_lemmas(&mut self) -> bool {
         let budget = &mut Budget::new(REFINED.region);
         let open = self.open().into_iter().take(FEW_LOOPS);
-        let regions: Vec<_> = open.filter_map(|index| Region::new(self.cfg, &self.extents[index], budget)).collect();
+        let regions: Vec<_> =
+            open.filter_map(|index| Region::new(self.cfg, &self.extents[index], budget)).collect();
         let invariants = self.invariants.as_mut().filter(|_| !regions.is_empty());
         invariants.is_some_and(|invariants| invariants.add_lemmas(self.cfg, &regions, budget))
     }
 
     fn prove_never(&mut self) {
         let cfg = self.cfg;
-        let budget = &mut Budget::new(SEARCH.region + SEARCH.per_node * cfg.graph.node_count() as u64);
+        let budget =
+            &mut Budget::new(SEARCH.region + SEARCH.per_node * cfg.graph.node_count() as u64);
         // The entry's edge only assumes `--init`, so a start that it refuses is no run.
         let mut has_begun = false;
         let mut some_run_stops = || {
@@ -193,7 +222,8 @@ impl<'a> Stages<'a> {
         }
         self.analyze();
         let mut log = Log::new(self.keeps_proof);
-        if self.invariants.as_ref().is_some_and(|known| no_run_stops(cfg, known, &mut log, budget)) {
+        if self.invariants.as_ref().is_some_and(|known| no_run_stops(cfg, known, &mut log, budget))
+        {
             self.never = Some(log.into_lines());
         }
     }
@@ -214,7 +244,12 @@ impl<'a> Stages<'a> {
         let verdict = self.verdict();
         let cycles = self.extents.iter().zip(self.statuses);
         let mut cycles: Vec<Cycle> = cycles
-            .map(|(extent, status)| Cycle { kind: extent.kind, stmt: extent.stmt, head: extent.head, status })
+            .map(|(extent, status)| Cycle {
+                kind: extent.kind,
+                stmt: extent.stmt,
+                head: extent.head,
+                status,
+            })
             .collect();
         cycles.sort_by_key(|cycle| {
             let goodness = match &cycle.status {
@@ -257,7 +292,8 @@ fn by_direction(region: &Region) -> Option<Vec<Refinement>> {
 /// Cases by which of two tested values is greater, for functions such as their maximum.
 fn by_order(region: &Region) -> Option<Vec<Refinement>> {
     let tested = region.tested(4);
-    let pairs = tested.iter().enumerate().flat_map(|(index, a)| tested[..index].iter().map(move |b| a - b));
+    let pairs =
+        tested.iter().enumerate().flat_map(|(index, a)| tested[..index].iter().map(move |b| a - b));
     by_signs(pairs.filter(|difference| difference.degree() == 1).take(2).collect())
 }
 

@@ -42,7 +42,9 @@ impl<'a> Stem<'a> {
     /// Some way to `head`. It goes round no loop, and leaves out the guards that this breaks.
     pub fn to(cfg: &'a Cfg, head: NodeId, rng: &mut Rng, budget: &mut Budget) -> Stem<'a> {
         let (mut edges, mut node) = (Vec::new(), head);
-        while edges.len() < LONGEST_STEM && let Some((edge, source)) = way_into(cfg, node, rng, budget) {
+        while edges.len() < LONGEST_STEM
+            && let Some((edge, source)) = way_into(cfg, node, rng, budget)
+        {
             edges.push((edge, source));
             node = source;
         }
@@ -59,7 +61,9 @@ impl<'a> Stem<'a> {
                 }
                 Action::Input(var) => _ = stem.values.insert(*var, choice.into()),
                 Action::Assume(cond) => stem.prefer(&stem.at_present(cond), budget),
-                Action::Choose(truth) => stem.prefer(&Cond::compare(choice, Rel::Eq, i64::from(*truth)), budget),
+                Action::Choose(truth) => {
+                    stem.prefer(&Cond::compare(choice, Rel::Eq, i64::from(*truth)), budget)
+                }
                 _ => {}
             }
         }
@@ -73,7 +77,13 @@ impl<'a> Stem<'a> {
     }
 
     /// Inputs with which the run goes on along `cycle` as wished.
-    pub fn around(&self, region: &Region, cycle: &[&Transition], wish: Wish, budget: &mut Budget) -> Option<Model> {
+    pub fn around(
+        &self,
+        region: &Region,
+        cycle: &[&Transition],
+        wish: Wish,
+        budget: &mut Budget,
+    ) -> Option<Model> {
         let mut stem = self.clone();
         let mut watched: Vec<Expr> = Vec::new();
         let (rounds, rel) = match wish {
@@ -116,7 +126,8 @@ impl<'a> Stem<'a> {
         for var in vars.into_iter().take(12) {
             let value = match rng.u32(0..4) {
                 0 if !constants.is_empty() => {
-                    &constants[rng.u32(0..constants.len() as u32) as usize] + Int::from(rng.i32(-2..=2))
+                    &constants[rng.u32(0..constants.len() as u32) as usize]
+                        + Int::from(rng.i32(-2..=2))
                 }
                 1 => rng.i32(-30..=30).into(),
                 2 => rng.i32(0..=1).into(),
@@ -147,7 +158,13 @@ impl<'a> Stem<'a> {
     /// `value`, or a name for it if it could grow.
     fn small(&mut self, value: Expr) -> Expr {
         match Linear::of(&value) {
-            Some(form) if form.terms().len() <= 4 && form.constant().bits() <= 256 && form.content().bits() <= 64 => form.to_expr(),
+            Some(form)
+                if form.terms().len() <= 4
+                    && form.constant().bits() <= 256
+                    && form.content().bits() <= 64 =>
+            {
+                form.to_expr()
+            }
             _ => {
                 let name = self.name();
                 self.solver.assume(&Cond::compare(name, Rel::Eq, value));
@@ -170,7 +187,9 @@ impl<'a> Stem<'a> {
         let (first, values) = (self.named + 1, self.values.clone());
         self.named += path.fresh;
         let mut now = |var: Var| match values.get(&var) {
-            _ if own.contains(&var) => variables.fresh(first + (var.0 - own.start.0) as usize).into(),
+            _ if own.contains(&var) => {
+                variables.fresh(first + (var.0 - own.start.0) as usize).into()
+            }
             value => value.cloned().unwrap_or(Expr::Var(var)),
         };
         path.guards.iter().for_each(|guard| self.solver.assume(&guard.substitute(&mut now)));
@@ -182,13 +201,19 @@ impl<'a> Stem<'a> {
 }
 
 /// A random edge into `node` that closes no loop. Into a procedure, that is its first call.
-fn way_into(cfg: &Cfg, node: NodeId, rng: &mut Rng, budget: &mut Budget) -> Option<(EdgeId, NodeId)> {
+fn way_into(
+    cfg: &Cfg,
+    node: NodeId,
+    rng: &mut Rng,
+    budget: &mut Budget,
+) -> Option<(EdgeId, NodeId)> {
     if let Some(id) = cfg.procedure_at(node).filter(|id| cfg[*id].entry() == node) {
         budget.spend(node.index() as u64 / 2).then_some(())?;
-        let mut edges = (0..node.index()).map(NodeId::new).flat_map(|source| {
-            cfg.outgoing(source).map(move |(edge, _)| (edge, source))
-        });
-        return edges.find(|(edge, _)| matches!(cfg[*edge].action, Action::Call(callee) if callee == id));
+        let mut edges = (0..node.index())
+            .map(NodeId::new)
+            .flat_map(|source| cfg.outgoing(source).map(move |(edge, _)| (edge, source)));
+        return edges
+            .find(|(edge, _)| matches!(cfg[*edge].action, Action::Call(callee) if callee == id));
     }
     let ways: Vec<_> = cfg.incoming(node).filter(|(_, source)| *source < node).collect();
     ways.get(rng.u32(0..ways.len().max(1) as u32) as usize).copied()

@@ -40,7 +40,10 @@ impl Moves {
         let may_call = calls_are_harmless && region.extent.kind == Kind::Loop;
         let (mut paths, mut choices) = (Vec::new(), Vec::new());
         for path in region.paths.iter().filter(|path| may_call || path.call.is_none()) {
-            let choosing = path.edges.iter().filter(|edge| matches!(cfg[**edge].action, Action::Input(_) | Action::Choose(_)));
+            let choosing = path
+                .edges
+                .iter()
+                .filter(|edge| matches!(cfg[**edge].action, Action::Input(_) | Action::Choose(_)));
             let sources = choosing.filter_map(|edge| Some(cfg.graph.edge_endpoints(*edge)?.0));
             let (mut renamed, mut guards) = (BTreeMap::new(), Vec::new());
             for (source, made) in sources.zip(&path.choices) {
@@ -48,14 +51,26 @@ impl Moves {
                 choices.push(choice);
                 match made {
                     Expr::Var(fresh) => _ = renamed.insert(*fresh, choice),
-                    truth => guards.push(Cond::compare(choice, if *truth == 0.into() { Rel::Eq } else { Rel::Ne }, 0)),
+                    truth => guards.push(Cond::compare(
+                        choice,
+                        if *truth == 0.into() { Rel::Eq } else { Rel::Ne },
+                        0,
+                    )),
                 }
             }
             let mut rename = |var| Expr::Var(renamed.get(&var).copied().unwrap_or(var));
             guards.extend(path.guards.iter().map(|guard| guard.substitute(&mut rename)));
-            let updates = path.updates.iter().map(|(var, value)| (*var, value.substitute(&mut rename)));
+            let updates =
+                path.updates.iter().map(|(var, value)| (*var, value.substitute(&mut rename)));
             let (edges, choices) = (Vec::new(), Vec::new());
-            paths.push(Transition { guards, updates: updates.collect(), edges, choices, call: None, ..**path });
+            paths.push(Transition {
+                guards,
+                updates: updates.collect(),
+                edges,
+                choices,
+                call: None,
+                ..**path
+            });
         }
         Moves { paths, choices: distinct(choices, usize::MAX) }
     }
@@ -86,7 +101,8 @@ impl Trap {
         budget: &mut Budget,
     ) -> Option<Trap> {
         let leaving = samples.keys().flat_map(|cut| moves.leaving(*cut));
-        let paths: Vec<_> = leaving.filter(|path| samples.contains_key(&path.to)).cloned().collect();
+        let paths: Vec<_> =
+            leaving.filter(|path| samples.contains_key(&path.to)).cloned().collect();
         budget.spend(50 * paths.len() as u64);
         let mut trap = Trap { conds: Guesses::new(), policy, paths };
         let guesser = Guesser { region, tested: region.tested(MOST_SOURCES) };
@@ -97,7 +113,8 @@ impl Trap {
             &|states, _| guesser.listed(states),
         ];
         for guess in &kinds[..if periodic { 4 } else { 3 }] {
-            trap.conds = samples.iter().map(|(cut, states)| (*cut, guess(states, budget))).collect();
+            trap.conds =
+                samples.iter().map(|(cut, states)| (*cut, guess(states, budget))).collect();
             // Dropping guesses only makes it harder to go on.
             if !trap.can_go_on(budget) {
                 continue;
@@ -121,10 +138,22 @@ impl Trap {
         for cut in self.conds.keys() {
             let premises = [self.at(*cut), self.policy.clone()];
             log.note(|| Line::About(*cut));
-            log.note(|| Line::claim("In the recurrent set, some path stays in it.".into(), &premises, self.some_path(*cut)));
+            log.note(|| {
+                Line::claim(
+                    "In the recurrent set, some path stays in it.".into(),
+                    &premises,
+                    self.some_path(*cut),
+                )
+            });
             for path in self.paths.iter().filter(|path| path.from == *cut) {
                 let premises = [&premises[..], &path.guards].concat();
-                log.note(|| Line::claim("This path keeps the recurrent set.".into(), &premises, path.after(&self.at(path.to))));
+                log.note(|| {
+                    Line::claim(
+                        "This path keeps the recurrent set.".into(),
+                        &premises,
+                        path.after(&self.at(path.to)),
+                    )
+                });
             }
         }
     }
@@ -143,7 +172,8 @@ impl Trap {
 
     fn is_closed(&self, budget: &mut Budget) -> bool {
         self.paths.iter().all(|path| {
-            let mut solver = assuming([&self.at(path.from), &self.policy].into_iter().chain(&path.guards));
+            let mut solver =
+                assuming([&self.at(path.from), &self.policy].into_iter().chain(&path.guards));
             proves(&mut solver, &path.after(&self.at(path.to)), budget)
         })
     }
@@ -155,7 +185,9 @@ impl Trap {
         while !open.is_empty() && !budget.is_spent() {
             let dropped = open.len().saturating_sub(at_once);
             let before = self.conds.clone();
-            self.conds.values_mut().for_each(|conds| conds.retain(|cond| !open[dropped..].contains(cond)));
+            self.conds
+                .values_mut()
+                .for_each(|conds| conds.retain(|cond| !open[dropped..].contains(cond)));
             if self.can_go_on(budget) && self.is_closed(budget) {
                 open.truncate(dropped);
                 at_once = open.len().div_ceil(2).min(2 * at_once);
@@ -206,20 +238,34 @@ impl Guesser<'_> {
     fn rich(&self, states: &[Vec<Int>]) -> Vec<Cond> {
         let (region, mut guesses) = (self.region, self.simple());
         let changes = region.changes(&self.tested, MOST_SOURCES);
-        guesses.extend(changes.iter().chain(&region.changes(&changes, MOST_SOURCES)).flat_map(signs));
+        guesses
+            .extend(changes.iter().chain(&region.changes(&changes, MOST_SOURCES)).flat_map(signs));
         let guards = region.guards(MOST_SOURCES);
-        let ahead = region.paths.iter().take(4).flat_map(|path| guards.iter().map(|guard| tidied(&path.after(guard))));
+        let ahead = region
+            .paths
+            .iter()
+            .take(4)
+            .flat_map(|path| guards.iter().map(|guard| tidied(&path.after(guard))));
         guesses.extend(ahead.filter(|guard| region.is_about_state(guard)));
         for value in self.vars().iter().chain(&self.tested).filter(|value| value.degree() == 1) {
-            let seen: Vec<Int> = states.iter().map(|state| value.eval(&self.store(state))).collect();
-            let (Some(least), Some(most)) = (seen.iter().min(), seen.iter().max()) else { continue };
+            let seen: Vec<Int> =
+                states.iter().map(|state| value.eval(&self.store(state))).collect();
+            let (Some(least), Some(most)) = (seen.iter().min(), seen.iter().max()) else {
+                continue;
+            };
             let bounds = [(Rel::Eq, least), (Rel::Ge, least), (Rel::Le, most)].into_iter();
             let bounds = bounds.filter(|(_, bound)| bound.bits() <= 40);
             guesses.extend(bounds.map(|(rel, bound)| (value - &bound.clone().into()).to_cond(rel)));
             let step = seen.iter().fold(Int::ZERO, |step, other| step.gcd(&(other - least)));
-            for step in [Int::from(2), step].into_iter().filter(|step| (2..=16).contains(&step.bits())) {
+            for step in
+                [Int::from(2), step].into_iter().filter(|step| (2..=16).contains(&step.bits()))
+            {
                 let remainder = least.rem_euclid(&step).unwrap_or_default();
-                guesses.push(Cond::compare(Expr::binary(Op::Mod, value.to_expr(), step.into()), Rel::Eq, remainder));
+                guesses.push(Cond::compare(
+                    Expr::binary(Op::Mod, value.to_expr(), step.into()),
+                    Rel::Eq,
+                    remainder,
+                ));
             }
         }
         let mut sometimes = guards;

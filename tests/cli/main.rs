@@ -1,5 +1,4 @@
 //! Tests of the binary, as users call it. They share one executable, so that it is linked once.
-#![allow(dead_code)]
 
 mod analyze;
 mod audit;

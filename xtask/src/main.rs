@@ -1,5 +1,4 @@
 //! The project's tooling. Each task drives the built `implint` binary as a user would.
-#![allow(dead_code)]
 
 mod bench;
 mod binary;

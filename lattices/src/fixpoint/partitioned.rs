@@ -19,7 +19,12 @@ pub trait Partitioning {
     type State: Lattice;
 
     /// The partitions that `state` flows to, with what it brings each. Keys may repeat.
-    fn successors(&self, key: &Self::Key, state: &Self::State, budget: &mut Budget) -> Vec<(Self::Key, Self::State)>;
+    fn successors(
+        &self,
+        key: &Self::Key,
+        state: &Self::State,
+        budget: &mut Budget,
+    ) -> Vec<(Self::Key, Self::State)>;
 
     /// Grows `state` to at least `next`, which is above it, for the time with this `number`.
     fn widen(&self, key: &Self::Key, number: u32, state: &mut Self::State, next: Self::State);
@@ -89,7 +94,10 @@ impl<P: Partitioning> Table<'_, P> {
         for _ in 0..DESCENTS {
             for index in 0..self.parts.len() {
                 let mut inflow = if index == 0 { start.clone() } else { P::State::bottom() };
-                self.parts.iter().filter_map(|part| part.flows.get(&index)).for_each(|flow| inflow.join_with(flow));
+                self.parts
+                    .iter()
+                    .filter_map(|part| part.flows.get(&index))
+                    .for_each(|flow| inflow.join_with(flow));
                 let state = &mut self.parts[index].state;
                 if !state.leq(&inflow) && inflow.leq(state) {
                     *state = inflow;
@@ -105,7 +113,11 @@ impl<P: Partitioning> Table<'_, P> {
         Ok(flows.all(|(target, flow)| flow.leq(&self.parts[*target].state)))
     }
 
-    fn flows(&mut self, source: usize, budget: &mut Budget) -> Result<BTreeMap<usize, P::State>, Unsolved> {
+    fn flows(
+        &mut self,
+        source: usize,
+        budget: &mut Budget,
+    ) -> Result<BTreeMap<usize, P::State>, Unsolved> {
         let mut flows = BTreeMap::new();
         let Part { key, state, .. } = &self.parts[source];
         if state.is_bottom() {
@@ -128,7 +140,12 @@ impl<P: Partitioning> Table<'_, P> {
             if count == self.most_partitions {
                 return Err(Unsolved::OutOfBudget);
             }
-            self.parts.push(Part { key, state: P::State::bottom(), widenings: 0, flows: BTreeMap::new() });
+            self.parts.push(Part {
+                key,
+                state: P::State::bottom(),
+                widenings: 0,
+                flows: BTreeMap::new(),
+            });
         }
         Ok(number)
     }

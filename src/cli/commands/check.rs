@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::check::check_text;
+use crate::check::check;
 use crate::cli::baselines::{self, Known};
 use crate::cli::batch::{Jobs, contain};
 use crate::cli::flags::AnalysisFlags;
@@ -157,7 +157,7 @@ fn check_file(args: &Args, task: &Task) -> Result<(Checked, Vec<String>), CliErr
             if source::may_have_notes(options) {
                 notes = source::notes(&name, &syntax::parse(&text, &options.syntax), options);
             }
-            (check_text(&name, &text, options), text)
+            (check(&name, &text, options), text)
         }
         Err(error) => (FileReport::undecodable(&name, &error), String::new()),
     };

@@ -30,10 +30,13 @@ impl Grammar<'_> {
     pub(super) fn while_loop<'t>(
         &mut self,
         start: Tokens<'t>,
-        mut invariants: Vec<Invariant>) -> Parse<'t, StmtId> {
-let mut i = start.next();
-if self.starts_annotation(i) { (i, ()) = self.loop_annotations(i, &mut invariants)?; }
-let (i, cond) = self.guard(i)?;
+        mut invariants: Vec<Invariant>,
+    ) -> Parse<'t, StmtId> {
+        let mut i = start.next();
+        if self.starts_annotation(i) {
+            (i, ()) = self.loop_annotations(i, &mut invariants)?;
+        }
+        let (i, cond) = self.guard(i)?;
         let (rest, body) = self.loop_body(start, i, invariants)?;
         Ok((rest, self.assemble(cond, body, None, start.until(rest))))
     }

@@ -15,7 +15,7 @@ impl Grammar<'_> {
     /// Reads the file, and sets the root of the tree.
     pub(super) fn program<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, ()> {
         let (i, ()) = self.contract(start)?;
-let (mut i, header) = self.header(i)?;
+        let (mut i, header) = self.header(i)?;
         if header != Header::None {
             i = self.contract(i)?.0.past(Kind::Is);
         }
@@ -55,7 +55,7 @@ let (mut i, header) = self.header(i)?;
     /// Reads the annotations before or after the body of a header.
     fn contract<'t>(&mut self, mut i: Tokens<'t>) -> Parse<'t, ()> {
         let is_contract = |i: Tokens| i.past(Kind::OpenBrace).kind() != Kind::Invariant;
-while self.starts_annotation(i.past_semicolons()) && is_contract(i.past_semicolons()) {
+        while self.starts_annotation(i.past_semicolons()) && is_contract(i.past_semicolons()) {
             (i, ()) = self.annotation(i.past_semicolons())?;
         }
         Ok((i.past_semicolons(), ()))

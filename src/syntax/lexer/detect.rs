@@ -27,16 +27,26 @@ impl Lexer<'_> {
             return Some(Form::BraceBlocks);
         }
         // Without `then` and `do`, braces after a condition can only be its body.
-        let follows_condition = |&at: &usize| self.tokens[..at].last().is_some_and(|last| last.kind == Kind::CloseParen);
+        let follows_condition = |&at: &usize| {
+            self.tokens[..at].last().is_some_and(|last| last.kind == Kind::CloseParen)
+        };
         let branches = self.has(Kind::If) || self.has(Kind::While);
-        if branches && !self.has(Kind::Then) && !self.has(Kind::Do) && groups.iter().any(follows_condition) {
+        if branches
+            && !self.has(Kind::Then)
+            && !self.has(Kind::Do)
+            && groups.iter().any(follows_condition)
+        {
             return Some(Form::BraceBlocks);
         }
         let (mut form, mut end) = (Form::Annotations, 0);
         for start in groups.iter().map(|&at| self.tokens[at].span.start as usize) {
             if start >= end && self.text[start..].starts_with('{') {
                 let Some(length) = nested_length(&self.text[start..], "{", "}") else {
-                    return Some(if form == Form::BraceComments { form } else { Form::BraceBlocks });
+                    return Some(if form == Form::BraceComments {
+                        form
+                    } else {
+                        Form::BraceBlocks
+                    });
                 };
                 end = start + length;
                 let inside = &self.text[start + 1..end - 1];
@@ -54,7 +64,8 @@ impl Lexer<'_> {
     pub fn formulas_in_comments(&self) -> impl Iterator<Item = Span> {
         self.comments.iter().copied().filter(|comment| {
             let inside = self.text[comment.range()].strip_prefix('{');
-            self.dialect.has(Form::BraceComments) && inside.is_some_and(|inside| !inside.ends_with("-}") && is_formula(inside))
+            self.dialect.has(Form::BraceComments)
+                && inside.is_some_and(|inside| !inside.ends_with("-}") && is_formula(inside))
         })
     }
 

@@ -223,7 +223,7 @@ fn annotations() {
         "{x > 0} x := 1 {x = 1}",
         "{x > 0} { x := 1 } {x = 1}",
         "pre x > 0; x := 1; post x = 1",
-"{x > 0} fun main() { x := 1 } {x = 1}",
+        "{x > 0} fun main() { x := 1 } {x = 1}",
         "pre {x > 0} post {x = 1} x := 1",
         "#pre x > 0\n#post x = 1\nx := 1 # a note",
         "@ pre x > 0\n@ post x == 1\nx := 1",
@@ -235,7 +235,7 @@ fn annotations() {
     let loops = [
         "while x > 0 do {x >= 0} x := 0 od",
         "while x > 0 {x >= 0} do x := 0",
-"while {x >= 0} x > 0 do x := 0",
+        "while {x >= 0} x > 0 do x := 0",
         "while x > 0 inv x >= 0 do x := 0 end",
         "while (x > 0) inv {x >= 0} { x := 0 }",
         "while x > 0 INVARIANT(x >= 0) do x := 0",

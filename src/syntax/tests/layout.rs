@@ -64,5 +64,8 @@ fn a_plain_layout_is_not_reported() {
 
 #[test]
 fn a_formula_among_brace_comments_is_reported() {
-    assert_eq!(reading("{ Set it }\nx := 1\n{ x = 2 }", Bodies::Layout), ("x := 1".to_owned(), vec![3]));
+    assert_eq!(
+        reading("{ Set it }\nx := 1\n{ x = 2 }", Bodies::Layout),
+        ("x := 1".to_owned(), vec![3])
+    );
 }
