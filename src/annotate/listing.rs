@@ -55,6 +55,7 @@ pub fn listing(
         let line = index.line_span(number);
         let content = &text[line.range()];
         let margin = &content[..content.len() - content.trim_start().len()];
+        let level = |depth: usize| margin.to_owned() + &"  ".repeat(depth.min(MAX_DEPTH));
         let mut label = Some(number);
         let (mut start, mut indent) = (line.start as usize + margin.len(), margin.to_owned());
         // The ends of the statements that start on this line and hold the current place.
@@ -67,7 +68,6 @@ pub fn listing(
                 open.push(line.end);
             }
             while open.pop_if(|end| *end <= note.span.start).is_some() {}
-            let level = |depth: usize| margin.to_owned() + &"  ".repeat(depth.min(MAX_DEPTH));
             if let Some(word) = ended.and_then(|end| Some(end + text[end..at].find("else")?)) {
                 page.source(label.take(), &indent, text[start..word].trim_end());
                 (start, indent) = (word, level(open.len().saturating_sub(1)));
@@ -78,6 +78,14 @@ pub fn listing(
             (start, indent) = (at, level(open.len()));
             open.push(note.span.end);
             page.note(&indent, &note.text, note.remark.as_deref());
+        }
+        // A line that was broken before its `then` branch is broken before its `else` too.
+        let ended = open.pop().map(|end| end as usize).filter(|_| !open.is_empty());
+        let rest = ended.and_then(|end| text.get(end..line.end as usize)).map(str::trim_start);
+        if let Some(rest) = rest.filter(|rest| rest.starts_with("else")) {
+            let word = line.end as usize - rest.len();
+            page.source(label.take(), &indent, text[start..word].trim_end());
+            (start, indent) = (word, level(open.len() - 1));
         }
         page.source(label, &indent, text[start..line.end as usize].trim_end());
     }

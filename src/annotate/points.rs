@@ -41,7 +41,12 @@ pub fn sites(text: &str, ast: &Ast) -> Vec<Site> {
         Site { stmt, span: ast[stmt].span, is_loop }
     };
     let is_in_text = |span: Span| span.start < span.end && span.end as usize <= text.len();
-    let statements = ast.stmts().filter(|&id| !matches!(ast[id].kind, Stmt::Seq(_)));
+    let statements = ast.stmts().filter(|&id| match &ast[id].kind {
+        Stmt::Seq(_) => false,
+        // The step of a `for` loop has only the counter's name for its place.
+        Stmt::Assign { target, .. } => target.span != ast[id].span,
+        _ => true,
+    });
     let mut sites: Vec<Site> = statements.map(site).filter(|site| is_in_text(site.span)).collect();
     sites.sort_by_key(|site| {
         let is_sugar = ast[site.stmt].origin == Origin::Sugar;

@@ -1,5 +1,7 @@
 //! What the eight rules about checks have in common.
 
+use std::collections::BTreeMap;
+
 use super::{Context, Rule, Sink};
 use crate::options::suggestion;
 use crate::prove::Decision;
@@ -56,7 +58,7 @@ fn decisions<'a>(
 
 /// Words such as " when the run starts with x = 1", or none for a run without inputs.
 pub fn run_phrase(witness: &Witness) -> String {
-    match (start_phrase(witness), listed(witness.choices.iter().map(|value| short(value)))) {
+    match (state_phrase(&witness.init), listed(witness.choices.iter().map(|value| short(value)))) {
         (None, None) => String::new(),
         (Some(start), None) => format!(" when the run starts with {start}"),
         (None, Some(choices)) => format!(" on the input {choices}"),
@@ -66,9 +68,9 @@ pub fn run_phrase(witness: &Witness) -> String {
     }
 }
 
-/// The initial state, as in "x = 1, y = 0", unless it is empty.
-fn start_phrase(witness: &Witness) -> Option<String> {
-    listed(witness.init.iter().map(|(name, value)| format!("{name} = {}", short(value))))
+/// A state, as in "x = 1, y = 0", unless it is empty.
+pub fn state_phrase(state: &BTreeMap<String, String>) -> Option<String> {
+    listed(state.iter().map(|(name, value)| format!("{name} = {}", short(value))))
 }
 
 fn listed(mut items: impl Iterator<Item = String>) -> Option<String> {

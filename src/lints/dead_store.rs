@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use implint_lattices::term::Var;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Context, Rule, Severity, Sink};
+use super::{Context, Rule, Severity, Sink, idioms};
 use crate::cfg::{Action, Cfg, NodeId, NodeKind};
 use crate::dataflow::{self, Store, StoreKind, liveness};
 use crate::syntax::{AExpr, AExprId, Origin, Span};
@@ -64,10 +64,14 @@ fn check(context: &Context, sink: &mut Sink) {
         *site = site.filter(|_| dead.contains(&store.node));
     }
     let uses = Uses::of(cfg, &stores);
+    let is_reached = |store: &Store| context.coverage().at(cfg[store.node].stmt).is_reached;
+    // The graph does not know that the state at a `halt` is output too.
+    let halts = ast.stmts().any(|stmt| idioms::is_halt(ast, stmt));
     for index in sites.into_values().flatten() {
         let store = &stores[index];
-        let is_reached = context.coverage().at(cfg[store.node].stmt).is_reached;
-        if !is_reached || only_introduces(context, &uses, index) {
+        let is_replaced = || uses.replacement(index).is_some_and(is_reached);
+        if !is_reached(store) || only_introduces(context, &uses, index) || (halts && !is_replaced())
+        {
             continue;
         }
         let name = &ast.names[store.target.name];

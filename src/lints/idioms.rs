@@ -20,6 +20,12 @@ pub fn is_stop(ast: &Ast, stmt: StmtId) -> bool {
     }
 }
 
+/// Whether the statement was written as `halt`.
+pub fn is_halt(ast: &Ast, stmt: StmtId) -> bool {
+    matches!(ast[stmt].kind, Stmt::Assume(test) if ast[test].span == ast[stmt].span && is_literal(ast, test))
+        && ast[stmt].origin == Origin::Sugar
+}
+
 /// Whether `region` is straight code that ends in a stop: the handling of a case that cannot arise.
 pub fn is_defensive(ast: &Ast, region: &[StmtId]) -> bool {
     let Some((last, before)) = region.split_last() else { return false };

@@ -1,7 +1,13 @@
 //! `infinite-loop`.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
 use super::{Context, Rule, Severity, Sink, checks, cycles};
 use crate::annotate::phrase;
+use crate::cfg::{Cfg, Variables};
+use crate::dataflow::liveness;
 use crate::termination::Kind;
 
 pub static RULE: Rule = Rule {
@@ -50,15 +56,45 @@ ends: `termination-unproved` asks for that. The rule needs the default `--domain
 
 fn check(context: &Context, sink: &mut Sink) {
     let (ast, cfg) = (context.ast(), context.cfg);
+    let mut inputs = None;
     for (cycle, span, name) in cycles::named(context, |cycle| cycles::forced(cycle).is_some()) {
         let Some(endless) = cycles::forced(cycle) else { continue };
+        let inputs = inputs.get_or_insert_with(|| read_at_entry(context));
+        let mut witness = endless.witness.clone();
+        witness.init.retain(|name, _| inputs.contains(name.as_str()));
+
+        let state: BTreeMap<_, _> = endless
+            .state
+            .iter()
+            .map(|(name, n)| (ast.names[*name].to_owned(), n.to_string()))
+            .collect();
         let spelling = |var| cfg.name_of(var).map_or("?", |name| &ast.names[name]);
-        let reason = endless.describe(ast, |cond| phrase::cond(cond, &spelling));
-        let run = checks::run_phrase(&endless.witness);
-        let draft = sink.report(&RULE, span, format!("{name} never ends{run}: {reason}"));
-        draft.witness = Some(endless.witness.clone());
+        let stays = phrase::cond(&endless.stays, &spelling);
+        let reason = match checks::state_phrase(&state) {
+            None => "nothing in it leads out".to_owned(),
+            Some(values) if state.len() == 1 => format!("from {values}, {stays} stays true"),
+            Some(values) => format!("from ({values}), {stays} stays true"),
+        };
+        let is_caught_at_once = witness.choices.is_empty() && witness.init == state;
+        let run = if is_caught_at_once { String::new() } else { checks::run_phrase(&witness) };
+        sink.report(&RULE, span, format!("{name} never ends{run}: {reason}")).witness =
+            Some(witness);
         if cycle.kind == Kind::Loop {
             sink.explained_tests.insert(cycle.stmt);
         }
     }
+}
+
+/// The global variables whose first value can matter.
+fn read_at_entry<'a>(context: &Context<'a>) -> FxHashSet<&'a str> {
+    let (ast, cfg) = (context.ast(), context.cfg);
+    let mut names = FxHashSet::default();
+    liveness::for_each_node(cfg, |node, live| {
+        if node.index() == Cfg::ENTRY {
+            let globals = cfg.variables.globals.iter();
+            let read = globals.filter(|name| live.contains(Variables::named(**name)));
+            names.extend(read.map(|name| &ast.names[*name]));
+        }
+    });
+    names
 }

@@ -35,6 +35,7 @@ print y
 
 ## Limits
 
-An `allow` comment cannot hide this finding. Other files are still checked.
+Neither `--ignore` nor an `allow` comment hides this finding, because a file that was not read must
+not look clean. Other files are still checked.
 ",
 };

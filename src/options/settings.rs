@@ -84,12 +84,12 @@ impl Settings {
     }
 
     fn adjust(&self, inherited: RuleSet) -> RuleSet {
-        // A file that cannot be read must not look clean because some other rule was selected.
-        let always = Rule::named("syntax-error").into_iter().fold(RuleSet::EMPTY, RuleSet::with);
-        let base = if self.select.is_some() { always } else { inherited };
+        let base = if self.select.is_some() { RuleSet::EMPTY } else { inherited };
         let added = self.select.iter().flatten().chain(&self.extend_select);
         let selected = added.flat_map(Selector::rules).fold(base, RuleSet::with);
-        self.ignore.iter().flat_map(Selector::rules).fold(selected, RuleSet::without)
+        let kept = self.ignore.iter().flat_map(Selector::rules).fold(selected, RuleSet::without);
+        // A file that cannot be read must never look clean.
+        Rule::named("syntax-error").into_iter().fold(kept, RuleSet::with)
     }
 }
 

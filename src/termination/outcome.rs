@@ -5,7 +5,7 @@ use implint_lattices::term::{Cond, Expr};
 
 use crate::cfg::NodeId;
 use crate::report::{Termination, Witness};
-use crate::syntax::{Ast, Name, StmtId};
+use crate::syntax::{Name, StmtId};
 
 pub struct Outcome {
     pub verdict: Termination,
@@ -90,16 +90,4 @@ pub struct Endless {
     pub state: Vec<(Name, Int)>,
     /// The recurrent set: from there on it holds whenever the run is at the head.
     pub stays: Cond,
-}
-
-impl Endless {
-    /// As `from x = -1, x < 0 stays true`, where `print` writes a condition.
-    pub fn describe(&self, ast: &Ast, print: impl Fn(&Cond) -> String) -> String {
-        let values =
-            self.state.iter().map(|(name, value)| format!("{} = {value}", &ast.names[*name]));
-        match values.collect::<Vec<_>>().join(", ") {
-            values if values.is_empty() => "nothing in it leads out".to_owned(),
-            values => format!("from {values}, {} stays true", print(&self.stays)),
-        }
-    }
 }

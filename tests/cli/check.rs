@@ -59,11 +59,12 @@ fn fail_on_decides_the_status() {
 
 #[test]
 fn rules_are_chosen_by_name() {
-    let project = Project::new(&[("a.imp", "x := 1;\nx := 2;\nabort"), ("b.imp", "x :=")]);
+    let project =
+        Project::new(&[("a.imp", "x := 1;\nx := 2;\nif ? then abort"), ("b.imp", "x :=")]);
     let (store, abort, syntax) =
         ("a.imp:1 dead-store", "a.imp:3 reachable-abort", "b.imp:1 syntax-error");
     assert_eq!(project.findings(&["--select", "reachable-abort"]), [abort, syntax]);
-    assert_eq!(project.findings(&["--ignore", "dead-store,syntax-error"]), [abort]);
+    assert_eq!(project.findings(&["--ignore", "dead-store,syntax-error"]), [abort, syntax]);
     let both = project.findings(&["--select", "dead-store", "--extend-select", "reachable-abort"]);
     assert!([store, abort, syntax].iter().all(|finding| both.contains(&finding.to_string())));
     let output = project.run(&["check", "--select", "dead-stor"]);

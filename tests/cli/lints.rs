@@ -156,7 +156,7 @@ fn what_follows_a_reported_fault_is_not_reported_again() {
     marked("x := 0;\nassert x > 0; //~ assertion-fails\ny := 1");
     marked("x := 0;\ny := 1 / x; //~ division-by-zero\nprint y");
     marked("x := 0; while x < 9 do (\nassert x > 0; //~ assertion-fails\nx := x + 1); y := 1");
-    marked("begin\nproc p is y := 1 / 0; //~ division-by-zero\ncall p; y := 2 end");
+    marked("begin\nproc p is y := 1 / 0; //~ division-by-zero\ncall p; z := y end");
     let alone = ["--select", "unreachable-code"];
     marked_with(&alone, "x := 0; assert x > 0;\ny := 1 //~ unreachable-code");
 }
@@ -299,4 +299,17 @@ fn termination_is_demanded_only_on_request() {
     marked_with(&all, "while x > 0 do x := x - 1");
     let alone = ["--select", "termination-unproved"];
     marked_with(&alone, "while x != 0 do x := x - 1 //~ termination-unproved");
+}
+
+#[test]
+fn an_endless_loop_names_only_the_inputs_that_matter() {
+    let said = |program| messages(&[], program).concat();
+    assert_eq!(
+        said("while x != 0 do x := x - 1"),
+        "this loop never ends: from x = -1, x < 0 stays true"
+    );
+    assert_eq!(
+        said("i := 0; while i < 10 do skip"),
+        "this loop never ends: from i = 0, i < 10 stays true"
+    );
 }

@@ -63,7 +63,8 @@ impl Lexer<'_> {
 
     fn dashes_start_comment(&self, rest: &str) -> bool {
         let after = &rest[2..];
-        let set_off = after.chars().next().is_none_or(|next| next.is_whitespace() || next == '-');
+        let set_off = after.chars().next().is_none_or(|next| next.is_whitespace() || next == '-')
+            || after.starts_with("implint:");
         if self.starts_line {
             // `--note this` is a comment too, but `--x;` is not.
             let following = after[name_length(after)..].strip_prefix(' ').unwrap_or("");
@@ -97,7 +98,8 @@ impl Lexer<'_> {
         let goes_on = after.starts_with(|c| ";),+-*/%=<>".contains(c))
             || after.starts_with("!=")
             || Kind::of_word(&after[..name_length(after)]).is_some_and(|(kind, _)| {
-                matches!(kind, Then | Do | Else | End | And | Or | Div | Mod)
+                matches!(kind, Then | Do | Else | And | Or | Div | Mod)
+                    || (kind == End && self.indent > last.indent)
             });
         match (length > 0, after.is_empty()) {
             (true, true) => (self.indent > last.indent).then_some(false),

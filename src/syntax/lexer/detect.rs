@@ -69,6 +69,33 @@ impl Lexer<'_> {
         })
     }
 
+    /// Makes one closer of `end if`, `end while` or `end for`, where nothing follows on its line.
+    pub(super) fn join_closers(&mut self) {
+        let closer = |three: &[Token]| {
+            let [end, word, next] = three.first_chunk()?;
+            let stands_alone = next.starts_line || next.kind == Kind::Semicolon;
+            match word.kind {
+                _ if end.kind != Kind::End || word.starts_line || !stands_alone => None,
+                Kind::If => Some(Kind::EndIf),
+                Kind::While | Kind::For => Some(Kind::EndLoop),
+                _ => None,
+            }
+        };
+        let Some(first) = self.tokens.windows(3).position(|three| closer(three).is_some()) else {
+            return;
+        };
+        let rest = self.tokens.split_off(first);
+        let mut at = 0;
+        while let Some(mut token) = rest.get(at).copied() {
+            if let Some(kind) = closer(&rest[at..]) {
+                at += 1;
+                (token.kind, token.span) = (kind, token.span.to(rest[at].span));
+            }
+            self.tokens.push(token);
+            at += 1;
+        }
+    }
+
     /// Decides what `end` closes, by counting. A wrong count leads to a syntax error, never to a misreading.
     pub(super) fn settle_closers(&mut self) {
         let mut counts = [0_i64; Kind::Invariant as usize + 1];

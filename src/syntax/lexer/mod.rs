@@ -25,6 +25,7 @@ pub fn lex(text: &str) -> Lexer<'_> {
         lexer.dialect.add(form);
     }
     lexer.settle_words();
+    lexer.join_closers();
     lexer.settle_closers();
     lexer
 }

@@ -78,7 +78,9 @@ impl Word<'_> {
     fn is_assigned(&self) -> bool {
         let next = self.next.kind;
         let stepped = next.steps() && self.token.touches(self.next);
+        let is_type = self.token.kind == Kind::Type && self.previous == Kind::Colon;
         (next.assigns() || next == Kind::Eq || stepped)
+            && !is_type
             && (!self.is_operand || next == Kind::Assign)
     }
 

@@ -81,6 +81,23 @@ fn brackets_and_closers() {
 }
 
 #[test]
+fn closers_of_two_words() {
+    let text = "while a < 9 do\n  if a = 2 then b := 1; c := 2 end if;\n  a := a + 1\nend while";
+    assert_reads(&[
+        (text, "while a < 9 do (if a = 2 then (b := 1; c := 2); a := a + 1)"),
+        (
+            "while a < 9 do skip end while a > 0 do skip end",
+            "while a < 9 do skip; while a > 0 do skip",
+        ),
+    ]);
+}
+
+#[test]
+fn a_type_may_stand_before_the_first_value() {
+    assert_reads(&[("var x: int := 1; let y: integer = x", "x := 1; y := x")]);
+}
+
+#[test]
 fn comments() {
     let texts = [
         "// a\nx := 1; // b\ny := 2",

@@ -119,7 +119,7 @@ mod tests {
     #[test]
     fn only_programs_that_can_fail_do() {
         let fails =
-            |text| failing_run(&Program::parse(text).unwrap(), 100, Rng::with_seed(0)).is_some();
+            |text| failing_run(&Program::parse(text).unwrap(), 1_000, Rng::with_seed(0)).is_some();
         assert!(fails("i := 0; while ? do i := i + 1; assert i < 5"));
         assert!(fails("if x >= 0 then skip else y := 1 / (x + 1)"));
         assert!(!fails("assume x != 0; assert not x = 0 and -7 % 2 = -1 and 1 + 2 * 3 - 1 <= 6"));
