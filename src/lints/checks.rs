@@ -11,6 +11,10 @@ use crate::syntax::{Scope, Span};
 /// The most variables, and the most choices, that a message lists.
 const MOST_LISTED: usize = 6;
 
+/// The most characters that a message gives to a number, and to what is known at a check.
+const MOST_DIGITS: usize = 40;
+const MOST_KNOWN: usize = 400;
+
 /// Reports each violated check of `kind`. `describe` words a finding, given the check's span and a
 /// phrase for the run.
 pub fn report_violated(
@@ -41,7 +45,7 @@ pub fn report_unknown(
             let message = match crate::annotate::describe(context.ast(), context.cfg, scope, known)
             {
                 known if known == "true" => describe(span),
-                known => format!("{}; known here: {known}", describe(span)),
+                known => format!("{}; known here: {}", describe(span), short(&known, MOST_KNOWN)),
             };
             sink.report(rule, span, message);
         }
@@ -58,7 +62,10 @@ fn decisions<'a>(
 
 /// Words such as " when the run starts with x = 1", or none for a run without inputs.
 pub fn run_phrase(witness: &Witness) -> String {
-    match (state_phrase(&witness.init), listed(witness.choices.iter().map(|value| short(value)))) {
+    match (
+        state_phrase(&witness.init),
+        listed(witness.choices.iter().map(|value| short(value, MOST_DIGITS))),
+    ) {
         (None, None) => String::new(),
         (Some(start), None) => format!(" when the run starts with {start}"),
         (None, Some(choices)) => format!(" on the input {choices}"),
@@ -70,7 +77,7 @@ pub fn run_phrase(witness: &Witness) -> String {
 
 /// A state, as in "x = 1, y = 0", unless it is empty.
 pub fn state_phrase(state: &BTreeMap<String, String>) -> Option<String> {
-    listed(state.iter().map(|(name, value)| format!("{name} = {}", short(value))))
+    listed(state.iter().map(|(name, value)| format!("{name} = {}", short(value, MOST_DIGITS))))
 }
 
 fn listed(mut items: impl Iterator<Item = String>) -> Option<String> {
@@ -79,9 +86,8 @@ fn listed(mut items: impl Iterator<Item = String>) -> Option<String> {
     (!shown.is_empty()).then(|| shown.join(", "))
 }
 
-fn short(digits: &str) -> String {
-    const MOST: usize = 40;
-    if digits.len() > MOST { format!("{}...", &digits[..MOST]) } else { digits.to_owned() }
+fn short(text: &str, most: usize) -> String {
+    text.char_indices().nth(most).map_or(text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
 }
 
 /// "the assertion", or "the postcondition" if `--post` added it.

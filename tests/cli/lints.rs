@@ -313,3 +313,10 @@ fn an_endless_loop_names_only_the_inputs_that_matter() {
         "this loop never ends: from i = 0, i < 10 stays true"
     );
 }
+
+#[test]
+fn what_is_known_is_cut_where_it_would_fill_the_screen() {
+    let program = format!("assume x > {}; assert x * y != 7", "9".repeat(2000));
+    let said = messages(&["--domain", "interval", "--no-witness"], &program).concat();
+    assert!(said.contains("known here") && said.len() < 500, "{said}");
+}

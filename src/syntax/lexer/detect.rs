@@ -23,19 +23,22 @@ impl Lexer<'_> {
         let groups: Vec<usize> = (0..self.tokens.len()).filter(opens).collect();
         groups.first()?;
         let equals_assigns = !self.has(Kind::Assign);
-        if groups.iter().any(|&at| opens_block(&self.tokens[at + 1..], equals_assigns)) {
+        let branches = self.has(Kind::If) || self.has(Kind::While);
+        let marks_bodies = !branches || self.has(Kind::Then) || self.has(Kind::Do);
+        let has_prose =
+            marks_bodies && groups.iter().any(|&at| opens_prose(&self.tokens[at + 1..]));
+        let is_block = |&at: &usize| {
+            opens_block(&self.tokens[at + 1..], equals_assigns)
+                && !(has_prose && self.may_be_remark(at, equals_assigns))
+        };
+        if groups.iter().any(is_block) {
             return Some(Form::BraceBlocks);
         }
         // Without `then` and `do`, braces after a condition can only be its body.
         let follows_condition = |&at: &usize| {
             self.tokens[..at].last().is_some_and(|last| last.kind == Kind::CloseParen)
         };
-        let branches = self.has(Kind::If) || self.has(Kind::While);
-        if branches
-            && !self.has(Kind::Then)
-            && !self.has(Kind::Do)
-            && groups.iter().any(follows_condition)
-        {
+        if !marks_bodies && groups.iter().any(follows_condition) {
             return Some(Form::BraceBlocks);
         }
         let (mut form, mut end) = (Form::Annotations, 0);
@@ -58,6 +61,23 @@ impl Lexer<'_> {
             }
         }
         Some(form)
+    }
+
+    /// Whether the group that opens at `at` is like `{ print x }` after a statement: it assigns
+    /// nothing and is no body, so in a file with prose in braces it is a comment too.
+    fn may_be_remark(&self, at: usize, equals_assigns: bool) -> bool {
+        use Kind::*;
+        let is_body = self.tokens[..at].last().is_some_and(|last| {
+            matches!(last.kind, Then | Do | Else | Repeat | Times | Is | CloseParen)
+        });
+        let decides = |kind: &Kind| {
+            matches!(kind, OpenBrace | CloseBrace | Semicolon)
+                || kind.assigns()
+                || kind.steps()
+                || (equals_assigns && *kind == Eq)
+        };
+        let mut inside = self.tokens[at + 1..].iter().map(|token| token.kind);
+        !is_body && inside.find(decides) == Some(CloseBrace)
     }
 
     /// The `{ }` comments that would be assertions in a file without prose in braces.
@@ -126,13 +146,19 @@ impl Lexer<'_> {
             spare -= 1;
         }
 
+        let untils = count(Kind::Until);
+        let is_bracketed = self.dialect.has(Form::BraceBlocks) && spare != needed;
+        if untils > 0 && (spare == needed + untils || (is_bracketed && spare == untils)) {
+            self.dialect.add(Form::ClosedUntil);
+            spare -= untils;
+        }
+
         // Where the count fits neither reading, the nearer one gives the better error.
         let end_closes = spare > 0 && 2 * spare >= needed;
         self.dialect
             .add_if(count(Kind::EndLoop) > 0 || (end_closes && loops > 0), Form::ClosedLoops);
         self.dialect
             .add_if(count(Kind::EndIf) > 0 || (end_closes && open_ifs > 0), Form::ClosedIfs);
-        let untils = count(Kind::Until);
         self.dialect
             .add_if(untils > 0 && count(Kind::EndLoop) == loops + untils, Form::ClosedUntil);
 
@@ -154,6 +180,20 @@ impl Lexer<'_> {
     }
 }
 
+/// Whether the tokens after a `{` start as no statement and no formula does: with two names in a
+/// row, as in `{ read a number }`.
+fn opens_prose(tokens: &[Token]) -> bool {
+    let Some([first, second, third, fourth]) = tokens.first_chunk() else { return false };
+    let are_words = |a: &Token, b: &Token, next: &Token| {
+        [a.kind, b.kind] == [Kind::Name; 2]
+            && !b.starts_line
+            && !next.kind.assigns()
+            && next.kind != Kind::Eq
+    };
+    are_words(first, second, third)
+        || (first.kind.is_keyword() && first.kind != Kind::For && are_words(second, third, fourth))
+}
+
 /// Whether the tokens after a `{` look like statements.
 fn opens_block(tokens: &[Token], equals_assigns: bool) -> bool {
     let kinds = tokens.iter().map(|token| token.kind);
@@ -166,7 +206,7 @@ fn opens_block(tokens: &[Token], equals_assigns: bool) -> bool {
         [_, Kind::Eq, ..] => equals_assigns,
         [_, second, ..] if second.assigns() || second.steps() => true,
         // `{ print the result }` is prose.
-        [_, Kind::Name, Kind::Name, Kind::Name | Kind::CloseBrace] => false,
+        [_, Kind::Name, Kind::Name | Kind::Type, Kind::Name | Kind::CloseBrace] => false,
         [first, ..] => first.starts_statement(),
     }
 }

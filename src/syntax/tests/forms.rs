@@ -93,6 +93,31 @@ fn closers_of_two_words() {
 }
 
 #[test]
+fn until_may_have_an_end() {
+    assert_reads(&[
+        ("repeat x := 1 until x > 0 end; y := 2", "repeat x := 1 until x > 0; y := 2"),
+        (
+            "repeat x = 1 until x > 0 end; if x > 1 { y = 2 } z = 3",
+            "repeat x := 1 until x > 0; if x > 1 then y := 2; z := 3",
+        ),
+    ]);
+}
+
+#[test]
+fn beside_prose_a_remark_may_start_with_a_keyword() {
+    assert_reads(&[
+        ("{ Sample program } read x; { input an integer } write x { print x }", "input x; print x"),
+        (
+            "{ read a number } read x; { if positive } if x > 0 then skip",
+            "input x; if x > 0 then skip",
+        ),
+        ("read x; { print x }", "input x; print x"),
+    ]);
+    let body = parse("{ some words } if x > 0 then { print x }; y := 1", &ParseOptions::default());
+    assert!(!body.errors.is_empty());
+}
+
+#[test]
 fn a_type_may_stand_before_the_first_value() {
     assert_reads(&[("var x: int := 1; let y: integer = x", "x := 1; y := x")]);
 }
