@@ -12,7 +12,7 @@ mod stack;
 mod syntax;
 
 use format::{OtherDialects, Refusal, format};
-use syntax::{Bodies, Encoding, ParseOptions};
+use syntax::{Bodies, ParseOptions};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| stack::with_room(|| read(bytes)));
 
@@ -20,7 +20,7 @@ fn read(bytes: &[u8]) {
     let Ok(decoded) = syntax::decode(bytes.to_vec()) else { return };
     // Only UTF-8 with stray bytes is not written back as it was.
     let mended =
-        std::str::from_utf8(bytes).is_err() && decoded.encoding == Encoding::Utf8 { marked: false };
+        std::str::from_utf8(bytes).is_err() && decoded.encoding.encode("é") == "é".as_bytes();
     assert!(mended || decoded.encoding.encode(&decoded.text) == bytes);
     let text = decoded.text;
     syntax::check_specification(&text).ok();

@@ -1,9 +1,11 @@
 //! What is known at each point of a program, in the words of its own language.
 //!
-//! `points` runs the analysis and collects each statement's states. `merge` makes one condition of
-//! them over the variables in scope, `simplify` puts it as a person would, and `phrase` spells it.
+//! `points` runs the analysis and collects each statement's states, and `lemmas` adds the prover's.
+//! `merge` makes one condition of them over the variables in scope, `simplify` puts it as a person
+//! would, and `phrase` spells it.
 //! [`listing`] sets the result between the user's lines.
 
+mod lemmas;
 pub mod listing;
 mod merge;
 pub mod phrase;
@@ -108,6 +110,9 @@ pub fn annotate_graph(
     };
     let sites = sites(text, ast);
     let mut gathered = points::gather(cfg, domain, &sites, detail.most_variables());
+    if detail == Detail::Full && domain == DomainName::Auto {
+        lemmas::add(ast, cfg, options, &sites, &mut gathered);
+    }
     let mut writer = Writer::new(ast, cfg, domain, detail.budget());
     let cycles = (detail == Detail::Full)
         .then(|| termination::decide(ast, cfg, options, Wanted::Everything));

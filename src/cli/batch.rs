@@ -16,8 +16,12 @@ use crate::stack;
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
 pub struct Jobs {
     /// How many files to work on at once [default: the number of cores]
-    #[arg(long, short, value_name = "N")]
+    #[arg(long, short, value_name = "N", value_parser = positive)]
     jobs: Option<NonZeroUsize>,
+}
+
+fn positive(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number from 1")
 }
 
 impl Jobs {

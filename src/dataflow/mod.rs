@@ -1,7 +1,7 @@
 //! The classic dataflow analyses, on the graph and its solver.
 //!
-//! They follow every path, whether or not a run takes it. A call that is not inlined may read and
-//! write whatever its procedure touches, and is never sure to write anything.
+//! All but [`tested`] follow every path, whether or not a run takes it. A call that is not inlined
+//! may read and write whatever its procedure touches, and is never sure to write anything.
 
 mod access;
 pub mod assigned;
@@ -11,6 +11,7 @@ pub mod liveness;
 pub mod mentions;
 mod reaching;
 mod stores;
+pub mod tested;
 
 use implint_lattices::Budget;
 use implint_lattices::fixpoint::{self, Graph, Problem};

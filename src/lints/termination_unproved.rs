@@ -46,9 +46,10 @@ reported again. The rule needs the default `--domain auto`.
 
 fn check(context: &Context, sink: &mut Sink) {
     let reports_endless = context.options.rules.contains(&infinite_loop::RULE);
-    let is_open = |cycle: &Cycle| {
-        !matches!(cycle.status, Status::Ends(_))
-            && !(reports_endless && cycles::forced(cycle).is_some())
+    let is_open = |cycle: &Cycle| match &cycle.status {
+        Status::Ends(_) => false,
+        Status::Endless(endless) => !(reports_endless && endless.is_forced),
+        Status::Unknown => true,
     };
     for (cycle, span, name) in cycles::named(context, is_open) {
         let message = match &cycle.status {

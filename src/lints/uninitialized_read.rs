@@ -10,7 +10,7 @@ use implint_lattices::{Budget, Domain, Lattice, State};
 use super::{Context, Rule, Severity, Sink};
 use crate::cfg::{Action, Cfg, EdgeId, NodeId};
 use crate::dataflow::assigned::{self, Paths};
-use crate::dataflow::{self, mentions};
+use crate::dataflow::{self, mentions, tested};
 use crate::syntax::Origin;
 
 pub static RULE: Rule = Rule {
@@ -104,14 +104,16 @@ fn keep_possible(cfg: &Cfg, var: Var, reads: &mut Vec<NodeId>, budget: &mut Budg
     {
         return;
     }
+    let assigns = |action: &Action| matches!(action, Action::Assign(other, _) | Action::Input(other) if *other == var);
     let transfer = |edge: EdgeId, state: &mut Octagons| match &cfg[edge].action {
-        Action::Assign(other, _) | Action::Input(other) if *other == var => {
-            *state = Octagons::bottom();
-        }
+        action if assigns(action) => *state = Octagons::bottom(),
         Action::Assign(other, value) => state.assign(*other, value),
         Action::Assume(cond) => state.assume(cond),
         action => cfg.for_each_write(action, &mut |other| state.forget(other)),
     };
     let states = invariants(cfg, Octagons::top(), &Strategy::default(), budget, transfer);
     reads.retain(|node| !states[node.index()].is_bottom());
+    if !reads.is_empty() {
+        tested::keep_reachable(cfg, reads, assigns, budget);
+    }
 }

@@ -17,7 +17,7 @@ mod tests;
 mod token;
 
 pub use ast::*;
-pub use decode::{Decoded, Encoding, decode};
+pub use decode::{Decoded, decode};
 pub use dialect::Dialect;
 pub use lexer::characters::continues_name;
 pub use limits::MAX_FILE_BYTES;

@@ -209,3 +209,10 @@ fn an_empty_program_and_control_characters_are_harmless() {
     let output = implint(&["analyze"], "skip // \u{1b}[31m");
     assert!(output.code == 0 && !output.stdout.contains('\u{1b}'), "{output:?}");
 }
+
+#[test]
+fn a_loop_shows_the_polynomial_equality_that_proves_a_check() {
+    let program = "assume n >= 0; i := 0; s := 0;\nwhile i < n do (i := i + 1; s := s + x);\nassert s = n * x";
+    let invariant = analyze(&[], program)["points"][3]["invariant"].take();
+    assert!(invariant.as_str().unwrap().contains("s = i * x"), "{invariant}");
+}

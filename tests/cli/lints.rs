@@ -316,7 +316,17 @@ fn an_endless_loop_names_only_the_inputs_that_matter() {
 
 #[test]
 fn what_is_known_is_cut_where_it_would_fill_the_screen() {
-    let program = format!("assume x > {}; assert x * y != 7", "9".repeat(2000));
+    let program = format!("assume x > {}; assert x > y", "9".repeat(2000));
     let said = messages(&["--domain", "interval", "--no-witness"], &program).concat();
     assert!(said.contains("known here") && said.len() < 500, "{said}");
+}
+
+#[test]
+fn opposite_tests_cover_every_path() {
+    marked("if x = 0 then y := 1; if x != 0 then y := 2; print y");
+    marked("if n % 2 != 0 then y := 1; if n % 2 = 0 then y := 2; print y");
+    marked("if c = 1 then r := 1; if c = 2 then r := 2; if c != 1 and c != 2 then r := 0; print r");
+    marked(
+        "if x = 0 then y := 1; x := x + 1; if x != 0 then y := 2;\nprint y //~ uninitialized-read",
+    );
 }

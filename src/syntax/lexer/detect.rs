@@ -147,7 +147,8 @@ impl Lexer<'_> {
         }
 
         let untils = count(Kind::Until);
-        let is_bracketed = self.dialect.has(Form::BraceBlocks) && spare != needed;
+        let is_bracketed = self.dialect.has(Form::BraceBlocks)
+            && (spare != needed || count(Kind::Then) + count(Kind::Do) == 0);
         if untils > 0 && (spare == needed + untils || (is_bracketed && spare == untils)) {
             self.dialect.add(Form::ClosedUntil);
             spare -= untils;

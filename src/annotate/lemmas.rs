@@ -1,0 +1,46 @@
+//! What the prover found at loops and polyhedra cannot say: polynomial equalities, and cases.
+
+use implint_lattices::term::{Cond, Linear, Rel};
+use rustc_hash::FxHashMap;
+
+use super::points::{Gathered, Site};
+use crate::cfg::{Cfg, NodeId};
+use crate::options::Options;
+use crate::prove;
+use crate::syntax::{Ast, StmtId};
+
+/// The most comparisons in a lemma that is still worth reading.
+const MOST_COMPARISONS: usize = 6;
+
+/// Strengthens what was `gathered` at each loop among `sites`.
+pub fn add(ast: &Ast, cfg: &Cfg, options: &Options, sites: &[Site], gathered: &mut [Gathered]) {
+    // A lemma about one copy of a loop says nothing of the others.
+    let mut heads = FxHashMap::<StmtId, Option<NodeId>>::default();
+    for head in cfg.loops.iter().map(|found| found.head()) {
+        heads.entry(cfg[head].stmt).and_modify(|only| *only = None).or_insert(Some(head));
+    }
+    if heads.is_empty() || cfg.checks.is_empty() {
+        return;
+    }
+    let proof = prove::decide(ast, cfg, &Options { witnesses: false, ..options.clone() }).proof;
+    let mut found = FxHashMap::<NodeId, Vec<&Cond>>::default();
+    for (node, invariant) in proof.lemmas.iter().flat_map(|lemma| &lemma.invariants) {
+        found.entry(*node).or_default().extend(invariant.conjuncts().iter().filter(|c| is_news(c)));
+    }
+    for (site, point) in sites.iter().zip(gathered) {
+        let lemmas = heads.get(&site.stmt).and_then(|head| found.get(&(*head)?));
+        if let (Some(lemmas), [known]) = (lemmas, &mut point.cases[..]) {
+            *known = Cond::all([&*known].into_iter().chain(lemmas.iter().copied()).cloned());
+        }
+    }
+}
+
+fn is_news(lemma: &Cond) -> bool {
+    let mut comparisons = 0;
+    lemma.for_each_comparison(&mut |_, _, _| comparisons += 1);
+    match lemma {
+        Cond::Compare(Rel::Eq, left, right) => Linear::difference(left, right).is_none(),
+        Cond::Or(_) => comparisons <= MOST_COMPARISONS,
+        _ => false,
+    }
+}
