@@ -35,6 +35,7 @@ pub fn run_in<S: State + 'static>(
         thresholds: thresholds(cfg, procedure.nodes.clone()),
         is_running: false,
     });
+    let ample = SPARE_STEPS + STEPS_PER_NODE * cfg.graph.node_count() as u64;
     let mut engine = Engine::<S> {
         cfg,
         job,
@@ -42,7 +43,7 @@ pub fn run_in<S: State + 'static>(
         thresholds_for: None,
         summaries: if job.slice.is_none() { summaries.collect() } else { Vec::new() },
         changes: 0,
-        budget: Budget::new(SPARE_STEPS + STEPS_PER_NODE * cfg.graph.node_count() as u64),
+        budget: Budget::new(job.most_steps.unwrap_or(ample)),
         observer: None,
     };
     while !engine.summaries.is_empty() {

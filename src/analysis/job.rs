@@ -14,6 +14,8 @@ pub struct Job {
     pub delay: u32,
     /// The part of the program, if not all of it.
     pub slice: Option<Slice>,
+    /// The most transfers, if not as many as the program's size calls for.
+    pub most_steps: Option<u64>,
 }
 
 /// A stretch of the main program, seen through some of its variables.
@@ -33,7 +35,7 @@ impl Job {
             DomainName::Octagon | DomainName::Polyhedra | DomainName::Auto => 2,
             _ => 0,
         };
-        Job { domain, delay, slice: None }
+        Job { domain, delay, slice: None, most_steps: None }
     }
 }
 

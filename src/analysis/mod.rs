@@ -10,7 +10,6 @@ mod results;
 mod summary;
 mod view;
 
-use implint_lattices::State;
 use implint_lattices::fixpoint::Unsolved;
 use implint_lattices::relational::{Octagons, Polyhedra, Product};
 use implint_lattices::state::NonRelational;

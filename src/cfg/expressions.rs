@@ -4,7 +4,7 @@
 use implint_lattices::term::{Cond, Expr, Op, Rel, Var};
 
 use super::build::{Builder, Ends};
-use super::{Action, NodeKind, Variables};
+use super::{Action, Variables};
 use crate::report::CheckKind;
 use crate::syntax::{AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, CompareOp, Name, Scope};
 

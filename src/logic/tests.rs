@@ -36,7 +36,7 @@ fn random_cond(rng: &mut Rng, ops: &[Op], depth: u32) -> Cond {
         return Cond::Compare(Rel::ALL[rng.usize(0..6)], left, random_expr(rng, ops, 1));
     }
     let parts = (0..rng.usize(2..4)).map(|_| random_cond(rng, ops, depth - 1)).collect();
-    if depth % 2 == 0 { Cond::Or(parts) } else { Cond::And(parts) }
+    if depth.is_multiple_of(2) { Cond::Or(parts) } else { Cond::And(parts) }
 }
 
 fn has_small_model(conds: &[Cond]) -> bool {

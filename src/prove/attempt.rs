@@ -1,7 +1,7 @@
 //! The techniques for one task, cheapest first.
 
 use implint_lattices::Budget;
-use implint_lattices::term::{Cond, Expr, Op};
+use implint_lattices::term::Cond;
 
 use super::candidates::{self, Candidates};
 use super::image::is_linear;
@@ -16,6 +16,9 @@ use crate::logic::{self, Answer};
 
 /// The budget of one technique.
 const TECHNIQUE: u64 = 1_500_000;
+/// The size of the largest task for which invariants are sought. Some of that work is quadratic.
+const LARGEST: usize = 3_000;
+const HIGHEST_DEGREE: usize = 6;
 
 #[derive(Clone, Copy)]
 pub enum Technique {
@@ -24,10 +27,10 @@ pub enum Technique {
     Partition(Policy),
     /// Tries the checks and their backward images as invariants.
     Goals,
-    /// Adds polynomial equalities from runs, if the task is not linear or if it is.
-    Equalities {
-        is_linear: bool,
-    },
+    /// Adds equalities of degree 2 from runs, if the task has a product.
+    Quadratics,
+    /// Adds those of any degree.
+    Equalities,
     /// Adds disjunctions, and equalities that hold under a guard.
     Clauses,
 }
@@ -46,14 +49,14 @@ const fn partition(
 pub const CHEAP: &[Technique] = &[
     Technique::Discharge,
     partition(History::Rounds(0), Reach::Nothing, 0, 1, 0),
-    Technique::Equalities { is_linear: false },
+    Technique::Quadratics,
     partition(History::Rounds(1), Reach::Branches, 4, 1, 32),
 ];
 
 pub const DEAR: &[Technique] = &[
     Technique::Goals,
     partition(History::Rounds(1), Reach::Tests, 5, 1, 64),
-    Technique::Equalities { is_linear: true },
+    Technique::Equalities,
     partition(History::EntryStep, Reach::Branches, 4, 2, 64),
     partition(History::Rounds(0), Reach::Parities, 5, 2, 64),
     partition(History::Rounds(2), Reach::Backward, 6, 2, 128),
@@ -107,41 +110,21 @@ impl Attempt {
     }
 
     fn apply(&mut self, technique: Technique, budget: &mut Budget) -> Option<()> {
-        if self.task.inner_places().next().is_none() && !matches!(technique, Technique::Discharge) {
+        let suits_invariants =
+            self.task.inner_places().next().is_some() && self.task.size() <= LARGEST;
+        if !suits_invariants && !matches!(technique, Technique::Discharge) {
             return None;
         }
         match technique {
             Technique::Discharge => self.discharge(None, budget),
             Technique::Partition(policy) => self.partition(policy, budget)?,
             Technique::Goals => self.induct(candidates::from_goals(&self.task, 3), budget),
-            Technique::Equalities { is_linear } if is_linear != self.is_linear() => {}
-            Technique::Equalities { .. } => self.guess(false, budget),
-            Technique::Clauses => self.guess(true, budget),
+            Technique::Quadratics if self.task.is_linear() => {}
+            Technique::Quadratics => self.guess(2, false, budget),
+            Technique::Equalities => self.guess(HIGHEST_DEGREE, false, budget),
+            Technique::Clauses => self.guess(2, true, budget),
         }
         Some(())
-    }
-
-    /// Whether no step multiplies variables, or adds one to another, as sums of powers do.
-    fn is_linear(&self) -> bool {
-        fn has_product(expr: &Expr) -> bool {
-            let Expr::Binary(op, operands) = expr else { return false };
-            let varies = |operand: &Expr| {
-                let mut varies = false;
-                operand.for_each_var(&mut |_| varies = true);
-                varies
-            };
-            let is_product = !matches!(op, Op::Add | Op::Sub) && operands.iter().all(varies);
-            is_product || operands.iter().any(has_product)
-        }
-        !self.task.steps.iter().any(|step| {
-            let mut found = step.updates.iter().any(|(_, value)| has_product(value));
-            for guard in &step.guards {
-                guard.for_each_comparison(&mut |_, left, right| {
-                    found |= has_product(left) || has_product(right)
-                });
-            }
-            found
-        })
     }
 
     fn partition(&mut self, policy: Policy, budget: &mut Budget) -> Option<()> {
@@ -163,7 +146,7 @@ impl Attempt {
         Some(())
     }
 
-    fn guess(&mut self, with_clauses: bool, budget: &mut Budget) {
+    fn guess(&mut self, degree: usize, with_clauses: bool, budget: &mut Budget) {
         let task = &self.task;
         let samples = self
             .samples
@@ -173,11 +156,14 @@ impl Attempt {
         }
         let mut guesses = candidates::from_goals(task, 2);
         for place in task.inner_places() {
+            // Proving a dear guess wrong can take the budget that the equalities need.
+            guesses[place].retain(|guess| with_clauses || candidates::is_polynomial_atom(guess));
             let atoms = candidates::atoms(task, place);
             guesses[place]
                 .extend(atoms.iter().filter(|atom| with_clauses || !is_linear(atom)).cloned());
             guesses[place].retain(|guess| samples.truths(task, place, guess).all(|truth| truth));
-            let mut found = candidates::equalities(task, samples, place, &Cond::TRUE, 6, budget);
+            let mut found =
+                candidates::equalities(task, samples, place, &Cond::TRUE, degree, budget);
             if with_clauses {
                 let mut tests: Vec<&Cond> =
                     task.leaving(place).flat_map(|(_, step)| &step.guards).collect();
@@ -189,6 +175,7 @@ impl Attempt {
                 }
                 found.extend(candidates::pairs(task, samples, place));
             }
+            guesses[place].retain(|guess| !found.contains(guess));
             guesses[place].splice(0..0, found);
         }
         self.induct(guesses, budget);

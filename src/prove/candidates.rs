@@ -1,12 +1,15 @@
 //! Guesses at invariants: from the checks and their backward images, from the guards, and from runs.
 
-use implint_lattices::term::{Cond, Polynomial, Rel};
+use implint_lattices::term::{Cond, Expr, Polynomial, Rel, Var};
 use implint_lattices::{Budget, equalities};
 
 use super::samples::Samples;
 use super::task::Task;
 
-const HIGHEST_DEGREE: usize = 6;
+/// An equality above degree 2 with more terms, or more bits in a coefficient, mostly just lists the
+/// few values that the samples gave some variable.
+const MOST_TERMS: usize = 10;
+const MOST_BITS: usize = 7;
 /// The most candidates of one kind at one place.
 const MOST: usize = 48;
 /// The most comparisons in a backward image.
@@ -73,24 +76,45 @@ pub fn from_goals(task: &Task, depth: usize) -> Candidates {
 pub fn atoms(task: &Task, place: usize) -> Vec<Cond> {
     let mut atoms = Vec::new();
     let near = task.leaving(place).map(|(_, step)| step).chain(&task.steps);
-    for guard in near.flat_map(|step| &step.guards) {
-        guard.for_each_comparison(&mut |_, left, right| {
-            let difference = Polynomial::difference(left, right);
-            for rel in Rel::ALL {
-                let written = || Cond::Compare(rel, left.clone(), right.clone());
-                let atom =
-                    difference.as_ref().map_or_else(written, |difference| difference.to_cond(rel));
-                if size(&atom) == 1
-                    && task.is_about(place, &atom)
-                    && !atoms.contains(&atom)
-                    && atoms.len() < 2 * MOST
-                {
-                    atoms.push(atom);
+    let mut tests = Vec::new();
+    for step in near {
+        for guard in &step.guards {
+            guard.for_each_comparison(&mut |_, left, right| {
+                tests.push([left.clone(), right.clone()]);
+                // What a test says of a value that is then stored, it says of the variable.
+                for (var, value) in step.updates.iter().filter(|_| step.to == place) {
+                    tests.push([left, right].map(|side| replaced(side, value, *var)));
                 }
+            });
+        }
+    }
+    tests.dedup();
+    for [left, right] in &tests {
+        let difference = Polynomial::difference(left, right);
+        for rel in Rel::ALL {
+            let written = || Cond::Compare(rel, left.clone(), right.clone());
+            let atom =
+                difference.as_ref().map_or_else(written, |difference| difference.to_cond(rel));
+            if size(&atom) == 1
+                && task.is_about(place, &atom)
+                && !atoms.contains(&atom)
+                && atoms.len() < 2 * MOST
+            {
+                atoms.push(atom);
             }
-        });
+        }
     }
     atoms
+}
+
+fn replaced(expr: &Expr, part: &Expr, var: Var) -> Expr {
+    match expr {
+        Expr::Binary(..) if expr == part => var.into(),
+        Expr::Binary(op, operands) => {
+            Expr::binary(*op, replaced(&operands[0], part, var), replaced(&operands[1], part, var))
+        }
+        _ => expr.clone(),
+    }
 }
 
 /// The polynomial equalities that hold in the stores of `place` for which `chosen` is true.
@@ -108,10 +132,12 @@ pub fn equalities(
     if stores.is_empty() {
         return vec![!chosen];
     }
-    let found =
-        equalities::guess(&task.places[place].live, &stores, degree.min(HIGHEST_DEGREE), budget);
+    let found = equalities::guess(&task.places[place].live, &stores, degree, budget);
     found
         .iter()
+        .filter(|found| {
+            found.degree() <= 2 || found.terms().len() <= MOST_TERMS && found.bits() <= MOST_BITS
+        })
         .take(MOST)
         .map(|polynomial| Cond::any([!chosen, polynomial.to_cond(Rel::Eq)]))
         .collect()
@@ -137,7 +163,12 @@ pub fn pairs(task: &Task, samples: &Samples, place: usize) -> Vec<Cond> {
     pairs
 }
 
-fn operands(atom: &Cond) -> Option<[&implint_lattices::term::Expr; 2]> {
+/// Whether `cond` is one comparison, with no division.
+pub fn is_polynomial_atom(cond: &Cond) -> bool {
+    operands(cond).is_some_and(|[left, right]| Polynomial::difference(left, right).is_some())
+}
+
+fn operands(atom: &Cond) -> Option<[&Expr; 2]> {
     if let Cond::Compare(_, left, right) = atom { Some([left, right]) } else { None }
 }
 

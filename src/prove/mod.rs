@@ -24,7 +24,7 @@ mod task;
 mod window;
 
 use implint_lattices::term::Cond;
-pub use proof::{Lemma, Proof};
+pub use proof::Proof;
 pub use stages::decide;
 
 use crate::analysis::Reach;

@@ -134,7 +134,8 @@ impl Partitioning for Problem<'_> {
         budget: &mut Budget,
     ) -> Vec<(Key, Strongest)> {
         let mut successors = Vec::new();
-        let cost = OPERATION_COST * (1 + self.task.places[key.place].live.len() as u64);
+        let variables = self.task.places[key.place].live.len() as u64;
+        let cost = OPERATION_COST * (1 + variables) * weight(state);
         for (index, step) in self.task.leaving(key.place) {
             if self.task.places[step.to].is_goal || !budget.spend(cost) {
                 continue;
@@ -191,6 +192,17 @@ impl Partitioning for Problem<'_> {
             }
         }
     }
+}
+
+/// How much dearer than usual `state` is, for its many constraints or its large coefficients.
+fn weight(state: &Strongest) -> u64 {
+    let mut words = 0;
+    state.to_cond().for_each_comparison(&mut |_, left, right| {
+        let form = Linear::difference(left, right);
+        let bits = form.iter().flat_map(Linear::terms).map(|(_, factor)| factor.bits()).max();
+        words += 1 + bits.unwrap_or(0) as u64 / 4;
+    });
+    1 + words * words / 256
 }
 
 /// Forms that may never be negative at `place`: what is known, what the guards of the steps to it

@@ -22,10 +22,3 @@ pub struct Lemma {
     /// Sorted. `false` at a `Fail` node proves it unreachable, and a node that is left out has `true`.
     pub invariants: Vec<(NodeId, Cond)>,
 }
-
-impl Lemma {
-    pub fn at(&self, node: NodeId) -> Option<&Cond> {
-        let index = self.invariants.binary_search_by_key(&node, |(other, _)| *other).ok()?;
-        Some(&self.invariants[index].1)
-    }
-}

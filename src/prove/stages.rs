@@ -17,12 +17,14 @@ use crate::witness::{self, Effort};
 
 /// A program of at most this many nodes is analyzed whole by polyhedra.
 const SMALL: usize = 400;
+/// The transfers that it may take when no check is open, and only the lints stand to gain.
+const IDLE_STEPS: u64 = 3_000;
 /// The nodes before a check that the windows on a larger program take in.
 const WIDTHS: [usize; 3] = [40, 300, 2_000];
 /// The budget for all tasks of a program: this much, and some for each node.
 const SPARE_STEPS: u64 = 30_000_000;
 const STEPS_PER_NODE: u64 = 500;
-/// The budget that setting up a task takes, for each of its nodes.
+/// The budget that setting up a task takes, for each of its nodes and each unit of its size.
 const TASK_COST: u64 = 150;
 
 /// The verdict on each check of `cfg`.
@@ -37,6 +39,7 @@ pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
         options,
         open: survey.failures.iter().copied().collect(),
         survey,
+        tried: BTreeSet::new(),
         checks: vec![Decision::Proved; cfg.checks.len()],
         proof: Proof { analyses: vec![first], lemmas: Vec::new() },
         budget: Budget::new(SPARE_STEPS + STEPS_PER_NODE * cfg.graph.node_count() as u64),
@@ -57,6 +60,8 @@ struct Stages<'a> {
     survey: Survey,
     /// The `Fail` nodes that are not proved unreachable, of checks that have no witness.
     open: BTreeSet<NodeId>,
+    /// Each goal with the start of each window that it has had.
+    tried: BTreeSet<(NodeId, usize)>,
     checks: Vec<Decision>,
     proof: Proof,
     budget: Budget,
@@ -93,7 +98,8 @@ impl Stages<'_> {
 
     /// Surveys a small program again with the strongest domain, which also finds more dead code.
     fn resurvey(&mut self) {
-        let job = Job::new(DomainName::Auto);
+        let most_steps = self.open.is_empty().then_some(IDLE_STEPS);
+        let job = Job { most_steps, ..Job::new(DomainName::Auto) };
         if let Some(mut survey) = Survey::of(self.cfg, &job, Keep::All) {
             survey.reach.meet_with(&self.survey.reach);
             self.open.retain(|goal| survey.reach.has_node(*goal));
@@ -120,7 +126,7 @@ impl Stages<'_> {
         let mut waiting = self.open.clone();
         while let Some(goal) = waiting.pop_last().filter(|_| !self.budget.is_spent()) {
             let Some(nodes) = window::around(self.cfg, &self.survey, goal, width) else { continue };
-            if !self.open.contains(&goal) || self.was_tried(goal, width) {
+            if !self.open.contains(&goal) || !self.tried.insert((goal, nodes.start)) {
                 continue;
             }
             self.budget.spend(TASK_COST * nodes.len() as u64);
@@ -131,22 +137,17 @@ impl Stages<'_> {
             };
             let mut goals = vec![goal];
             if nodes.start == window::region(self.cfg, goal).start && nodes.len() <= SMALL {
-                goals.extend(waiting.extract_if(within(&nodes), shares_slice));
+                goals.extend(waiting.range(within(&nodes)).copied().filter(shares_slice));
+                goals.iter().for_each(|taken| _ = waiting.remove(taken));
             }
-            let mut attempt =
-                Attempt::new(Task::new(self.cfg, &self.survey, &slice, &goals), nodes);
+            let task = Task::new(self.cfg, &self.survey, &slice, &goals);
+            self.budget.spend(TASK_COST * task.size() as u64);
+            let mut attempt = Attempt::new(task, nodes);
             self.pursue(&mut attempt, CHEAP);
             if goals.iter().any(|goal| self.open.contains(goal)) {
                 attempts.push(attempt);
             }
         }
-    }
-
-    /// Whether a narrower window already reached back to the start of the region.
-    fn was_tried(&self, goal: NodeId, width: usize) -> bool {
-        let distance = goal.index() - window::region(self.cfg, goal).start;
-        self.cfg.graph.node_count() > SMALL
-            && WIDTHS.iter().any(|narrower| (distance..width).contains(narrower))
     }
 
     fn pursue(&mut self, attempt: &mut Attempt, techniques: &[Technique]) {

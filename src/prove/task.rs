@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use implint_lattices::term::{Cond, Expr, Var};
+use implint_lattices::term::{Cond, Expr, Op, Var};
 use implint_lattices::{Domain, State};
 
 use super::survey::Survey;
 use crate::analysis::{self, Slice, Strongest};
 use crate::cfg::paths::{System, Transition};
-use crate::cfg::{Cfg, NodeId, NodeKind};
+use crate::cfg::{Cfg, NodeId};
 
 /// A condition for each place.
 pub type Table = Vec<Cond>;
@@ -28,7 +28,6 @@ pub struct Place {
     pub node: NodeId,
     /// Sorted.
     pub live: Vec<Var>,
-    pub is_head: bool,
     /// Whether it is to be proved unreachable.
     pub is_goal: bool,
 }
@@ -78,7 +77,6 @@ impl Task {
             .map(|(&node, live)| Place {
                 node,
                 live: live.into_iter().filter(|var| slice.variables.contains(var)).collect(),
-                is_head: cfg[node].kind == NodeKind::LoopHead,
                 is_goal: goals.contains(&node),
             })
             .collect();
@@ -109,12 +107,48 @@ impl Task {
         (1..self.places.len()).filter(|place| self.leaving(*place).next().is_some())
     }
 
+    /// The number of comparisons and updates in all steps.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        for step in &self.steps {
+            step.guards
+                .iter()
+                .for_each(|guard| guard.for_each_comparison(&mut |_, _, _| size += 1));
+            size += step.updates.len();
+        }
+        size
+    }
+
+    /// Whether no step multiplies or divides one variable by another.
+    pub fn is_linear(&self) -> bool {
+        !self.steps.iter().any(|step| {
+            let mut found = step.updates.iter().any(|(_, value)| has_product(value));
+            for guard in &step.guards {
+                guard.for_each_comparison(&mut |_, left, right| {
+                    found |= has_product(left) || has_product(right)
+                });
+            }
+            found
+        })
+    }
+
     /// Whether `cond` speaks only of variables that are live at `place`.
     pub fn is_about(&self, place: usize, cond: &Cond) -> bool {
         let mut is_about = true;
         cond.for_each_var(&mut |var| is_about &= self.places[place].live.contains(&var));
         is_about
     }
+}
+
+fn has_product(expr: &Expr) -> bool {
+    let Expr::Binary(op, operands) = expr else { return false };
+    let varies = |operand: &Expr| {
+        let mut varies = false;
+        operand.for_each_var(&mut |_| varies = true);
+        varies
+    };
+    let is_product = !matches!(op, Op::Add | Op::Sub) && operands.iter().all(varies);
+    is_product || operands.iter().any(has_product)
 }
 
 /// Drops the transitions from which no goal can be reached.

@@ -1,6 +1,5 @@
 //! The project's tooling. Each task drives the built `implint` binary as a user would.
 
-mod bench;
 mod binary;
 mod browser;
 mod certificates;
@@ -17,8 +16,6 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cargo xtask")]
 enum Task {
-    /// Measures speed and memory beside the peers
-    Bench(bench::Args),
     /// Drives the HTML report in Chromium
     Browser,
     /// Has z3 check the certificates of the corpus and the suite
@@ -39,7 +36,6 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
-        Task::Bench(args) => bench::run(args),
         Task::Browser => browser::run(),
         Task::Certificates(args) => certificates::run(args),
         Task::Editor(args) => editor::run(args),

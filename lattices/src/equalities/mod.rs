@@ -22,6 +22,9 @@ const MAX_MONOMIALS: usize = 220;
 /// The samples that must confirm an equality above degree 1 after others have determined it.
 const MARGIN: usize = 3;
 
+/// With more non-linear equalities than this the samples are degenerate, and higher degrees add noise.
+const MAX_CURVES: usize = 8;
+
 /// The most bits in a coefficient. Larger ones fit the samples by accident.
 const MAX_BITS: usize = 48;
 
@@ -114,8 +117,11 @@ impl<'a> Search<'a> {
         }
         let lower: Vec<&Polynomial> =
             self.found.iter().filter(|found| found.degree() > 1).collect();
+        if lower.len() > MAX_CURVES {
+            return None;
+        }
         let lower = if kernel.relations.is_empty() { &[] } else { &lower[..] };
-        let span = Span::new(lower, &vars, degree, budget);
+        let span = budget.share(budget.left() / 4, |share| Span::new(lower, &vars, degree, share));
         for relation in &kernel.relations {
             let lead = &columns[relation.column];
             let rest = kernel.independent.iter().map(|&column| &columns[column]);

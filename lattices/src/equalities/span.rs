@@ -6,6 +6,9 @@ use super::field::Residue;
 use crate::Budget;
 use crate::term::{Monomial, Polynomial, Var};
 
+/// What it costs to change one entry of [`Terms`].
+const STEPS_PER_TERM: u64 = 12;
+
 type Terms = BTreeMap<Monomial, Residue>;
 
 /// Sums of multiples of some polynomials, each under its leading monomial, whose coefficient is 1.
@@ -48,7 +51,7 @@ impl Span {
                 self.0.insert(lead, terms);
                 return;
             };
-            budget.spend(known.len() as u64);
+            budget.spend(STEPS_PER_TERM * known.len() as u64);
             for (monomial, &n) in known {
                 let rest = terms.remove(monomial).unwrap_or_default() - factor * n;
                 if rest != Residue::ZERO {

@@ -20,7 +20,7 @@ mod worklist;
 
 use std::ops::Range;
 
-pub use partitioned::{Partitioning, solve_partitioned};
+pub use partitioned::{Partition, Partitioning, solve_partitioned};
 pub use solver::solve;
 pub use strategy::{Strategy, invariants};
 

@@ -30,14 +30,17 @@ pub trait Partitioning {
     fn widen(&self, key: &Self::Key, number: u32, state: &mut Self::State, next: Self::State);
 }
 
+/// A key with its state.
+pub type Partition<P> = (<P as Partitioning>::Key, <P as Partitioning>::State);
+
 /// The partitions that are reached from `start`, in the order in which they were found. Whatever
 /// flows out of one is below the state of its target.
 pub fn solve_partitioned<P: Partitioning>(
     problem: &P,
-    start: (P::Key, P::State),
+    start: Partition<P>,
     most_partitions: usize,
     budget: &mut Budget,
-) -> Result<Vec<(P::Key, P::State)>, Unsolved> {
+) -> Result<Vec<Partition<P>>, Unsolved> {
     let mut table = Table { problem, most_partitions, parts: Vec::new(), numbers: BTreeMap::new() };
     table.number(start.0)?;
     table.parts[0].state = start.1.clone();
@@ -150,7 +153,7 @@ impl<P: Partitioning> Table<'_, P> {
         Ok(number)
     }
 
-    fn solution(&self) -> Vec<(P::Key, P::State)> {
+    fn solution(&self) -> Vec<Partition<P>> {
         let reached = self.parts.iter().filter(|part| !part.state.is_bottom());
         reached.map(|part| (part.key.clone(), part.state.clone())).collect()
     }

@@ -136,6 +136,13 @@ impl<T: PartialEq> Node<T> {
                 (0..WIDTH)
                     .all(|i| a[i] == b[i] || accept(base + i as u32, a[i].as_ref(), b[i].as_ref()))
             }
+            (
+                Some(a @ Node::Branch { children: xs, .. }),
+                Some(b @ Node::Branch { children: ys, .. }),
+            ) if a.range() == b.range() => xs.iter().zip(ys.iter()).all(|(x, y)| {
+                let (x, y) = (x.as_ref(), y.as_ref());
+                Node::same(x, y) || Node::all_differences(x, y, accept)
+            }),
             (Some(a), Some(b)) => {
                 let range = a.range().around(b.range());
                 (0..WIDTH).all(|i| {
@@ -204,32 +211,76 @@ impl<T: Clone + PartialEq> Node<T> {
             return Some(Cow::Borrowed(a));
         }
         let range @ Range { base, shift } = a.range().around(b.range());
-        if let (0, Node::Leaf { values: xs, .. }, Node::Leaf { values: ys, .. }) = (shift, a, b) {
-            let values: [Option<T>; WIDTH] = array::from_fn(|i| match (&xs[i], &ys[i]) {
-                (Some(x), Some(y)) if x == y => Some(x.clone()),
-                (Some(x), Some(y)) => combine(base + i as u32, x, y),
-                (x, y) => x.as_ref().or(y.as_ref()).filter(|_| keep).cloned(),
-            });
-            return match values {
-                _ if values == **xs => Some(Cow::Borrowed(a)),
-                _ if values == **ys => Some(Cow::Borrowed(b)),
-                _ if values.iter().all(Option::is_none) => None,
-                _ => Some(Cow::Owned(Node::Leaf { base, values: Arc::new(values) })),
-            };
+        match (a, b) {
+            (Node::Leaf { values: xs, .. }, Node::Leaf { values: ys, .. }) if shift == 0 => {
+                let merge = |i: usize| match (&xs[i], &ys[i]) {
+                    (Some(x), Some(y)) => combine(base + i as u32, x, y),
+                    (x, y) => x.as_ref().or(y.as_ref()).filter(|_| keep).cloned(),
+                };
+                match merge_slots(xs, ys, PartialEq::eq, merge) {
+                    Merged::Left => Some(Cow::Borrowed(a)),
+                    Merged::Right => Some(Cow::Borrowed(b)),
+                    Merged::New(values) if values.iter().all(Option::is_none) => None,
+                    Merged::New(values) => Some(Cow::Owned(Node::Leaf { base, values })),
+                }
+            }
+            _ => {
+                let (xs, ys) = (a.children(range), b.children(range));
+                let same = |x: &Option<_>, y: &Option<_>| Node::same(x.as_ref(), y.as_ref());
+                let merge = |i: usize| {
+                    Node::merge(xs[i].as_ref(), ys[i].as_ref(), unmatched, combine)
+                        .map(Cow::into_owned)
+                };
+                match merge_slots(&xs, &ys, same, merge) {
+                    Merged::Left => Some(Cow::Borrowed(a)),
+                    Merged::Right => Some(Cow::Borrowed(b)),
+                    Merged::New(children) if children.iter().flatten().count() <= 1 => {
+                        children.iter().flatten().next().cloned().map(Cow::Owned)
+                    }
+                    Merged::New(children) => {
+                        Some(Cow::Owned(Node::Branch { base, shift, children }))
+                    }
+                }
+            }
         }
-        let children: [_; WIDTH] = array::from_fn(|i| {
-            Node::merge(a.child(range, i), b.child(range, i), unmatched, combine)
-        });
-        let is_unchanged = |old: &&Node<T>| {
-            (0..WIDTH).all(|i| Node::same(children[i].as_deref(), old.child(range, i)))
-        };
-        if let Some(old) = [a, b].into_iter().find(is_unchanged) {
-            return Some(Cow::Borrowed(old));
-        }
-        if children.iter().flatten().count() <= 1 {
-            return children.into_iter().flatten().next();
-        }
-        let children = Arc::new(children.map(|child| child.map(Cow::into_owned)));
-        Some(Cow::Owned(Node::Branch { base, shift, children }))
     }
+
+    /// Every [`Node::child`].
+    #[inline]
+    fn children(&self, range: Range) -> Cow<'_, Slots<Node<T>>> {
+        match self {
+            Node::Branch { shift, children, .. } if *shift == range.shift => {
+                Cow::Borrowed(children)
+            }
+            _ => Cow::Owned(Arc::new(array::from_fn(|i| self.child(range, i).cloned()))),
+        }
+    }
+}
+
+enum Merged<T> {
+    Left,
+    Right,
+    New(Slots<T>),
+}
+
+/// Calls `merge` on the slots that differ. Nothing is copied unless the result is new.
+#[inline]
+fn merge_slots<T: Clone>(
+    left: &Slots<T>,
+    right: &Slots<T>,
+    same: impl Fn(&Option<T>, &Option<T>) -> bool,
+    mut merge: impl FnMut(usize) -> Option<T>,
+) -> Merged<T> {
+    let (mut is_left, mut is_right) = (true, true);
+    let mut new: Option<Slots<T>> = None;
+    for index in (0..WIDTH).filter(|index| !same(&left[*index], &right[*index])) {
+        let merged = merge(index);
+        let so_far = if is_left { left } else { right };
+        is_left = is_left && same(&merged, &left[index]);
+        is_right = is_right && same(&merged, &right[index]);
+        if !is_left && !is_right {
+            Arc::make_mut(new.get_or_insert_with(|| so_far.clone()))[index] = merged;
+        }
+    }
+    new.map_or(if is_left { Merged::Left } else { Merged::Right }, Merged::New)
 }
