@@ -183,13 +183,6 @@ impl System {
         }
         live
     }
-
-    /// The transitions that start at `cut`.
-    pub fn leaving(&self, cut: NodeId) -> &[Transition] {
-        let start = self.transitions.partition_point(|transition| transition.from < cut);
-        let rest = &self.transitions[start..];
-        &rest[..rest.partition_point(|transition| transition.from == cut)]
-    }
 }
 
 fn cut_points(

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Problem, Unsolved, solve};
+use super::{Partitioning, Problem, Unsolved, solve, solve_partitioned};
 use crate::{Budget, Lattice};
 
 /// A set of small numbers.
@@ -123,4 +123,51 @@ fn the_recheck_catches_a_result_that_is_no_fixpoint() {
     let run = |steps| solve(&graph, 0..1, Bits(1), &mut Fickle(false), &mut Budget::new(steps));
     assert_eq!(run(100), Err(Unsolved::NotStable(0)));
     assert_eq!(run(1), Err(Unsolved::OutOfBudget));
+}
+
+/// Keeps the states at a node apart by the parity of the steps taken.
+struct ByParity<'a>(&'a [Vec<(Edge, usize)>]);
+
+impl Partitioning for ByParity<'_> {
+    type Key = (usize, bool);
+    type State = Bits;
+
+    fn successors(&self, key: &Self::Key, state: &Bits, _: &mut Budget) -> Vec<(Self::Key, Bits)> {
+        let send = |((turn, mask), target): &(Edge, usize)| {
+            ((*target, !key.1), Bits(state.0.rotate_left(*turn) & mask))
+        };
+        self.0[key.0].iter().map(send).collect()
+    }
+
+    /// Overshoots, so that the descent has work to do.
+    fn widen(&self, _: &Self::Key, _: u32, state: &mut Bits, next: Bits) {
+        state.0 = next.0 | next.0 << 1;
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_partitions_are_closed_under_every_edge(
+        graph in prop::collection::vec(prop::collection::vec(((0..3u32, any::<u16>()), 0..8usize), 1..4), 8)
+    ) {
+        let (problem, budget) = (ByParity(&graph), &mut Budget::new(100_000));
+        let found = solve_partitioned(&problem, ((0, false), Bits(0xFF)), 16, budget).unwrap();
+        let covers = |key, flow: Bits| flow.is_bottom() || found.iter().any(|(k, state)| *k == key && flow.leq(state));
+        prop_assert!(covers((0, false), Bits(0xFF)));
+        for (key, state) in &found {
+            prop_assert!(problem.successors(key, state, budget).into_iter().all(|(key, flow)| covers(key, flow)));
+        }
+    }
+}
+
+#[test]
+fn too_many_partitions_are_no_solution() {
+    let graph = [vec![((0, u16::MAX), 0)]];
+    let solve = |most| {
+        solve_partitioned(&ByParity(&graph), ((0, false), Bits(1)), most, &mut Budget::new(100))
+    };
+    assert_eq!(solve(2).map(|found| found.len()), Ok(2));
+    assert_eq!(solve(1).map(|found| found.len()), Err(Unsolved::OutOfBudget));
 }
