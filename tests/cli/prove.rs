@@ -97,8 +97,8 @@ fn tests_as_candidates() {
         (
             "assume a > 0 and b > 0; while a != b do (if a > b then a := a - b else b := b - a); \
          assert a > 0",
-            "a > 0 and",
-            "a >= 0 and",
+            "assert a > 0",
+            "assert a > 1",
         ),
     ]);
 }
