@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use implint_lattices::Int;
+
 use super::Explorer;
 use super::sample::Sampler;
 use super::space::Start;
@@ -28,6 +30,18 @@ pub struct Hit {
     pub(super) start: Start,
     /// Enough fuel to repeat its runs.
     pub(super) steps: u64,
+}
+
+impl Hit {
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The sum of the sizes of its values.
+    pub fn magnitude(&self) -> Int {
+        let values = self.start.values.iter().chain(&self.start.choices);
+        values.fold(Int::ZERO, |sum, value| sum + value.abs())
+    }
 }
 
 impl<'a> Trial<'a> {

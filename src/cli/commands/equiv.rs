@@ -1,10 +1,196 @@
 //! `implint equiv`.
 
-use crate::cli::{CliError, Status};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::cli::flags::LanguageFlags;
+use crate::cli::source::{self, Source};
+use crate::cli::{CliError, Status, output};
+use crate::equiv::{self, Behaviour, Difference, Doubt, Verdict};
+use crate::options::{Init, Options};
+use crate::report::{Witness, json, terminal_safe};
+use crate::semantics::{Fuel, Outcome};
+use crate::syntax::LineIndex;
+
+const EXAMPLES: &str = "\
+Examples:
+  implint equiv loop.imp unfolded.imp
+  implint equiv model.imp submission.imp --init n=NONNEG --format json";
+
+/// The most printed items that the text shows.
+const MOST_PRINTED: usize = 20;
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// One program; `-` is standard input
+    a: PathBuf,
+    /// The other program
+    b: PathBuf,
+    /// The initial states to cover: zero, x=5,y=-3, x=0..10 or x=POS [default: all]
+    #[arg(long, value_name = "STATES")]
+    init: Option<Init>,
+    /// How to write the result
+    #[arg(long, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    language: LanguageFlags,
+}
 
-pub fn run(_args: Args) -> Result<Status, CliError> {
-    Err(CliError::new("`equiv` is not built yet"))
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    version: u32,
+    verdict: &'static str,
+    witness: Option<&'a Witness>,
+    /// What each program does on the witness.
+    runs: Vec<Run<'a>>,
+    message: &'static str,
+}
+
+#[derive(Serialize)]
+struct Run<'a> {
+    path: &'a str,
+    outcome: &'static str,
+    state: Option<BTreeMap<&'a str, String>>,
+    line: Option<u32>,
+}
+
+pub fn run(args: Args) -> Result<Status, CliError> {
+    if [&args.a, &args.b].iter().all(|path| *path == Path::new("-")) {
+        return Err(CliError::new("only one of the programs can come from standard input"));
+    }
+    let load = |path| source::load(path, args.language.options_for(path)?);
+    let sources = [load(&args.a)?, load(&args.b)?];
+    if sources[0].options.scoping != sources[1].options.scoping {
+        return Err(CliError::new(
+            "the programs are configured with different scoping; give --var-scope and --proc-scope",
+        ));
+    }
+    let programs = sources.each_ref().map(|source| &source.parsed.ast);
+    let options = Options { init: args.init.unwrap_or_default(), ..sources[0].options.clone() };
+    for (name, _) in &options.init.named {
+        if programs.iter().all(|ast| ast.names.find(name).is_none()) {
+            output::note(&format!("neither program has a variable `{name}`, which --init names"));
+        }
+    }
+    let verdict = equiv::decide(programs, &options);
+    let report = Report::new(&verdict, &sources, &options);
+    output::print(&match args.format {
+        Format::Json => json::pretty(&report),
+        Format::Text => text(&report, &verdict, &sources),
+    });
+    Ok(if matches!(verdict, Verdict::Equivalent) { Status::Success } else { Status::Findings })
+}
+
+impl<'a> Report<'a> {
+    fn new(verdict: &'a Verdict, sources: &'a [Source; 2], options: &Options) -> Report<'a> {
+        let (name, message) = match verdict {
+            Verdict::Equivalent if options.init.is_unconstrained() => (
+                "equivalent",
+                "from every initial state both end in the same state, or neither ends normally",
+            ),
+            Verdict::Equivalent => (
+                "equivalent",
+                "from every state of --init both end in the same state, or neither ends normally",
+            ),
+            Verdict::Different(_) => ("different", "this input tells them apart"),
+            Verdict::Unknown(difference) => {
+                ("unknown", doubt(difference.as_ref().and_then(|difference| difference.doubt)))
+            }
+        };
+        let refutation = if let Verdict::Different(found) = verdict { Some(found) } else { None };
+        let runs = refutation.iter().flat_map(|found| sources.iter().zip(&found.behaviours));
+        let runs = runs.map(|(source, behaviour)| Run::new(source, behaviour)).collect();
+        let witness = refutation.map(|found| &found.witness);
+        Report { version: 1, verdict: name, witness, runs, message }
+    }
+}
+
+fn doubt(doubt: Option<Doubt>) -> &'static str {
+    match doubt {
+        None => "found neither a proof nor an input that tells them apart",
+        Some(Doubt::OtherChoices) => {
+            "they differ when each `?` gives both the same value, but other values might make up for it"
+        }
+        Some(Doubt::OnlyOutput) => {
+            "they print different things, but no input was found on which their final states differ"
+        }
+        Some(Doubt::Unfinished) => {
+            "on this input one ends, and the other is not proved to end or not"
+        }
+    }
+}
+
+impl<'a> Run<'a> {
+    fn new(source: &'a Source, behaviour: &'a Behaviour) -> Run<'a> {
+        let (outcome, state, line) = match behaviour {
+            Behaviour::Ends { state, .. } => {
+                let state = state.iter().map(|(name, value)| (*name, value.to_string()));
+                (Outcome::Terminated.name(), Some(state.collect()), None)
+            }
+            Behaviour::Stops(outcome) | Behaviour::Unfinished(outcome) => {
+                (outcome.name(), None, line(source, *outcome))
+            }
+            Behaviour::Diverges => ("never-ends", None, None),
+        };
+        Run { path: &source.path, outcome, state, line }
+    }
+}
+
+fn line(source: &Source, outcome: Outcome) -> Option<u32> {
+    outcome.span().map(|span| LineIndex::new(&source.text).position(span.start).0)
+}
+
+fn text(report: &Report, verdict: &Verdict, sources: &[Source; 2]) -> String {
+    let mut lines = vec![format!("{}: {}", report.verdict, report.message)];
+    if let Verdict::Different(difference) | Verdict::Unknown(Some(difference)) = verdict {
+        lines.push(format!("  {}", flags(&difference.witness)));
+        for (side, source) in sources.iter().enumerate() {
+            lines.push(format!("  {} {}", source.path, conduct(source, difference, side)));
+        }
+    }
+    lines.iter().map(|line| format!("{}\n", terminal_safe(line))).collect()
+}
+
+/// The input, as `run` takes it.
+fn flags(witness: &Witness) -> String {
+    let init: Vec<_> = witness.init.iter().map(|(name, value)| format!("{name}={value}")).collect();
+    let init = if init.is_empty() { "zero".to_owned() } else { init.join(",") };
+    // Of all that a name may hold, only a prime means something to a shell.
+    let init = if init.contains('\'') { format!("\"{init}\"") } else { init };
+    match witness.choices.join(",") {
+        choices if choices.is_empty() => format!("--init {init}"),
+        choices => format!("--init {init} --choices {choices}"),
+    }
+}
+
+/// What one of the programs does, as far as the other does not.
+fn conduct(source: &Source, difference: &Difference, side: usize) -> String {
+    match (&difference.behaviours[side], &difference.behaviours[1 - side]) {
+        (Behaviour::Ends { state, output }, Behaviour::Ends { state: other, .. }) => {
+            let own = state.iter().filter(|(name, value)| other.get(*name) != Some(value));
+            let own: Vec<_> = own.map(|(name, value)| format!("{name} = {value}")).collect();
+            match output.len() {
+                _ if !own.is_empty() => format!("ends with {}", own.join(", ")),
+                0 => "prints nothing".to_owned(),
+                ..=MOST_PRINTED => format!("prints {}", output.join(", ")),
+                _ => format!("prints {}, ...", output[..MOST_PRINTED].join(", ")),
+            }
+        }
+        (Behaviour::Ends { .. }, _) => "ends normally".to_owned(),
+        (Behaviour::Stops(outcome), _) => {
+            let line = line(source, *outcome).unwrap_or(1);
+            format!("stops at line {line}: {}", outcome.describe(Fuel::DEFAULT))
+        }
+        (Behaviour::Diverges, _) => "never ends".to_owned(),
+        (Behaviour::Unfinished(_), _) => "runs out of fuel".to_owned(),
+    }
 }
