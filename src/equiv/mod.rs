@@ -42,12 +42,19 @@ pub fn decide<'a>(programs: [&'a Ast; 2], options: &Options) -> Verdict<'a> {
             Some(difference) if difference.doubt != Some(Doubt::Unfinished) => {
                 Verdict::Unknown(Some(difference))
             }
-            _ if symbolic::proves(pair, symbolic::DEAR) || product::proves(pair) => {
-                Verdict::Equivalent
-            }
+            _ if proves_dearly(pair) => Verdict::Equivalent,
             doubtful => Verdict::Unknown(doubtful),
         }
     })
+}
+
+/// Which loop is unfolded first can decide a proof, so both orders are tried.
+fn proves_dearly(pair: Pair) -> bool {
+    let swapped = Pair { programs: [pair.programs[1], pair.programs[0]], ..pair };
+    symbolic::proves(swapped, symbolic::CHEAP)
+        || symbolic::proves(pair, symbolic::DEAR)
+        || symbolic::proves(swapped, symbolic::DEAR)
+        || product::proves(pair)
 }
 
 #[derive(Clone, Copy)]

@@ -32,10 +32,6 @@ impl<'a> Denotation<'a> {
         Denotation { ast, scoping, costs: Costs::of(ast), program, bodies }
     }
 
-    pub fn run(&self, input: &Input, fuel: Fuel) -> Run {
-        self.run_with(input, fuel, Hooks::default())
-    }
-
     pub fn run_with(&self, input: &Input, fuel: Fuel, hooks: Hooks) -> Run {
         let machine = Machine::new(self.ast, &self.costs, self.scoping, input, fuel, hooks);
         with_room(|| machine.run(|m| (self.program)(m, &self.bodies)))

@@ -37,6 +37,7 @@ impl Fuel {
     }
 
     /// Fuel for one of many trials. What ends within it ends alike with the default.
+    #[cfg(test)]
     pub const fn trial(steps: u64) -> Fuel {
         Fuel { steps, depth: 20_000, bits: 4096, ..Fuel::DEFAULT }
     }

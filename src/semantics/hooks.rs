@@ -18,7 +18,7 @@ pub struct Hooks<'a> {
     pub tracer: Option<&'a mut Tracer<'a>>,
 }
 
-type Observer<'a> = dyn FnMut(Point, &Store) -> ControlFlow<()> + 'a;
+pub type Observer<'a> = dyn FnMut(Point, &Store) -> ControlFlow<()> + 'a;
 type Tracer<'a> = dyn FnMut(Event, &Store) + 'a;
 
 impl<'a> Hooks<'a> {

@@ -24,7 +24,7 @@ pub use denotational::Denotation;
 pub use expressions::{apply, compare};
 pub use fuel::{Fuel, Resource};
 pub use globals::globals;
-pub use hooks::{Answer, Choice, Event, Hooks, Phrase, Point, Rule};
+pub use hooks::{Answer, Choice, Event, Hooks, Observer, Phrase, Point, Rule};
 pub use memory::{Memory, Store};
 pub use outcome::{Outcome, Run};
 pub use structural::Pending;

@@ -20,6 +20,8 @@ mod region;
 mod simulate;
 mod stages;
 mod starts;
+#[cfg(test)]
+mod tests;
 mod trap;
 
 pub use evidence::{Line, Proof};

@@ -3,7 +3,6 @@
 use implint_lattices::Int;
 use implint_lattices::term::{Cond, Expr};
 
-use crate::cfg::NodeId;
 use crate::report::{Termination, Witness};
 use crate::syntax::{Name, StmtId};
 
@@ -27,8 +26,6 @@ pub struct Cycle {
     pub kind: Kind,
     /// The loop, or the procedure's body.
     pub stmt: StmtId,
-    /// The loop's head, or the procedure's entry.
-    pub head: NodeId,
     pub status: Status,
 }
 

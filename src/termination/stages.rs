@@ -244,12 +244,7 @@ impl<'a> Stages<'a> {
         let verdict = self.verdict();
         let cycles = self.extents.iter().zip(self.statuses);
         let mut cycles: Vec<Cycle> = cycles
-            .map(|(extent, status)| Cycle {
-                kind: extent.kind,
-                stmt: extent.stmt,
-                head: extent.head,
-                status,
-            })
+            .map(|(extent, status)| Cycle { kind: extent.kind, stmt: extent.stmt, status })
             .collect();
         cycles.sort_by_key(|cycle| {
             let goodness = match &cycle.status {

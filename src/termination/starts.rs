@@ -220,7 +220,7 @@ fn way_into(
 }
 
 /// Some ways from the head back to it that pass no cut point twice.
-pub fn cycles<'m>(moves: &'m Moves, head: NodeId) -> Vec<Vec<&'m Transition>> {
+pub fn cycles(moves: &Moves, head: NodeId) -> Vec<Vec<&Transition>> {
     let mut found = Vec::new();
     let mut open: Vec<Vec<&Transition>> = vec![Vec::new()];
     for _ in 0..16 * MOST_CYCLES {

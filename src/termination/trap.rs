@@ -24,6 +24,9 @@ const MOST_SOURCES: usize = 10;
 /// The values of a region's variables at each cut point, on the tail of one run.
 pub type Samples = BTreeMap<NodeId, Vec<Vec<Int>>>;
 
+/// A way to make conditions from the states at a cut point.
+type Guess<'a> = dyn Fn(&[Vec<Int>], &mut Budget) -> Vec<Cond> + 'a;
+
 /// The paths of a region, with each `?` as the variable of [`choice_at`]. The state and those
 /// variables then determine the path.
 pub struct Moves {
@@ -106,7 +109,7 @@ impl Trap {
         budget.spend(50 * paths.len() as u64);
         let mut trap = Trap { conds: Guesses::new(), policy, paths };
         let guesser = Guesser { region, tested: region.tested(MOST_SOURCES) };
-        let kinds: [&dyn Fn(&[Vec<Int>], &mut Budget) -> Vec<Cond>; 4] = [
+        let kinds: [&Guess; 4] = [
             &|_, _| Vec::new(),
             &|states, budget| guesser.true_of(guesser.simple(), states, budget),
             &|states, budget| guesser.true_of(guesser.rich(states), states, budget),

@@ -115,16 +115,6 @@ impl<'a> Explorer<'a> {
         let _ = plan.stages.into_iter().try_for_each(|stage| search.carry_out(stage));
     }
 
-    /// Searches deeply for a start that `accepts`, and shrinks it.
-    pub fn find(&self, aim: Aim, accepts: &mut dyn FnMut(&mut Trial) -> bool) -> Option<Hit> {
-        let mut hit = None;
-        self.explore(aim, self.plan(Effort::Deep), &mut |trial| {
-            hit = accepts(trial).then(|| trial.hit());
-            stop_if(hit.is_some())
-        });
-        Some(self.shrink(&hit?, &mut self.shrinking_budget(1), accepts))
-    }
-
     /// A trial that repeats a hit.
     pub fn replay(&self, hit: &Hit) -> Trial<'_> {
         Trial::replaying(self, hit.start.clone(), hit.steps)

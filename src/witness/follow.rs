@@ -1,7 +1,7 @@
 //! Concolic execution: follows a run, and records how its decisions depend on its inputs.
 
 use implint_lattices::Int;
-use implint_lattices::term::{Cond, Expr, Op, Rel};
+use implint_lattices::term::{Op, Rel};
 
 use super::Explorer;
 use super::path::{Path, Site, Value};
@@ -9,7 +9,7 @@ use super::space::Start;
 use crate::report::CheckKind;
 use crate::semantics::Memory;
 use crate::syntax::{
-    AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, CompareOp, Name, PrintItem, Span, Stmt, StmtId,
+    AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, CompareOp, PrintItem, Span, Stmt, StmtId,
 };
 
 /// What the search wants of a run. It only orders the attempts: the judge decides.
@@ -19,8 +19,6 @@ pub enum Aim<'a> {
     Coverage,
     /// To fail a check of which this function says yes.
     Checks(&'a dyn Fn(CheckKind, Span) -> bool),
-    /// To satisfy `cond` at a test of a loop. `Var(i)` is `names[i]`.
-    LoopState { test: StmtId, cond: &'a Cond, names: &'a [Name] },
     /// That two programs end in different states.
     Difference,
 }
@@ -96,13 +94,13 @@ impl Follower<'_> {
                 branch.map_or(Some(()), |branch| self.execute(branch))?;
             }
             Stmt::While { cond, body } => {
-                while self.test(id, cond)? {
+                while self.test(cond)? {
                     self.execute(body)?;
                 }
             }
             Stmt::Repeat { body, until } => {
                 self.execute(body)?;
-                while !self.test(id, until)? {
+                while !self.test(until)? {
                     self.execute(body)?;
                 }
             }
@@ -161,14 +159,8 @@ impl Follower<'_> {
         Some(())
     }
 
-    fn test(&mut self, id: StmtId, cond: BExprId) -> Option<bool> {
+    fn test(&mut self, cond: BExprId) -> Option<bool> {
         self.fuel = self.fuel.checked_sub(1)?;
-        if let Aim::LoopState { test, cond: wanted, names } = self.aim
-            && test == id
-            && self.satisfies(wanted, names, &mut self.site(self.ast[id].span, 0)) == Some(true)
-        {
-            return None;
-        }
         self.truth(cond, false)
     }
 
@@ -234,33 +226,6 @@ impl Follower<'_> {
     fn choose(&mut self) -> Int {
         self.choices_made += 1;
         self.choices.get(self.choices_made - 1).cloned().unwrap_or_default()
-    }
-
-    /// Evaluates the condition of the aim. `site` counts its comparisons.
-    fn satisfies(&mut self, cond: &Cond, names: &[Name], site: &mut Site) -> Option<bool> {
-        match cond {
-            Cond::Compare(rel, a, b) => {
-                let (a, b) = (self.term(a, names)?, self.term(b, names)?);
-                site.part += 1;
-                Some(self.path.compare(*site, &a, *rel, &b, true))
-            }
-            Cond::And(parts) | Cond::Or(parts) => {
-                let unit = Some(matches!(cond, Cond::And(_)));
-                let mut truths = parts.iter().map(|part| self.satisfies(part, names, site));
-                truths.find(|truth| *truth != unit).unwrap_or(unit)
-            }
-        }
-    }
-
-    fn term(&mut self, expr: &Expr, names: &[Name]) -> Option<Value> {
-        match expr {
-            Expr::Const(n) => Some(Value::constant(n.clone())),
-            Expr::Var(var) => Some(self.memory[names[var.index()]].clone()),
-            Expr::Binary(op, operands) => {
-                let (a, b) = (self.term(&operands[0], names)?, self.term(&operands[1], names)?);
-                self.path.operation(*op, &a, &b)
-            }
-        }
     }
 }
 

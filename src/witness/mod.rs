@@ -1,4 +1,4 @@
-//! The search for runs that do something: fail a check, reach a state, or tell two programs apart.
+//! The search for runs that do something: fail a check, or tell two programs apart.
 //!
 //! An [`Explorer`] proposes starts, by sampling and by solving path constraints, and a judge runs
 //! each in the concrete semantics. So the search may be as rough as it likes: only a real run
@@ -16,7 +16,7 @@ mod space;
 mod tests;
 mod trial;
 
-pub use explorer::{Explorer, Plan};
+pub use explorer::Explorer;
 pub use follow::Aim;
 pub use trial::{Hit, Trial};
 
@@ -24,15 +24,13 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::ControlFlow;
 
-use implint_lattices::Int;
-use implint_lattices::term::{Cond, Var};
 use rustc_hash::FxHashSet;
 
 use crate::options::Init;
 use crate::report::{CheckKind, Witness};
-use crate::semantics::{Input, Outcome, Point, Store};
+use crate::semantics::{Outcome, Point};
 use crate::stack::with_room;
-use crate::syntax::{Ast, Name, Origin, Scoping, Span, Stmt, StmtId};
+use crate::syntax::{Ast, Origin, Scoping, Span, Stmt};
 
 /// How hard to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,8 +45,6 @@ pub enum Effort {
 #[derive(Clone, Debug)]
 pub struct Found {
     pub witness: Witness,
-    /// The same start, as the semantics take it.
-    pub input: Input,
     /// The statements that it executes; of a long run, the first and the last.
     pub trace: Vec<Span>,
 }
@@ -83,37 +79,10 @@ pub fn search(
             let hit = budget.share(budget.left() / (hits.len() - index) as u64, |budget| {
                 explorer.shrink(hit, budget, &mut |trial| fails(trial.run(0).outcome))
             });
-            let (outcome, replayed) = replay(&explorer, ast, &hit, Aim::Coverage, |_, _| false);
+            let (outcome, replayed) = replay(&explorer, ast, &hit);
             found.extend(fails(outcome).then_some((*check, replayed)));
         }
         targets.iter().map(|target| found.get(target).cloned()).collect()
-    })
-}
-
-/// A small run from `init` that comes to a test of the loop `loop_stmt` in a state that satisfies
-/// `cond`, whose `Var(name.index())` is the variable `name` in scope there.
-pub fn reach(
-    ast: &Ast,
-    scoping: Scoping,
-    init: &Init,
-    loop_stmt: StmtId,
-    cond: &Cond,
-) -> Option<Found> {
-    let names: Vec<Name> = ast.names.iter().collect();
-    let arrives = |point, store: &Store| {
-        let value = |var: Var| -> Int { store[names[var.index()]].clone() };
-        point == Point::Test(loop_stmt) && cond.eval(&value) == Some(true)
-    };
-    let mut judge = |trial: &mut Trial| {
-        let run = trial.observe(0, &mut |point, store| stop_if(arrives(point, store)));
-        matches!(run.outcome, Outcome::Interrupted(_))
-    };
-    with_room(|| {
-        let explorer = Explorer::new(&[ast], scoping, init);
-        let aim = Aim::LoopState { test: loop_stmt, cond, names: &names };
-        let hit = explorer.find(aim, &mut judge)?;
-        let (outcome, found) = replay(&explorer, ast, &hit, aim, arrives);
-        matches!(outcome, Outcome::Interrupted(_)).then_some(found)
     })
 }
 
@@ -132,19 +101,13 @@ fn stop_if(stops: bool) -> ControlFlow<()> {
     if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
 
-/// Runs a hit as `implint run` would, until it ends or `arrives`.
-fn replay(
-    explorer: &Explorer,
-    ast: &Ast,
-    hit: &Hit,
-    aim: Aim,
-    arrives: impl Fn(Point, &Store) -> bool,
-) -> (Outcome, Found) {
+/// Runs a hit as `implint run` would.
+fn replay(explorer: &Explorer, ast: &Ast, hit: &Hit) -> (Outcome, Found) {
     /// A trace keeps this many statements from each end.
     const KEPT: usize = 25;
     let (mut first, mut last) = (Vec::new(), VecDeque::new());
     let mut trial = explorer.replay(hit);
-    let run = trial.observe(0, &mut |point, store| {
+    let run = trial.observe(0, &mut |point, _| {
         let node = &ast[point.stmt()];
         let is_compound =
             matches!(node.kind, Stmt::While { .. } | Stmt::Repeat { .. } | Stmt::Block(_));
@@ -160,9 +123,9 @@ fn replay(
                 }
             }
         }
-        stop_if(arrives(point, store))
+        ControlFlow::Continue(())
     });
     first.extend(last);
-    let found = Found { witness: explorer.witness(hit, aim), input: trial.input(0), trace: first };
+    let found = Found { witness: explorer.witness(hit, Aim::Coverage), trace: first };
     (run.outcome, found)
 }

@@ -1,8 +1,6 @@
-use implint_lattices::term::{Expr, Rel};
-
 use super::*;
 use crate::generate::{self, Shape};
-use crate::semantics::{self, Fuel};
+use crate::semantics::{self, Fuel, Input};
 use crate::syntax::{AExpr, ParseOptions, parse};
 
 fn tree(text: &str) -> Ast {
@@ -86,30 +84,6 @@ fn the_initial_states_are_respected() {
     assert_eq!(witness("x=NEG,y=4", "z := y; assert x > 0").as_deref(), Some("x=-1,y=4 |"));
     assert_eq!(witness("x=NONNULL", "assert x != 0"), None);
     assert_eq!(witness("zero", "assert x = 0"), None);
-}
-
-#[test]
-fn a_loop_is_reached_in_a_given_state() {
-    let ast = tree("x := 3 * y + 1; while x != 0 do skip");
-    let is_loop = |id: &StmtId| matches!(ast[*id].kind, Stmt::While { .. });
-    let the_loop = ast.stmts().find(is_loop).unwrap();
-    let x = Expr::Var(Var(ast.names.find("x").unwrap().index() as u32));
-    let reach = |n: i64| {
-        let cond = Cond::compare(x.clone(), Rel::Eq, n);
-        reach(&ast, Scoping::default(), &Init::default(), the_loop, &cond)
-    };
-    assert_eq!(shown(&reach(-2999).unwrap().witness), "y=-1000 |");
-    assert!(reach(3).is_none());
-}
-
-#[test]
-fn two_programs_are_told_apart_at_one_value() {
-    let (a, b) = (tree("y := x"), tree("if 2 * x = 9422 then y := 0 else y := x"));
-    let explorer = Explorer::new(&[&a, &b], Scoping::default(), &Init::default());
-    let y = [&a, &b].map(|ast| ast.names.find("y").unwrap());
-    let differs = &mut |trial: &mut Trial| trial.run(0).value(y[0]) != trial.run(1).value(y[1]);
-    let hit = explorer.find(Aim::Difference, differs).unwrap();
-    assert_eq!(shown(&explorer.witness(&hit, Aim::Difference)), "x=4711 |");
 }
 
 #[test]

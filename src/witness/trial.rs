@@ -1,13 +1,11 @@
 //! One start, put to the concrete semantics.
 
-use std::ops::ControlFlow;
-
 use implint_lattices::Int;
 
 use super::Explorer;
 use super::sample::Sampler;
 use super::space::Start;
-use crate::semantics::{Fuel, Hooks, Input, Outcome, Point, Resource, Run, Store};
+use crate::semantics::{Fuel, Hooks, Input, Observer, Outcome, Resource, Run};
 
 /// A start for a judge to run. Its choices are decided as the runs ask for them.
 pub struct Trial<'a> {
@@ -67,11 +65,7 @@ impl<'a> Trial<'a> {
     }
 
     /// Runs a program under an observer.
-    pub fn observe(
-        &mut self,
-        program: usize,
-        observer: &mut dyn FnMut(Point, &Store) -> ControlFlow<()>,
-    ) -> Run {
+    pub fn observe(&mut self, program: usize, observer: &mut Observer) -> Run {
         self.run_with(program, Some(observer))
     }
 
@@ -91,11 +85,7 @@ impl<'a> Trial<'a> {
         Hit { start, steps: if self.was_cut { self.fuel } else { self.steps } }
     }
 
-    fn run_with(
-        &mut self,
-        program: usize,
-        mut observer: Option<&mut dyn FnMut(Point, &Store) -> ControlFlow<()>>,
-    ) -> Run {
+    fn run_with(&mut self, program: usize, mut observer: Option<&mut Observer>) -> Run {
         /// What setting up a run costs, in steps, whatever the program.
         const OVERHEAD: u64 = 60;
         let input = self.input(program);

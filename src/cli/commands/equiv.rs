@@ -181,7 +181,7 @@ fn conduct(source: &Source, difference: &Difference, side: usize) -> String {
             match output.len() {
                 _ if !own.is_empty() => format!("ends with {}", own.join(", ")),
                 0 => "prints nothing".to_owned(),
-                ..=MOST_PRINTED => format!("prints {}", output.join(", ")),
+                1..=MOST_PRINTED => format!("prints {}", output.join(", ")),
                 _ => format!("prints {}, ...", output[..MOST_PRINTED].join(", ")),
             }
         }

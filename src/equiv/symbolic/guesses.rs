@@ -1,5 +1,6 @@
 //! Guesses at what stays true in loops, beyond the equality of variables.
 
+use implint_lattices::Int;
 use implint_lattices::term::{Cond, Polynomial, Rel, Var};
 
 use super::Engine;
@@ -10,6 +11,7 @@ use super::terms::{Value, compare, equal};
 /// With more slots than this, guesses about pairs of them would be too many.
 const FEW_SLOTS: usize = 8;
 const MOST_GUESSES: usize = 80;
+const HIGHEST_DEGREE: usize = 3;
 
 impl<'a> Engine<'a> {
     /// Conditions on `symbols`, which are numbered from `first_slot` and start with the values `first`.
@@ -42,9 +44,8 @@ impl<'a> Engine<'a> {
         if let Some(next) = next.collect::<Option<Vec<State>>>() {
             let next = slots(runners, next.iter());
             let steps = next.iter().zip(symbols).map(|(after, before)| &**after - &**before);
-            let steady =
-                steps.zip(&moved).filter(|(step, _)| step.vars().all(|it| it < first_slot));
-            guesses.extend(proportions(&steady.collect::<Vec<_>>()));
+            let motion = Motion { first_slot, first, moved: &moved, steps: steps.collect() };
+            guesses.extend((0..moved.len()).filter_map(|slot| motion.sum(slot)));
         }
         self.tactic = tactic;
         if moved.len() <= FEW_SLOTS {
@@ -68,15 +69,36 @@ impl<'a> Engine<'a> {
 /// A value that a loop tests seldom goes far past the point where the test changes.
 fn near_zero(tested: &Polynomial) -> [Cond; 4] {
     [(Rel::Ge, 0), (Rel::Le, 0), (Rel::Ge, -1), (Rel::Le, 1)]
-        .map(|(rel, bound)| compare(tested, rel, &implint_lattices::Int::from(bound).into()))
+        .map(|(rel, bound)| compare(tested, rel, &Int::from(bound).into()))
 }
 
-/// Slots that each round changes by a fixed step have moved in proportion to their steps.
-fn proportions(steady: &[(Polynomial, &Polynomial)]) -> Vec<Cond> {
-    let counter = steady.iter().find(|(step, _)| step.as_constant().is_some_and(|n| !n.is_zero()));
-    let Some((unit, counted)) = counter else { return Vec::new() };
-    let proportion = |(step, moved): &(Polynomial, &Polynomial)| {
-        Some(equal(&moved.checked_mul(unit)?, &counted.checked_mul(step)?))
-    };
-    steady.iter().filter_map(proportion).collect()
+/// How the slots change.
+struct Motion<'a> {
+    first_slot: Var,
+    first: &'a [Value],
+    /// Since the loop was entered.
+    moved: &'a [Polynomial],
+    /// In one round.
+    steps: Vec<Polynomial>,
+}
+
+impl Motion<'_> {
+    /// If the steps of `slot` form an arithmetic series, it has moved by the number of rounds times
+    /// the mean of the first step and the last. A slot with a constant step counts the rounds.
+    fn sum(&self, slot: usize) -> Option<Cond> {
+        let counts = |step: &Polynomial| step.as_constant().is_some_and(|n| !n.is_zero());
+        let counter = self.steps.iter().position(counts)?;
+        let step_with = |value: &dyn Fn(usize, Var) -> Polynomial| {
+            self.steps[slot].substitute(&mut |var| {
+                let slot = var.index().checked_sub(self.first_slot.index());
+                slot.filter(|it| *it < self.steps.len()).map_or(var.into(), |it| value(it, var))
+            })
+        };
+        let first = step_with(&|slot, _| (*self.first[slot]).clone())?;
+        let last = step_with(&|slot, var| &Polynomial::from(var) - &self.steps[slot])?;
+        let twice = &self.moved[slot] + &self.moved[slot];
+        let total = self.moved[counter].checked_mul(&(&first + &last))?;
+        let sum = twice.checked_mul(&self.steps[counter])?;
+        (total.degree() <= HIGHEST_DEGREE).then(|| equal(&sum, &total))
+    }
 }

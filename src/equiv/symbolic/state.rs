@@ -56,7 +56,9 @@ impl State {
             _ => all_own.clone(),
         };
         let mut size = self.store.len() as u64;
-        [&all_own, &all_others].map(|cond| cond.for_each_comparison(&mut |_, _, _| size += 20));
+        for cond in [&all_own, &all_others] {
+            cond.for_each_comparison(&mut |_, _, _| size += 20);
+        }
         if !terms.budget.spend(size) {
             return self;
         }

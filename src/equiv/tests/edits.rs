@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::tree;
-use crate::syntax::{AExpr, ArithOp, BExpr, Span, Stmt, print};
+use crate::syntax::{AExpr, ArithOp, BExpr, Span, Stmt, StmtId, print};
 
 fn replaced(text: &str, span: Span, new: &str) -> String {
     format!("{}({new}){}", &text[..span.start as usize], &text[span.end as usize..])
@@ -12,7 +12,7 @@ fn replaced(text: &str, span: Span, new: &str) -> String {
 /// `text` with a law applied to one statement, by preference a compound one.
 pub fn rewritten(text: &str, rng: &mut Rng) -> String {
     let ast = tree(text);
-    let weight = |id| match ast[id].kind {
+    let weight = |id: StmtId| match ast[id].kind {
         Stmt::Seq(_) => 0,
         Stmt::While { .. } => 8,
         Stmt::If { .. } => 4,

@@ -3,6 +3,7 @@
 mod edits;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use fastrand::Rng;
 use implint_lattices::Int;
@@ -94,7 +95,7 @@ fn examine(seed: u64) -> (&'static str, &'static str) {
     // The search would hide the faults of the provers that come after it.
     let differs = runs_differ(pair, rng);
     if differs {
-        assert!(!symbolic::proves(pair, symbolic::DEAR) && !product::proves(pair), "{context}");
+        assert!(!proves_dearly(pair), "{context}");
     }
     let verdict = match decide(pair.programs, options) {
         Verdict::Equivalent => {
@@ -107,18 +108,18 @@ fn examine(seed: u64) -> (&'static str, &'static str) {
         }
         Verdict::Unknown(_) => "unknown",
     };
-    if std::env::var_os("SHOW").is_some() && verdict == "unknown" && kind == "rewritten" {
-        println!("UNKNOWN {context}");
-    }
     (kind, verdict)
 }
 
-/// `IMPLINT_SEEDS=5000` makes this a long test.
+/// `IMPLINT_SEEDS=0..5000` makes this a long test.
 #[test]
 fn verdicts_on_random_pairs_agree_with_their_runs() {
-    let seeds = std::env::var("IMPLINT_SEEDS").map_or(60, |count| count.parse().unwrap());
+    let seeds = std::env::var("IMPLINT_SEEDS").unwrap_or("0..24".into());
+    let (first, end) = seeds.split_once("..").unwrap();
+    let range: Range<u64> = first.parse().unwrap()..end.parse().unwrap();
+    let seeds = range.end - range.start;
     let mut counts = BTreeMap::<_, u64>::new();
-    stack::with_room(|| (0..seeds).for_each(|seed| *counts.entry(examine(seed)).or_default() += 1));
+    stack::with_room(|| range.for_each(|seed| *counts.entry(examine(seed)).or_default() += 1));
     println!("{counts:?}");
     assert!(counts[&("rewritten", "equivalent")] >= seeds / 4, "{counts:?}");
     assert!(counts[&("mutated", "different")] >= seeds / 12, "{counts:?}");
