@@ -53,11 +53,20 @@ pub enum Doubt {
 /// A difference that refutes their equivalence, or else the least doubtful one.
 pub fn find<'a>(pair: Pair<'a, '_>) -> Option<Difference<'a>> {
     let explorer = Explorer::new(&pair.programs, pair.options.scoping, &pair.options.init);
+    let found = find_with(pair, &explorer);
+    if found.as_ref().is_some_and(|found| found.doubt.is_none()) {
+        return found;
+    }
+    let nearby = explorer.near_changes().and_then(|explorer| find_with(pair, &explorer));
+    found.into_iter().chain(nearby).min_by_key(|difference| difference.doubt)
+}
+
+fn find_with<'a>(pair: Pair<'a, '_>, explorer: &Explorer<'a>) -> Option<Difference<'a>> {
     let globals = pair.programs.map(semantics::globals);
     let has_free_choices = pair.programs.into_iter().any(chooses_freely);
     let is_determined =
         pair.programs.map(|ast| !(chooses_freely(ast) || (has_free_choices && reads(ast))));
-    let search = Search { pair, explorer: &explorer, globals, is_determined };
+    let search = Search { pair, explorer, globals, is_determined };
     let mut suspects: Vec<(Option<Doubt>, Int, Hit)> = Vec::new();
     explorer.explore(Aim::Difference, explorer.plan(Effort::Deep), &mut |trial| {
         let Some(doubt) = search.judge(trial) else { return ControlFlow::Continue(()) };

@@ -18,7 +18,7 @@ pub use difference::{Behaviour, Difference, Doubt};
 use std::collections::BTreeSet;
 
 use crate::options::{DomainName, Init, Options};
-use crate::syntax::Ast;
+use crate::syntax::{Ast, print};
 use crate::{semantics, stack};
 
 #[derive(Debug)]
@@ -34,7 +34,9 @@ pub fn decide<'a>(programs: [&'a Ast; 2], options: &Options) -> Verdict<'a> {
     let options = &Options { domain: DomainName::Auto, witnesses: false, ..options.clone() };
     let pair = Pair { programs, options };
     stack::with_room(|| {
-        if symbolic::proves(pair, symbolic::CHEAP) {
+        // No budget limits this, so a program of any size is equivalent to its reformatted self.
+        let [a, b] = programs.map(|ast| print::stmt(ast, ast.root));
+        if a == b || symbolic::proves(pair, symbolic::CHEAP) {
             return Verdict::Equivalent;
         }
         match difference::find(pair) {

@@ -1,5 +1,6 @@
 //! The stages of a search, and their budgets.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
@@ -8,7 +9,7 @@ use implint_lattices::Budget;
 use super::directed::Frontier;
 use super::follow::{Aim, follow};
 use super::sample::Sampler;
-use super::space::{Space, Start};
+use super::space::{Space, Start, literals};
 use super::{Effort, Hit, Trial, stop_if};
 use crate::options::Init;
 use crate::report::Witness;
@@ -69,6 +70,19 @@ impl<'a> Explorer<'a> {
             size,
             denotations: small.map(|ast| Denotation::new(ast, scoping)).collect(),
         }
+    }
+
+    /// An explorer of the same two programs that samples only the literals which one has more often
+    /// than the other, if there are such. Among many literals, those are where they may part.
+    pub fn near_changes(mut self) -> Option<Explorer<'a>> {
+        let mut surplus = BTreeMap::<_, i64>::new();
+        for (ast, sign) in self.programs.iter().zip([1, -1]) {
+            literals(ast).for_each(|n| *surplus.entry(n).or_default() += sign);
+        }
+        surplus.retain(|_, count| *count != 0);
+        let is_narrower = !surplus.is_empty() && 4 * surplus.len() < self.space.constants.len();
+        self.space.constants = surplus.into_keys().collect();
+        is_narrower.then_some(self)
     }
 
     /// The plan for `effort`. Long runs are planned only where a constant suggests a long loop.

@@ -45,14 +45,7 @@ impl<'a> Space<'a> {
         let globals = (programs.iter())
             .map(|ast| globals(ast).into_iter().map(|x| (x, index(&ast.names[x]))).collect())
             .collect();
-        let literals = |ast: &&'a Ast| {
-            let ast = *ast;
-            ast.aexprs().filter_map(move |id| match &ast[id].kind {
-                AExpr::Literal(n) => Some(n.abs()),
-                _ => None,
-            })
-        };
-        let mut constants: Vec<Int> = programs.iter().flat_map(literals).collect();
+        let mut constants: Vec<Int> = programs.iter().flat_map(|ast| literals(ast)).collect();
         constants.push(Int::ONE);
         constants.sort_unstable();
         constants.dedup();
@@ -72,4 +65,11 @@ impl<'a> Space<'a> {
         let counts = self.constants.iter().chain(bounds).filter_map(|n| n.abs().to_i64());
         counts.filter(|n| *n <= COUNTABLE).max().unwrap_or(1).unsigned_abs()
     }
+}
+
+pub fn literals(ast: &Ast) -> impl Iterator<Item = Int> {
+    ast.aexprs().filter_map(|id| match &ast[id].kind {
+        AExpr::Literal(n) => Some(n.abs()),
+        _ => None,
+    })
 }

@@ -176,6 +176,22 @@ fn what_is_no_refutation_stays_unknown() {
 }
 
 #[test]
+fn large_programs_are_decided() {
+    let branch = |n| format!("if x > {n} then y := y + {n} else y := y * 2;\n");
+    let branches: String = (0..300).map(branch).collect();
+    let sum = (0..5_000).fold("y := 0".to_owned(), |sum, n| format!("{sum} + x{n}"));
+    let nested = format!("{}x := x - y", "while x > 0 do ".repeat(200));
+    for (a, b, verdict) in [
+        (&branches, branches.replace("y * 2", "y + y"), "equivalent"),
+        (&branches, branches.replace("x > 177", "x > 176"), "different"),
+        (&sum, format!("{sum} - 0"), "equivalent"),
+        (&nested, format!("( {nested} )"), "equivalent"),
+    ] {
+        assert_eq!(report(a, &b, &[])["verdict"], verdict);
+    }
+}
+
+#[test]
 fn init_narrows_the_question() {
     let [a, b] = ["while x != 0 do x := x - 1", "x := 0"];
     assert_eq!(report(a, b, &["--init", "x=NONNEG"])["verdict"], "equivalent");

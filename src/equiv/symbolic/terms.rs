@@ -170,6 +170,7 @@ impl Terms {
         match expr {
             Expr::Const(n) => constant(n.clone()),
             Expr::Var(var) => store(*var),
+            Expr::Binary(Op::Add | Op::Sub, _) => self.sum(expr, store),
             Expr::Binary(op, operands) => {
                 let [left, right] = [0, 1].map(|index| self.value(&operands[index], store));
                 self.operate(*op, left, right)
@@ -189,14 +190,29 @@ impl Terms {
         }
     }
 
+    /// Collects the terms of a whole chain of `+` and `-`, so that a long one is sorted once.
+    fn sum(&mut self, expr: &Expr, store: &impl Fn(Var) -> Value) -> Value {
+        let (mut terms, mut open) = (Vec::new(), vec![(expr, Int::ONE)]);
+        while let Some((part, sign)) = open.pop().filter(|_| !self.budget.is_spent()) {
+            if let Expr::Binary(op @ (Op::Add | Op::Sub), operands) = part {
+                open.push((&operands[1], if *op == Op::Sub { -&sign } else { sign.clone() }));
+                open.push((&operands[0], sign));
+            } else {
+                let value = self.value(part, store);
+                self.budget.spend(5 + value.terms().len() as u64 + value.bits() as u64 / 64);
+                terms.extend(value.terms().iter().map(|(term, n)| (term.clone(), n * &sign)));
+            }
+        }
+        Rc::new(Polynomial::new(terms))
+    }
+
+    /// A product, a quotient or a remainder.
     fn operate(&mut self, op: Op, left: Value, right: Value) -> Value {
         let sizes = [&left, &right].map(|value| value.terms().len());
         if !self.budget.spend(5 + (sizes[0] + sizes[1]) as u64) {
             return constant(0);
         }
         let known = match op {
-            Op::Add => Some(&*left + &*right),
-            Op::Sub => Some(&*left - &*right),
             Op::Mul if sizes[0] * sizes[1] > LARGEST_PRODUCT => None,
             Op::Mul => {
                 self.budget.spend(5 * (sizes[0] * sizes[1]) as u64);
