@@ -165,6 +165,11 @@ impl Int {
         Int::from_big(self.with_big(|a| other.with_big(|b| operation(a, b))))
     }
 
+    #[cold]
+    fn cmp_big(&self, other: &Int) -> Ordering {
+        self.with_big(|a| other.with_big(|b| a.cmp(b)))
+    }
+
     fn with_big<R>(&self, use_it: impl FnOnce(&IBig) -> R) -> R {
         match &self.0 {
             Repr::Small(n) => use_it(&IBig::from(*n)),
@@ -256,9 +261,7 @@ impl Ord for Int {
     fn cmp(&self, other: &Int) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Small(a), Repr::Small(b)) => a.cmp(b),
-            (Repr::Big(a), Repr::Big(b)) => a.cmp(b),
-            (Repr::Big(_), Repr::Small(_)) => self.sign(),
-            (Repr::Small(_), Repr::Big(_)) => other.sign().reverse(),
+            _ => self.cmp_big(other),
         }
     }
 }

@@ -20,7 +20,8 @@ const SMALL: usize = 400;
 /// The transfers that it may take when no check is open, and only the lints stand to gain.
 const IDLE_STEPS: u64 = 3_000;
 /// The nodes before a check that the windows on a larger program take in.
-const WIDTHS: [usize; 3] = [40, 300, 2_000];
+const NARROW: usize = 40;
+const WIDER: [usize; 2] = [300, 2_000];
 /// The budget for all tasks of a program: this much, and some for each node.
 const SPARE_STEPS: u64 = 30_000_000;
 const STEPS_PER_NODE: u64 = 500;
@@ -73,18 +74,16 @@ impl Stages<'_> {
         if is_small {
             self.resurvey();
         }
-        let widths = if is_small { &[SMALL][..] } else { &WIDTHS };
         let mut attempts = Vec::new();
-        for &width in widths {
-            self.attempt(width, &mut attempts);
-        }
+        self.attempt(if is_small { SMALL } else { NARROW }, &mut attempts);
+        self.refute(Effort::Quick);
         if !is_small && !self.open.is_empty() {
+            WIDER.into_iter().for_each(|width| self.attempt(width, &mut attempts));
             let goals: Vec<NodeId> =
                 self.open.iter().copied().filter(|goal| *goal < self.cfg.exit).collect();
             let slice = slice::of(self.cfg, self.cfg.main(), &goals);
             self.analyze(Job { slice: Some(slice), ..Job::new(DomainName::Auto) });
         }
-        self.refute(Effort::Quick);
         for attempt in &mut attempts {
             self.pursue(attempt, DEAR);
         }

@@ -6,14 +6,15 @@
 use implint_lattices::Int;
 use rustc_hash::FxHashMap;
 
-use super::expressions::{apply_in_word, compare};
+use super::expressions::compare;
 use super::fuel::Costs;
 use super::machine::{Machine, Partial};
-use super::{Answer, Choice, Event, Fuel, Hooks, Input, Outcome, Phrase, Rule, Run, Store};
+use super::words::{Word, for_each_operator};
+use super::{Answer, Choice, Event, Fuel, Hooks, Input, Outcome, Phrase, Rule, Run};
 use crate::stack::with_room;
 use crate::syntax::{
-    AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, Block, CompareOp, Name, PrintItem, Scoping, Span,
-    Stmt, StmtId,
+    AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, Block, CompareOp, PrintItem, Scoping, Span, Stmt,
+    StmtId,
 };
 
 /// The meaning of a program, ready for any number of runs.
@@ -58,8 +59,11 @@ fn statement<'a>(ast: &'a Ast, id: StmtId, bodies: &mut Bodies<'a>) -> Transform
         Stmt::Abort => basic(id, |m, _| Err(m.halt(Outcome::Aborted))),
         // S⟦x := a⟧s = s[x ↦ A⟦a⟧s]
         Stmt::Assign { target, value } => {
-            let (x, a) = (target.name, arithmetic(ast, value));
-            basic(id, move |m, _| a.at(m).map(|v| m.store[x] = v))
+            let (x, word, a) = (target.name, Word::of(ast, value), arithmetic(ast, value));
+            basic(id, move |m, _| {
+                m.store[x] = word.at(&m.store).map_or_else(|| a(m), |v| Ok(v.into()))?;
+                Ok(())
+            })
         }
         // S⟦S1; S2⟧ = S⟦S2⟧ ∘ S⟦S1⟧
         Stmt::Seq(ref parts) => {
@@ -155,7 +159,7 @@ fn block<'a>(ast: &'a Ast, id: StmtId, block: &'a Block, all: &mut Bodies<'a>) -
     basic(id, move |m, bodies| {
         let outside = m.store.frame();
         for (x, a) in &vars {
-            let first = a.at(m)?;
+            let first = a(m)?;
             m.store.declare_variable(*x, first);
         }
         m.store.declare_procedures(&block.procs);
@@ -185,75 +189,34 @@ fn print<'a>(ast: &'a Ast, item: &'a PrintItem) -> Transformer<'a> {
     match item {
         PrintItem::Value(value) => {
             let a = arithmetic(ast, *value);
-            Box::new(move |m, _| a.at(m).and_then(|n| m.print_number(&n)))
+            Box::new(move |m, _| a(m).and_then(|n| m.print_number(&n)))
         }
         PrintItem::Text(text) => Box::new(move |m, _| m.print(text.to_string())),
     }
 }
 
-/// A function from states to integers. The two commonest kinds need no call.
-enum Number {
-    Constant(Int),
-    Variable(Name),
-    Computed(Function<Int>),
-}
-
-impl Number {
-    /// The value, if it is there to be read.
-    #[inline(always)]
-    fn stored<'s>(&'s self, store: &'s Store) -> Option<&'s Int> {
-        match self {
-            Number::Constant(n) => Some(n),
-            Number::Variable(x) => Some(&store[*x]),
-            Number::Computed(_) => None,
-        }
-    }
-
-    #[inline(always)]
-    fn at(&self, m: &mut Machine) -> Partial<Int> {
-        match self {
-            Number::Constant(n) => Ok(n.clone()),
-            Number::Variable(x) => Ok(m.store[*x].clone()),
-            Number::Computed(function) => function(m),
-        }
-    }
-}
-
-/// Builds a closure of its own for each operator, so that none is looked up during a run.
-macro_rules! for_each_operator {
-    ($op:ident: $kind:ident in [$($variant:ident),*] => $closure:expr) => {
-        match $op {
-            $($kind::$variant => {
-                const OP: $kind = $kind::$variant;
-                Box::new($closure)
-            })*
-        }
-    };
-}
-
 /// A⟦·⟧
-fn arithmetic(ast: &Ast, id: AExprId) -> Number {
+fn arithmetic(ast: &Ast, id: AExprId) -> Function<Int> {
     let span = ast[id].span;
-    let (op, a1, a2) = match ast[id].kind {
-        AExpr::Literal(ref n) => return Number::Constant(n.clone()),
-        AExpr::Var(x) => return Number::Variable(x),
-        AExpr::Choice => {
-            return Number::Computed(Box::new(move |m| Ok(m.choose(Choice::Number(span)))));
+    match ast[id].kind {
+        AExpr::Literal(ref n) => {
+            let n = n.clone();
+            Box::new(move |_| Ok(n.clone()))
         }
-        AExpr::Neg(a) => (ArithOp::Sub, Number::Constant(Int::ZERO), arithmetic(ast, a)),
-        AExpr::Binary(op, a1, a2) => (op, arithmetic(ast, a1), arithmetic(ast, a2)),
-    };
-    Number::Computed(for_each_operator!(op: ArithOp in [Add, Sub, Mul, Quot, Rem, Div, Mod] =>
-        move |m: &mut Machine| {
-            if let (Some(v1), Some(v2)) = (a1.stored(&m.store), a2.stored(&m.store))
-                && let Some(result) = apply_in_word(OP, v1, v2)
-            {
-                return Ok(result.into());
-            }
-            let (v1, v2) = (a1.at(m)?, a2.at(m)?);
-            m.arithmetic(OP, &v1, &v2, id)
+        AExpr::Var(x) => Box::new(move |m| Ok(m.store[x].clone())),
+        AExpr::Choice => Box::new(move |m| Ok(m.choose(Choice::Number(span)))),
+        AExpr::Neg(a) => {
+            let a = arithmetic(ast, a);
+            Box::new(move |m| a(m).and_then(|v| m.arithmetic(ArithOp::Sub, &Int::ZERO, &v, id)))
         }
-    ))
+        AExpr::Binary(op, a1, a2) => {
+            let (a1, a2) = (arithmetic(ast, a1), arithmetic(ast, a2));
+            Box::new(move |m| {
+                let (v1, v2) = (a1(m)?, a2(m)?);
+                m.arithmetic(op, &v1, &v2, id)
+            })
+        }
+    }
 }
 
 /// B⟦·⟧
@@ -263,15 +226,14 @@ fn boolean(ast: &Ast, id: BExprId) -> Function<bool> {
         BExpr::Literal(t) => Box::new(move |_| Ok(t)),
         BExpr::Choice => Box::new(move |m| Ok(!m.choose(Choice::Truth(span)).is_zero())),
         BExpr::Compare(op, a1, a2) => {
+            let (w1, w2) = (Word::of(ast, a1), Word::of(ast, a2));
             let (a1, a2) = (arithmetic(ast, a1), arithmetic(ast, a2));
             for_each_operator!(op: CompareOp in [Eq, Ne, Lt, Le, Gt, Ge] =>
                 move |m: &mut Machine| {
-                    if let (Some(v1), Some(v2)) = (a1.stored(&m.store), a2.stored(&m.store))
-                        && v2.to_i64().is_some()
-                    {
-                        return Ok(compare(OP, v1, v2));
+                    if let (Some(v1), Some(v2)) = (w1.at(&m.store), w2.at(&m.store)) {
+                        return Ok(compare(OP, &v1, &v2));
                     }
-                    let (v1, v2) = (a1.at(m)?, a2.at(m)?);
+                    let (v1, v2) = (a1(m)?, a2(m)?);
                     m.comparison(OP, &v1, &v2)
                 }
             )

@@ -19,10 +19,9 @@ pub fn apply(op: ArithOp, a: &Int, b: &Int) -> Option<Int> {
     }
 }
 
-/// `a op b`, if the operands and the result fit in a machine word. Then it costs no extra fuel.
+/// `a op b`, if the result fits in a machine word. Then it costs no extra fuel.
 #[inline(always)]
-pub fn apply_in_word(op: ArithOp, a: &Int, b: &Int) -> Option<i64> {
-    let (a, b) = (a.to_i64()?, b.to_i64()?);
+pub fn apply_in_word(op: ArithOp, a: i64, b: i64) -> Option<i64> {
     match op {
         ArithOp::Add => a.checked_add(b),
         ArithOp::Sub => a.checked_sub(b),
@@ -36,7 +35,7 @@ pub fn apply_in_word(op: ArithOp, a: &Int, b: &Int) -> Option<i64> {
 
 /// Whether `a op b` holds.
 #[inline(always)]
-pub fn compare(op: CompareOp, a: &Int, b: &Int) -> bool {
+pub fn compare<T: Ord>(op: CompareOp, a: &T, b: &T) -> bool {
     let ordering = a.cmp(b);
     match op {
         CompareOp::Eq => ordering.is_eq(),

@@ -107,7 +107,7 @@ impl<'a, 'h> Machine<'a, 'h> {
     /// The value of the operation `at`.
     #[inline(always)]
     pub fn arithmetic(&mut self, op: ArithOp, a: &Int, b: &Int, at: AExprId) -> Partial<Int> {
-        match apply_in_word(op, a, b) {
+        match a.to_i64().zip(b.to_i64()).and_then(|(a, b)| apply_in_word(op, a, b)) {
             Some(result) => Ok(result.into()),
             None => self.unusual_arithmetic(op, a, b, at),
         }

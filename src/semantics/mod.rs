@@ -19,6 +19,7 @@ mod outcome;
 mod structural;
 #[cfg(test)]
 mod tests;
+mod words;
 
 pub use denotational::Denotation;
 pub use expressions::{apply, compare};
