@@ -152,7 +152,9 @@ impl<S: State + 'static> Problem<EdgeId> for Engine<'_, S> {
         }
         match (&self.cfg[edge].action, &self.job.slice) {
             (Action::Call(callee), _) => self.call(*callee, state),
-            (Action::Assign(var, _), Some(slice)) if !slice.variables.contains(var) => {}
+            (Action::Assign(var, _), Some(slice)) if !slice.variables.contains(var) => {
+                state.forget(*var)
+            }
             (Action::Assume(cond), Some(slice)) => {
                 state.assume(&super::weaken(cond, &|var| slice.variables.contains(&var)))
             }

@@ -16,11 +16,14 @@ mod induction;
 mod partition;
 mod proof;
 mod samples;
+mod scale;
 mod slice;
 mod splits;
 mod stages;
 mod survey;
 mod task;
+#[cfg(test)]
+mod tests;
 mod window;
 
 use implint_lattices::term::Cond;

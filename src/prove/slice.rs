@@ -5,31 +5,31 @@ use std::ops::Range;
 use implint_lattices::term::{Cond, Var};
 use rustc_hash::FxHashSet;
 
+use super::scale::Scale;
 use crate::analysis::Slice;
 use crate::cfg::{Action, Cfg, NodeId};
 
-/// A stretch with at most this many variables is taken whole.
-const FEW: usize = 12;
-/// The most variables in any other slice. The nearest are taken.
-const MOST: usize = 14;
 const ROUNDS: usize = 4;
 
 /// The slice of `nodes` for `goals`, of which nothing is known yet at its start.
-pub fn of(cfg: &Cfg, nodes: Range<usize>, goals: &[NodeId]) -> Slice {
+pub fn of(scale: Scale, cfg: &Cfg, nodes: Range<usize>, goals: &[NodeId]) -> Slice {
     let mut variables = FxHashSet::default();
     let is_small = cfg.actions(nodes.clone()).all(|action| {
         cfg.for_each_read(action, &mut |var| _ = variables.insert(var));
-        variables.len() <= FEW
+        variables.len() <= scale.few_variables
     });
     if !is_small {
-        let mut search = Search { cfg, variables: FxHashSet::default() };
+        let mut search =
+            Search { cfg, most: scale.most_variables, variables: FxHashSet::default() };
         for &goal in goals {
             search.seed(goal);
         }
         for round in 0..ROUNDS {
             let before = search.variables.len();
             search.scan(nodes.clone());
-            if search.variables.len() == before && round > 0 || search.variables.len() >= MOST {
+            if search.variables.len() == before && round > 0
+                || search.variables.len() >= search.most
+            {
                 break;
             }
         }
@@ -62,6 +62,7 @@ pub fn tested(cfg: &Cfg, goal: NodeId) -> Vec<Var> {
 
 struct Search<'a> {
     cfg: &'a Cfg,
+    most: usize,
     variables: FxHashSet<Var>,
 }
 
@@ -89,7 +90,7 @@ impl Search<'_> {
                 }
                 if matters {
                     cfg.for_each_read(action, &mut |var| {
-                        if self.variables.len() < MOST {
+                        if self.variables.len() < self.most {
                             self.variables.insert(var);
                         }
                     });

@@ -6,6 +6,7 @@ use std::ops::Range;
 use implint_lattices::Budget;
 
 use super::attempt::{Attempt, CHEAP, DEAR, Technique};
+use super::scale::Scale;
 use super::survey::{Keep, Survey};
 use super::task::Task;
 use super::{Decision, Decisions, Proof, slice, window};
@@ -15,13 +16,8 @@ use crate::options::{DomainName, Options};
 use crate::syntax::Ast;
 use crate::witness::{self, Effort};
 
-/// A program of at most this many nodes is analyzed whole by polyhedra.
-const SMALL: usize = 400;
-/// The transfers that it may take when no check is open, and only the lints stand to gain.
+/// The transfers for polyhedra on a small program with no open check, where only the lints gain.
 const IDLE_STEPS: u64 = 3_000;
-/// The nodes before a check that the windows on a larger program take in.
-const NARROW: usize = 40;
-const WIDER: [usize; 2] = [300, 2_000];
 /// The budget for all tasks of a program: this much, and some for each node.
 const SPARE_STEPS: u64 = 30_000_000;
 const STEPS_PER_NODE: u64 = 500;
@@ -30,11 +26,20 @@ const TASK_COST: u64 = 150;
 
 /// The verdict on each check of `cfg`.
 pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
+    decide_at(Scale::USUAL, ast, cfg, options)
+}
+
+pub(super) fn decide_at(scale: Scale, ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
     let is_auto = options.domain == DomainName::Auto;
     let first = Job::new(if is_auto { DomainName::Interval } else { options.domain });
-    let survey = Survey::of(cfg, &first, if is_auto { Keep::Trails } else { Keep::NoOthers });
+    let survey = Survey::of(
+        cfg,
+        &first,
+        if is_auto { Keep::Trails { spacing: scale.spacing } } else { Keep::NoOthers },
+    );
     let survey = survey.unwrap_or_else(|| Survey::ignorant(cfg));
     let mut stages = Stages {
+        scale,
         ast,
         cfg,
         options,
@@ -55,6 +60,7 @@ pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
 }
 
 struct Stages<'a> {
+    scale: Scale,
     ast: &'a Ast,
     cfg: &'a Cfg,
     options: &'a Options,
@@ -70,18 +76,19 @@ struct Stages<'a> {
 
 impl Stages<'_> {
     fn auto(&mut self) {
-        let is_small = self.cfg.graph.node_count() <= SMALL;
+        let Scale { small, widths: [narrow, wider @ ..], .. } = self.scale;
+        let is_small = self.cfg.graph.node_count() <= small;
         if is_small {
             self.resurvey();
         }
         let mut attempts = Vec::new();
-        self.attempt(if is_small { SMALL } else { NARROW }, &mut attempts);
+        self.attempt(if is_small { small } else { narrow }, &mut attempts);
         self.refute(Effort::Quick);
         if !is_small && !self.open.is_empty() {
-            WIDER.into_iter().for_each(|width| self.attempt(width, &mut attempts));
+            wider.into_iter().for_each(|width| self.attempt(width, &mut attempts));
             let goals: Vec<NodeId> =
                 self.open.iter().copied().filter(|goal| *goal < self.cfg.exit).collect();
-            let slice = slice::of(self.cfg, self.cfg.main(), &goals);
+            let slice = slice::of(self.scale, self.cfg, self.cfg.main(), &goals);
             self.analyze(Job { slice: Some(slice), ..Job::new(DomainName::Auto) });
         }
         for attempt in &mut attempts {
@@ -129,13 +136,15 @@ impl Stages<'_> {
                 continue;
             }
             self.budget.spend(TASK_COST * nodes.len() as u64);
-            let slice = slice::of(self.cfg, nodes.clone(), &[goal]);
+            let slice = slice::of(self.scale, self.cfg, nodes.clone(), &[goal]);
             let shares_slice = |other: &NodeId| {
-                let own = slice::of(self.cfg, nodes.clone(), &[*other]);
+                let own = slice::of(self.scale, self.cfg, nodes.clone(), &[*other]);
                 own.variables.is_subset(&slice.variables)
             };
             let mut goals = vec![goal];
-            if nodes.start == window::region(self.cfg, goal).start && nodes.len() <= SMALL {
+            if nodes.start == window::region(self.cfg, goal).start
+                && nodes.len() <= self.scale.small
+            {
                 goals.extend(waiting.range(within(&nodes)).copied().filter(shares_slice));
                 goals.iter().for_each(|taken| _ = waiting.remove(taken));
             }

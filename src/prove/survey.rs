@@ -7,9 +7,7 @@ use implint_lattices::term::{Cond, Var};
 use crate::analysis::{self, Job, Observer, Reach, View};
 use crate::cfg::{Cfg, EdgeId, NodeId, NodeKind};
 
-/// The nodes between two states that a window could start from.
-const SPACING: usize = 48;
-/// How many of those are kept before a check that may fail.
+/// How many states that a window could start from are kept before a check that may fail.
 const TRAIL: usize = 48;
 
 /// Which states to keep, besides those just before a check that may fail.
@@ -17,7 +15,9 @@ const TRAIL: usize = 48;
 pub enum Keep {
     NoOthers,
     /// Those of procedures' summaries, and a trail that leads to each such check.
-    Trails,
+    Trails {
+        spacing: usize,
+    },
     All,
 }
 
@@ -87,18 +87,18 @@ impl Observer for Surveyor<'_> {
             return;
         }
         let is_summary = matches!(kind, NodeKind::Entry | NodeKind::Exit) && node > cfg.exit;
-        if self.keep == Keep::All || self.keep == Keep::Trails && is_summary {
+        if self.keep == Keep::All || self.keep != Keep::NoOthers && is_summary {
             survey.states.insert(node, state.keep());
             return;
         }
         let is_test = cfg.outgoing(node).any(|(_, to)| matches!(cfg[to].kind, NodeKind::Fail(_)));
         // A kept state must be copied when it next changes, so it is let go early.
         self.test = is_test.then(|| (node, state.keep()));
-        if self.keep == Keep::Trails
+        if let Keep::Trails { spacing } = self.keep
             && kind == NodeKind::Statement
             && node.index() >= self.next_mark
         {
-            self.next_mark = node.index() + SPACING;
+            self.next_mark = node.index() + spacing;
             if self.trail.len() == TRAIL {
                 self.trail.pop_front();
             }
