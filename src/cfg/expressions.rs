@@ -166,6 +166,7 @@ impl Builder<'_> {
     }
 }
 
+#[expect(clippy::large_enum_variant, reason = "it is only returned, and a box would allocate")]
 enum Lowered {
     /// No edge was added.
     Pure(Cond),
@@ -173,7 +174,8 @@ enum Lowered {
     Split(Ends, Ends),
 }
 
-fn operator(op: ArithOp) -> Op {
+/// The operator as the domains know it.
+pub fn operator(op: ArithOp) -> Op {
     match op {
         ArithOp::Add => Op::Add,
         ArithOp::Sub => Op::Sub,
@@ -185,7 +187,8 @@ fn operator(op: ArithOp) -> Op {
     }
 }
 
-fn relation(op: CompareOp) -> Rel {
+/// The comparison as the domains know it.
+pub fn relation(op: CompareOp) -> Rel {
     match op {
         CompareOp::Eq => Rel::Eq,
         CompareOp::Ne => Rel::Ne,

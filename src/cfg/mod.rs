@@ -21,6 +21,7 @@ mod scopes;
 mod variables;
 
 pub use build::build;
+pub use expressions::{operator, relation};
 pub use graph::*;
 pub use scopes::{ScopeId, Scopes};
 pub use variables::{Variable, Variables};

@@ -70,6 +70,14 @@ pub fn program(seed: u64, shape: &Shape) -> String {
     parts.join(";\n") + "\n"
 }
 
+/// The seeds for a property test. `IMPLINT_SEEDS=0..5000` makes it a long one.
+#[cfg(test)]
+pub fn seeds(usual: std::ops::Range<u64>) -> std::ops::Range<u64> {
+    let Ok(given) = std::env::var("IMPLINT_SEEDS") else { return usual };
+    let (first, end) = given.split_once("..").unwrap();
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
 const VARIABLES: [&str; 8] = ["x", "y", "z", "w", "a", "b", "c", "d"];
 const PROCEDURES: [&str; 3] = ["p", "q", "r"];
 

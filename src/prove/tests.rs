@@ -35,10 +35,11 @@ fn a_slice_forgets_what_is_assigned_outside_it() {
 #[test]
 fn no_run_fails_a_check_that_windows_and_slices_prove() {
     let shape = Shape { products: false, huge_numbers: false, division: false, ..Shape::default() };
-    let count = std::env::var("PROGRAMS").map_or(100, |count| count.parse().unwrap());
+    let seeds = generate::seeds(0..200);
+    let count = seeds.end - seeds.start;
     let claims = ["x = y", "x != y", "x <= z", "y + w >= z"];
     let mut total = 0;
-    for (seed, scoping) in (0..count).zip(Scoping::ALL.into_iter().cycle()) {
+    for (seed, scoping) in seeds.zip(Scoping::ALL.into_iter().cycle()) {
         let program = generate::program(seed, &shape);
         let claim = claims[seed as usize / 4 % claims.len()];
         total += proofs(&format!("x := z; y := z; w := 0;\n{program}; assert {claim}"), scoping);

@@ -1,7 +1,6 @@
 //! The verdicts on random programs, against the concrete semantics.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use fastrand::Rng;
 use implint_lattices::Int;
@@ -99,12 +98,9 @@ fn examine(seed: u64) -> (String, bool) {
     (format!("{:?}", outcome.verdict), cycles)
 }
 
-/// `IMPLINT_SEEDS=0..20000` makes this a long test.
 #[test]
 fn no_run_contradicts_the_verdict_on_a_random_program() {
-    let seeds = std::env::var("IMPLINT_SEEDS").unwrap_or("0..120".into());
-    let (first, end) = seeds.split_once("..").unwrap();
-    let range: Range<u64> = first.parse().unwrap()..end.parse().unwrap();
+    let range = generate::seeds(0..120);
     let seeds = range.end - range.start;
     let mut counts = BTreeMap::<_, u64>::new();
     stack::with_room(|| range.for_each(|seed| *counts.entry(examine(seed)).or_default() += 1));

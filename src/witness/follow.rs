@@ -6,11 +6,10 @@ use implint_lattices::term::{Op, Rel};
 use super::Explorer;
 use super::path::{Path, Site, Value};
 use super::space::Start;
+use crate::cfg::{operator, relation};
 use crate::report::CheckKind;
 use crate::semantics::Memory;
-use crate::syntax::{
-    AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, CompareOp, PrintItem, Span, Stmt, StmtId,
-};
+use crate::syntax::{AExpr, AExprId, Ast, BExpr, BExprId, PrintItem, Span, Stmt, StmtId};
 
 /// What the search wants of a run. It only orders the attempts: the judge decides.
 #[derive(Clone, Copy)]
@@ -226,28 +225,5 @@ impl Follower<'_> {
     fn choose(&mut self) -> Int {
         self.choices_made += 1;
         self.choices.get(self.choices_made - 1).cloned().unwrap_or_default()
-    }
-}
-
-fn operator(op: ArithOp) -> Op {
-    match op {
-        ArithOp::Add => Op::Add,
-        ArithOp::Sub => Op::Sub,
-        ArithOp::Mul => Op::Mul,
-        ArithOp::Quot => Op::Quot,
-        ArithOp::Rem => Op::Rem,
-        ArithOp::Div => Op::Div,
-        ArithOp::Mod => Op::Mod,
-    }
-}
-
-fn relation(op: CompareOp) -> Rel {
-    match op {
-        CompareOp::Eq => Rel::Eq,
-        CompareOp::Ne => Rel::Ne,
-        CompareOp::Lt => Rel::Lt,
-        CompareOp::Le => Rel::Le,
-        CompareOp::Gt => Rel::Gt,
-        CompareOp::Ge => Rel::Ge,
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! [`invariants`] is the short way in: a [`Graph`], a [`Domain`](crate::Domain), a transfer
 //! function and a [`Strategy`] give a state for every node. [`solve`] is the same solver for any
-//! [`Lattice`](crate::Lattice). It keeps states only at loop heads, and shows the others to a
+//! [`Lattice`]. It keeps states only at loop heads, and shows the others to a
 //! [`Problem`] as it passes them, so its memory does not grow with the graph.
 //!
 //! The worklist always yields its lowest node, and a loop is stable before anything after it is

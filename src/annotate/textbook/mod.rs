@@ -8,17 +8,16 @@ mod language;
 
 use std::rc::Rc;
 
-use implint_lattices::term::{Cond, Op, Rel, Var};
+use implint_lattices::term::{Cond, Op, Var};
 use implint_lattices::value::{Facts, Interval, Sign, Truth, Value};
 use implint_lattices::{Budget, Lattice};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplify::Simplifier;
 use super::{Exit, phrase};
+use crate::cfg::relation;
 use crate::options::{Allowed, Init};
-use crate::syntax::{
-    AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, CompareOp, Name, Span, Stmt, StmtId,
-};
+use crate::syntax::{AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, Name, Span, Stmt, StmtId};
 
 /// The operations on signs for one program. An orbit can be exponentially long.
 const STEPS: u64 = 50_000_000;
@@ -246,15 +245,7 @@ impl Solver<'_> {
             BExpr::Compare(op, left, right) => {
                 let (left, right) =
                     (self.aexpr(left, names, state), self.aexpr(right, names, state));
-                let rel = match op {
-                    CompareOp::Eq => Rel::Eq,
-                    CompareOp::Ne => Rel::Ne,
-                    CompareOp::Lt => Rel::Lt,
-                    CompareOp::Le => Rel::Le,
-                    CompareOp::Gt => Rel::Gt,
-                    CompareOp::Ge => Rel::Ge,
-                };
-                Sign::compare(rel, &left, &right)
+                Sign::compare(relation(op), &left, &right)
             }
             BExpr::Not(operand) => !self.bexpr(operand, names, state),
             BExpr::And(left, right) => {

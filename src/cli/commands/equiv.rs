@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use super::Format;
 use crate::cli::flags::LanguageFlags;
 use crate::cli::source::{self, Source};
 use crate::cli::{CliError, Status, output};
@@ -37,12 +38,6 @@ pub struct Args {
     format: Format,
     #[command(flatten)]
     language: LanguageFlags,
-}
-
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
 }
 
 #[derive(Serialize)]

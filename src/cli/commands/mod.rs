@@ -69,3 +69,10 @@ impl Command {
         }
     }
 }
+
+/// The formats of a command that writes one result.
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::Format;
 use crate::cli::start::{Start, StartFlags};
 use crate::cli::{CliError, Status, output};
 use crate::report::{json, terminal_safe};
@@ -34,12 +35,6 @@ pub struct Args {
     format: Format,
     #[command(flatten)]
     start: StartFlags,
-}
-
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
 }
 
 #[derive(Serialize)]

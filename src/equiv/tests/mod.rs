@@ -3,7 +3,6 @@
 mod edits;
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use fastrand::Rng;
 use implint_lattices::Int;
@@ -111,12 +110,9 @@ fn examine(seed: u64) -> (&'static str, &'static str) {
     (kind, verdict)
 }
 
-/// `IMPLINT_SEEDS=0..5000` makes this a long test.
 #[test]
 fn verdicts_on_random_pairs_agree_with_their_runs() {
-    let seeds = std::env::var("IMPLINT_SEEDS").unwrap_or("0..24".into());
-    let (first, end) = seeds.split_once("..").unwrap();
-    let range: Range<u64> = first.parse().unwrap()..end.parse().unwrap();
+    let range = generate::seeds(0..24);
     let seeds = range.end - range.start;
     let mut counts = BTreeMap::<_, u64>::new();
     stack::with_room(|| range.for_each(|seed| *counts.entry(examine(seed)).or_default() += 1));

@@ -6,6 +6,7 @@ mod text;
 
 use std::path::PathBuf;
 
+use super::Format;
 use crate::annotate::textbook::{self, Refusal};
 use crate::annotate::{self, Detail, steps};
 use crate::cfg;
@@ -41,12 +42,6 @@ pub struct Args {
     format: Format,
     #[command(flatten)]
     flags: AnalysisFlags,
-}
-
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
 }
 
 pub fn run(args: Args) -> Result<Status, CliError> {
