@@ -44,7 +44,11 @@ pub fn rewritten(text: &str, rng: &mut Rng) -> String {
             laws.push(format!("begin var t := {a}; {x} := t end"));
             laws.push(format!("{x} := ({a}) + 1; {x} := {x} - 1"));
         }
-        _ => laws.push(format!("begin proc inlined is {whole}; call inlined end")),
+        _ => {
+            // A name of its own, or a second edit could capture the call of the first.
+            let name = format!("p{}", text.matches("proc").count());
+            laws.push(format!("begin proc {name} is {whole}; call {name} end"));
+        }
     }
     replaced(text, ast[id].span, &laws[rng.usize(..laws.len())])
 }
