@@ -19,6 +19,8 @@ pub struct Sampler<'a> {
     style: Style,
     /// The most rounds for which a choice insists on not being 0.
     patience: u64,
+    /// Whether every `?` that is a test starts out true, or every one false.
+    bias: Option<bool>,
     /// The number drawn last, which a later one may repeat.
     previous: Int,
     habits: FxHashMap<Choice, Habit>,
@@ -53,7 +55,8 @@ impl<'a> Sampler<'a> {
         let mut rng = Rng::with_seed(seed);
         let style = STYLES[below(&mut rng, STYLES.len())];
         let habits = FxHashMap::default();
-        Sampler { space, rng, style, patience, previous: Int::ONE, habits, listed: 0 }
+        let bias = (seed % 8 == 7).then_some(seed % 16 == 7);
+        Sampler { space, rng, style, patience, bias, previous: Int::ONE, habits, listed: 0 }
     }
 
     /// A random allowed state, with no choices yet.
@@ -98,7 +101,12 @@ impl<'a> Sampler<'a> {
 
     fn habit(&mut self, choice: Choice) -> Habit {
         let is_number = matches!(choice, Choice::Number(_));
-        match self.rng.u32(..16) {
+        let kind = match self.bias.filter(|_| !is_number) {
+            Some(true) => 3,
+            Some(false) => return Habit::Random(u8::MAX),
+            None => self.rng.u32(..16),
+        };
+        match kind {
             0..3 => {
                 let constant = self.constant().abs().to_i64().map_or(u64::MAX, i64::unsigned_abs);
                 let length = constant.saturating_add(self.rng.u64(..3)).min(self.patience);
