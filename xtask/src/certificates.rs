@@ -126,6 +126,10 @@ fn check_tampering(implint: &Path, limit: u32) -> Result<()> {
         let tampered: String = script.lines().map(tamper).collect();
         ensure!(solve(&tampered, limit)?.sat > 0, "z3 accepts the invariant `{body}`:\n{tampered}");
     }
-    println!("a certificate whose invariant is too weak or too strong is rejected");
+    let command = ["certify", "--termination"];
+    let script = succeed(Command::new(implint).args(command).arg(program.path()))?;
+    let rising = script.replace("(- ", "(+ ");
+    ensure!(solve(&rising, limit)?.sat > 0, "z3 accepts a ranking function that rises:\n{rising}");
+    println!("certificates with a tampered invariant or ranking function are rejected");
     Ok(())
 }
