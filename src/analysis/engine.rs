@@ -6,15 +6,13 @@ use implint_lattices::fixpoint::{self, Problem, Round, Strategy, Unsolved};
 use implint_lattices::term::{Cond, Expr, Rel};
 use implint_lattices::{Budget, Int, State, Thresholds};
 
+use super::meter::Meter;
 use super::summary::{self, Growing};
 use super::view::Viewed;
 use super::{Job, Observer, Phase};
 use crate::cfg::{Action, Cfg, EdgeId, NodeId, NodeKind, ProcId};
 use crate::stack;
 
-/// The transfers that an analysis may make: this many, and a number for each node.
-const SPARE_STEPS: u64 = 2_000_000;
-const STEPS_PER_NODE: u64 = 200;
 /// The rounds after which a loop forgets what it assigns, since each round may move one bound only.
 const PATIENCE: u32 = 30;
 /// The nodes of a loop that are searched for thresholds.
@@ -35,7 +33,6 @@ pub fn run_in<S: State + 'static>(
         thresholds: thresholds(cfg, procedure.nodes.clone()),
         is_running: false,
     });
-    let ample = SPARE_STEPS + STEPS_PER_NODE * cfg.graph.node_count() as u64;
     let mut engine = Engine::<S> {
         cfg,
         job,
@@ -43,13 +40,13 @@ pub fn run_in<S: State + 'static>(
         thresholds_for: None,
         summaries: if job.slice.is_none() { summaries.collect() } else { Vec::new() },
         changes: 0,
-        budget: Budget::new(job.most_steps.unwrap_or(ample)),
+        meter: Meter::new(cfg, job),
         observer: None,
     };
     while !engine.summaries.is_empty() {
         let changes = engine.changes;
         let outcome = engine.solve_all();
-        if engine.budget.is_spent() {
+        if engine.meter.budget.is_spent() {
             return Err(Unsolved::OutOfBudget);
         } else if engine.changes == changes {
             outcome?;
@@ -79,7 +76,7 @@ struct Engine<'a, S> {
     summaries: Vec<Summary<S>>,
     /// How often a summary has grown.
     changes: u64,
-    budget: Budget,
+    meter: Meter,
     /// Absent until the summaries are stable.
     observer: Option<&'a mut dyn Observer>,
 }
@@ -100,9 +97,9 @@ impl<S: State + 'static> Engine<'_, S> {
 
     fn solve(&mut self, nodes: Range<usize>, initial: S) -> Result<(), Unsolved> {
         // Calls start solvers of their own, so the steps are counted in `transfer`.
-        let mut budget = Budget::new(self.budget.left());
+        let mut budget = Budget::new(self.meter.budget.left());
         fixpoint::solve(self.cfg, nodes, initial, self, &mut budget)?;
-        if self.budget.is_spent() { Err(Unsolved::OutOfBudget) } else { Ok(()) }
+        if self.meter.budget.is_spent() { Err(Unsolved::OutOfBudget) } else { Ok(()) }
     }
 
     fn solve_procedure(&mut self, id: ProcId) -> Result<(), Unsolved> {
@@ -110,7 +107,7 @@ impl<S: State + 'static> Engine<'_, S> {
         let outcome = loop {
             let (changes, entry) = (self.changes, self.summaries[id.index()].entry.state.clone());
             let outcome = self.solve(self.cfg[id].nodes.clone(), entry);
-            if self.changes == changes || self.observer.is_some() || self.budget.is_spent() {
+            if self.changes == changes || self.observer.is_some() || self.meter.budget.is_spent() {
                 break outcome;
             }
         };
@@ -123,7 +120,7 @@ impl<S: State + 'static> Engine<'_, S> {
         let Some(known) = self.summaries.get_mut(id.index()) else {
             return procedure.writes.iter().for_each(|var| state.forget(*var));
         };
-        self.budget.spend(procedure.touches.len() as u64);
+        self.meter.budget.spend(procedure.touches.len() as u64);
         if known.entry.cover(state, &procedure.touches, &known.thresholds) {
             self.changes += 1;
             if !known.is_running && self.observer.is_none() {
@@ -147,7 +144,7 @@ impl<S: State + 'static> Problem<EdgeId> for Engine<'_, S> {
 
     #[inline]
     fn transfer(&mut self, edge: EdgeId, state: &mut S) {
-        if !self.budget.spend(1) {
+        if !self.meter.transfer(self.cfg, &self.cfg[edge].action, state) {
             return *state = S::bottom();
         }
         match (&self.cfg[edge].action, &self.job.slice) {

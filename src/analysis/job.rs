@@ -14,7 +14,7 @@ pub struct Job {
     pub delay: u32,
     /// The part of the program, if not all of it.
     pub slice: Option<Slice>,
-    /// The most transfers, if not as many as the program's size calls for.
+    /// The budget, if not what the program's size calls for.
     pub most_steps: Option<u64>,
 }
 
@@ -31,10 +31,7 @@ pub struct Slice {
 impl Job {
     /// The whole program in `domain`.
     pub fn new(domain: DomainName) -> Job {
-        let delay = match domain {
-            DomainName::Octagon | DomainName::Polyhedra | DomainName::Auto => 2,
-            _ => 0,
-        };
+        let delay = if domain.is_relational() { 2 } else { 0 };
         Job { domain, delay, slice: None, most_steps: None }
     }
 }

@@ -6,6 +6,7 @@
 
 mod engine;
 mod job;
+mod meter;
 mod results;
 mod summary;
 mod view;

@@ -64,14 +64,19 @@ impl States {
     /// Analyzes `job`, and keeps the state at each node that is `wanted`. If the analysis runs out
     /// of budget, everything may be reached and nothing is known.
     pub fn of(cfg: &Cfg, job: &Job, wanted: impl Fn(NodeId) -> bool) -> States {
-        let mut keeper = Keeper { states: States::nowhere(cfg), wanted: &wanted };
-        if super::run(cfg, job, &mut keeper).is_ok() {
-            return keeper.states;
+        if let Some(states) = States::within_budget(cfg, job, &wanted) {
+            return states;
         }
         let top = NonRelational::<Sign>::top();
         let nodes = cfg.graph.node_indices().filter(|node| wanted(*node));
         let kept = nodes.map(|node| (node, Viewed(&top).keep())).collect();
         States { kept, reach: Reach::uniform(cfg, true) }
+    }
+
+    /// The same, unless the analysis runs out of budget.
+    pub fn within_budget(cfg: &Cfg, job: &Job, wanted: &dyn Fn(NodeId) -> bool) -> Option<States> {
+        let mut keeper = Keeper { states: States::nowhere(cfg), wanted };
+        super::run(cfg, job, &mut keeper).ok().map(|()| keeper.states)
     }
 
     /// The states of an analysis that has reached nothing yet.

@@ -1,6 +1,6 @@
 //! What the prover found at loops and polyhedra cannot say: polynomial equalities, and cases.
 
-use implint_lattices::term::{Cond, Linear, Rel};
+use implint_lattices::term::{Cond, Expr, Linear, Rel};
 use rustc_hash::FxHashMap;
 
 use super::points::{Gathered, Site};
@@ -36,11 +36,22 @@ pub fn add(ast: &Ast, cfg: &Cfg, options: &Options, sites: &[Site], gathered: &m
 }
 
 fn is_news(lemma: &Cond) -> bool {
-    let mut comparisons = 0;
-    lemma.for_each_comparison(&mut |_, _, _| comparisons += 1);
+    let (mut comparisons, mut may_fail) = (0, false);
+    lemma.for_each_comparison(&mut |_, left, right| {
+        comparisons += 1;
+        may_fail |= may_divide_by_zero(left) || may_divide_by_zero(right);
+    });
     match lemma {
+        // To the prover a quotient by 0 is just some number, but an `assert` would stop there.
+        _ if may_fail => false,
         Cond::Compare(Rel::Eq, left, right) => Linear::difference(left, right).is_none(),
         Cond::Or(_) => comparisons <= MOST_COMPARISONS,
         _ => false,
     }
+}
+
+fn may_divide_by_zero(expr: &Expr) -> bool {
+    let Expr::Binary(op, operands) = expr else { return false };
+    let is_safe = !op.divides() || matches!(&operands[1], Expr::Const(n) if !n.is_zero());
+    !is_safe || operands.iter().any(may_divide_by_zero)
 }

@@ -70,6 +70,9 @@ pub fn gather(cfg: &Cfg, domain: DomainName, sites: &[Site], most: usize) -> Vec
     gatherer.results = blanks.chain([Gathered::new(cfg, cfg.exit, usize::MAX)]).collect();
 
     if analysis::run(cfg, &Job::new(domain), &mut gatherer).is_err() {
+        if domain == DomainName::Auto {
+            return gather(cfg, DomainName::Interval, sites, most);
+        }
         for result in &mut gatherer.results {
             result.values.iter_mut().for_each(|(.., facts)| *facts = Facts::top());
             result.cases = vec![Cond::TRUE];

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::syntax::{Ast, Name, Stmt, StmtId};
+use crate::syntax::{Ast, Name, Sizes, Stmt, StmtId};
 
 /// The variable declarations that are visible at a place. Each declaration opens a scope.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,11 +73,17 @@ pub struct Scopes {
 
 impl Scopes {
     pub(super) fn of(ast: &Ast) -> Scopes {
-        let mut walk = Walk { ast, scopes: Scopes::default(), visible: FxHashMap::default() };
-        if ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Block(_) | Stmt::Call(_))) {
-            walk.stmt(ast.root, ScopeId::GLOBAL, None);
-            walk.scopes.calls.sort_unstable_by_key(|call| call.stmt);
+        if !ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Block(_) | Stmt::Call(_))) {
+            return Scopes::default();
         }
+        let mut walk = Walk {
+            ast,
+            sizes: Sizes::of(ast),
+            scopes: Scopes::default(),
+            visible: FxHashMap::default(),
+        };
+        walk.stmt(ast.root, ScopeId::GLOBAL, None);
+        walk.scopes.calls.sort_unstable_by_key(|call| call.stmt);
         walk.scopes
     }
 
@@ -117,6 +123,7 @@ impl Scopes {
 
 struct Walk<'a> {
     ast: &'a Ast,
+    sizes: Sizes,
     scopes: Scopes,
     /// For each name, the procedures declared around the current statement, innermost last.
     visible: FxHashMap<Name, Vec<usize>>,
@@ -125,7 +132,9 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn stmt(&mut self, id: StmtId, scope: ScopeId, owner: Option<usize>) {
         if let Some(owner) = owner {
-            self.scopes.procedures[owner].size += 1;
+            // A division or a `?` takes nodes of its own, so a long statement counts as several.
+            self.scopes.procedures[owner].size +=
+                1 + self.sizes.stmt(&self.ast[id].kind) as usize / 8;
         }
         match &self.ast[id].kind {
             Stmt::Seq(parts) => parts.iter().for_each(|part| self.stmt(*part, scope, owner)),

@@ -1,11 +1,13 @@
 //! The search for an input on which two programs differ.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use implint_lattices::Int;
 
 use super::Pair;
 use super::pinned::{Values, cannot_reach, never_ends};
+use crate::options::{DomainName, Options};
 use crate::report::Witness;
 use crate::semantics::{self, Fuel, Outcome, Run};
 use crate::syntax::{AExpr, Ast, BExpr, Name, Stmt};
@@ -14,6 +16,8 @@ use crate::witness::{Aim, Effort, Explorer, Hit, Trial};
 /// How many inputs of each doubtful kind are kept, and how many of those get a closer look.
 const KEPT: usize = 64;
 const EXAMINED: usize = 6;
+/// How often all of `auto` may try to put a state out of reach. After that only intervals do.
+const DEAR_PROOFS: u32 = 2;
 /// The fuel for a run that the search cut short.
 const PATIENCE: Fuel = Fuel::steps(3_000_000);
 
@@ -66,7 +70,7 @@ fn find_with<'a>(pair: Pair<'a, '_>, explorer: &Explorer<'a>) -> Option<Differen
     let has_free_choices = pair.programs.into_iter().any(chooses_freely);
     let is_determined =
         pair.programs.map(|ast| !(chooses_freely(ast) || (has_free_choices && reads(ast))));
-    let search = Search { pair, explorer, globals, is_determined };
+    let search = Search { pair, explorer, globals, is_determined, proofs: Cell::new(0) };
     let mut suspects: Vec<(Option<Doubt>, Int, Hit)> = Vec::new();
     explorer.explore(Aim::Difference, explorer.plan(Effort::Deep), &mut |trial| {
         let Some(doubt) = search.judge(trial) else { return ControlFlow::Continue(()) };
@@ -100,6 +104,7 @@ struct Search<'a, 'e> {
     globals: [Vec<Name>; 2],
     /// For each program, whether the input leaves it just one run.
     is_determined: [bool; 2],
+    proofs: Cell<u32>,
 }
 
 impl<'a> Search<'a, '_> {
@@ -134,7 +139,11 @@ impl<'a> Search<'a, '_> {
             }
         }
         let is_out_of_reach = |side: usize| match &behaviours[1 - side] {
-            Behaviour::Ends { state, .. } => cannot_reach(programs[side], options, &first, state),
+            Behaviour::Ends { state, .. } => {
+                let is_dear = self.proofs.replace(self.proofs.get() + 1) < DEAR_PROOFS;
+                let domain = if is_dear { DomainName::Auto } else { DomainName::Interval };
+                cannot_reach(programs[side], &Options { domain, ..options.clone() }, &first, state)
+            }
             _ => false,
         };
         let doubt = compare(&behaviours, is_fixed)?.filter(|doubt| {

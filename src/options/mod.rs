@@ -108,4 +108,8 @@ impl DomainName {
         DomainName::Octagon,
         DomainName::Polyhedra,
     ];
+
+    pub(crate) fn is_relational(self) -> bool {
+        matches!(self, DomainName::Octagon | DomainName::Polyhedra | DomainName::Auto)
+    }
 }

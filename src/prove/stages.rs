@@ -16,8 +16,8 @@ use crate::options::{DomainName, Options};
 use crate::syntax::Ast;
 use crate::witness::{self, Effort};
 
-/// The transfers for polyhedra on a small program with no open check, where only the lints gain.
-const IDLE_STEPS: u64 = 3_000;
+/// The budget for polyhedra on a small program with no open check, where only the lints gain.
+const IDLE_STEPS: u64 = 50_000;
 /// The budget for all tasks of a program: this much, and some for each node.
 const SPARE_STEPS: u64 = 30_000_000;
 const STEPS_PER_NODE: u64 = 500;

@@ -11,6 +11,7 @@ mod names;
 mod options;
 pub mod print;
 mod scoping;
+mod sizes;
 mod span;
 #[cfg(test)]
 mod tests;
@@ -25,6 +26,7 @@ pub use lines::LineIndex;
 pub use names::{Name, Names};
 pub use options::{Bodies, Division, ForBound, ParseOptions};
 pub use scoping::{Scope, Scoping};
+pub use sizes::Sizes;
 pub use span::Span;
 
 use crate::stack::with_room;

@@ -33,11 +33,6 @@ impl Invariants {
         also_wanted: impl Fn(NodeId) -> bool,
     ) -> Invariants {
         let size = cfg.graph.node_count();
-        let job = Job::new(if size <= RELATIONAL_NODES {
-            DomainName::Auto
-        } else {
-            DomainName::Interval
-        });
         // At the first node of each extent, the node after its last.
         let mut covered = vec![0; size];
         for extent in extents {
@@ -50,7 +45,14 @@ impl Invariants {
                 || node.index() < covered[node.index()]
                 || also_wanted(node)
         };
-        Invariants { states: States::of(cfg, &job, wanted), job, lemmas: BTreeMap::new() }
+        let (strong, weak) = (Job::new(DomainName::Auto), Job::new(DomainName::Interval));
+        let (states, job) = match (size <= RELATIONAL_NODES)
+            .then(|| States::within_budget(cfg, &strong, &wanted))
+        {
+            Some(Some(states)) => (states, strong),
+            _ => (States::of(cfg, &weak, wanted), weak),
+        };
+        Invariants { states, job, lemmas: BTreeMap::new() }
     }
 
     /// What holds of `vars` at a node whose state was kept.

@@ -110,7 +110,9 @@ impl<'a> Region<'a> {
                 return None;
             }
             let system = System::new(cfg, range.clone(), &[], &|_| true);
-            let length: usize = system.transitions.iter().map(|path| path.edges.len()).sum();
+            // A call is one edge, but it updates all that its procedure writes.
+            let length = |path: &Transition| path.edges.len().max(path.updates.len());
+            let length: usize = system.transitions.iter().map(length).sum();
             budget.spend((PATH_COST * (range.len() + length / 2)) as u64);
             paths.extend(system.transitions);
             for cut in system.cuts.into_iter().filter(|_| extent.kind == Kind::Recursion) {

@@ -33,3 +33,17 @@ fn a_file_that_cannot_be_audited_does_not_pass() {
     assert_eq!(implint(&["audit"], "x := ").code, 1);
     assert_eq!(feed(command(&["audit", "missing.imp"]), b"").code, 2);
 }
+
+#[test]
+fn a_printed_invariant_never_divides_by_zero() {
+    let programs = [
+        "i := 0; while i < 7 do (z := y / x; i := i + 1); assert y >= 1 or z != y;
+        if z > ? % x then (if z < x then skip else z := 5 - 42 / y)",
+        "d := 0; z := 1; for i := 1 to n do (d := i; if x % d = 1 then z := 1 else z := ?);
+        if d != 0 then (r := x % d; if r = 1 then assert z = r)",
+    ];
+    for program in programs {
+        let output = implint(&["audit", "--domain", "auto"], program);
+        assert_eq!(output.code, 0, "{output:?}");
+    }
+}

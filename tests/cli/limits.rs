@@ -84,6 +84,15 @@ fn nothing_is_exponential() {
 }
 
 #[test]
+fn inlining_counts_the_size_of_statements() {
+    let long = format!("x := x{}", " / d".repeat(400));
+    let calls = |name: &str, times| format!("call {name}; ").repeat(times);
+    let (q, main) = (calls("p", 30), calls("q", 300));
+    let program = format!("d := 1; begin proc p is {long}; proc q is ({q}); {main} end");
+    assert_eq!(report(&[], &program)["safety"], "safe");
+}
+
+#[test]
 fn random_bytes_are_a_syntax_error() {
     for seed in 0..8 {
         let mut bytes = vec![0; 50_000];
