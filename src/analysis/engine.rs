@@ -9,7 +9,7 @@ use implint_lattices::{Budget, Int, State, Thresholds};
 use super::meter::Meter;
 use super::summary::{self, Growing};
 use super::view::Viewed;
-use super::{Job, Observer, Phase};
+use super::{Job, Observer, Phase, drift};
 use crate::cfg::{Action, Cfg, EdgeId, NodeId, NodeKind, ProcId};
 use crate::stack;
 
@@ -193,9 +193,7 @@ impl<S: State + 'static> Problem<EdgeId> for Engine<'_, S> {
     }
 
     fn overestimate(&mut self, nodes: Range<usize>, state: &mut S) {
-        for action in self.cfg.actions(nodes) {
-            self.cfg.for_each_write(action, &mut |var| state.forget(var));
-        }
+        drift::overestimate(self.cfg, nodes, state);
     }
 
     fn visit(&mut self, node: usize, state: &S) {

@@ -4,6 +4,7 @@
 //! at chosen nodes. Both stand on [`run`], which shows each state to an [`Observer`] and keeps none.
 //! [`DomainName::Auto`] here means the strongest single analysis: polyhedra with congruences.
 
+mod drift;
 mod engine;
 mod job;
 mod meter;

@@ -84,6 +84,20 @@ fn nothing_is_exponential() {
 }
 
 #[test]
+fn a_deep_nest_keeps_the_bound_that_a_counter_moves_away_from() {
+    let nest =
+        nested("while ? do (", "a := a + 1; b := b - 2; c := 4; d := d + 1; d := d - 2", ")", 30);
+    let safety = |claim: &str| {
+        let program = format!("a := 3; b := 3; c := 3; d := 3; {nest}; assert {claim}");
+        report(&["--domain", "interval", "--no-witness"], &program)["safety"].take()
+    };
+    assert_eq!(safety("a >= 3 and b <= 3 and c >= 3 and c <= 4"), "safe");
+    for wrong in ["a <= 9", "b >= 0", "c = 3", "d >= 0"] {
+        assert_eq!(safety(wrong), "unknown", "{wrong}");
+    }
+}
+
+#[test]
 fn inlining_counts_the_size_of_statements() {
     let long = format!("x := x{}", " / d".repeat(400));
     let calls = |name: &str, times| format!("call {name}; ").repeat(times);
