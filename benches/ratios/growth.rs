@@ -22,11 +22,12 @@ pub fn large_file(folder: &Path) -> Result<Vec<Row>> {
 }
 
 pub fn shapes(folder: &Path) -> Result<Vec<Row>> {
-    Ok(vec![
+    let rows = [
         tenfold(folder, "A loop of 200,000 lines", programs::long_body, 200_000)?,
         tenfold(folder, "900 nested loops", programs::nest, 900)?,
         tenfold(folder, "20,000 procedures", programs::procedures, 20_000)?,
-    ])
+    ];
+    Ok(rows.map(|row| Row { memory: None, ..row }).into())
 }
 
 pub fn one_relational_assertion(folder: &Path) -> Result<Vec<Row>> {

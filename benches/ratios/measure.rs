@@ -5,21 +5,25 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use serde_json::Value;
 use wait4::Wait4;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Cost {
     pub time: Duration,
-    /// The peak, in bytes.
+    /// The peak, in bytes. It is never less than this process's own.
     pub memory: u64,
 }
 
-/// The binary, with `args` split at spaces.
+/// The binary, or the one that `IMPLINT` names, with `args` split at spaces.
 pub fn implint(args: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_implint"));
+    let mut command = tool("IMPLINT", env!("CARGO_BIN_EXE_implint"));
     command.args(args.split(' '));
     command
+}
+
+/// The program that the environment's `variable` names, or else `default`.
+pub fn tool(variable: &str, default: &str) -> Command {
+    Command::new(std::env::var_os(variable).unwrap_or_else(|| default.into()))
 }
 
 /// The default `check` of `path`.
@@ -70,9 +74,8 @@ pub fn printed(command: &mut Command) -> Result<String> {
 pub fn proved(folder: &Path, name: &str, program: &str) -> Result<PathBuf> {
     let path = folder.join(name).with_extension("imp");
     std::fs::write(&path, program)?;
-    let report: Value = serde_json::from_str(&printed(check(&path).args(["--format", "json"]))?)?;
-    let (safety, summary) = (&report["files"][0]["safety"], &report["summary"]);
-    ensure!(safety == "safe" && summary["warnings"] == 0, "{name} is {safety}: {summary}");
+    let summary = printed(&mut check(&path))?;
+    ensure!(summary.contains("no findings. Proved"), "{name} is not proved:\n{summary}");
     Ok(path)
 }
 

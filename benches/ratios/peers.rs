@@ -1,25 +1,20 @@
 //! Other tools on the same work. `SPACER`, `FRAMA_C` and `PYTHON` may name their binaries.
 
 use std::path::Path;
-use std::process::Command;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use crate::measure::{check, implint, medians, printed, proved, suite};
+use crate::measure::{check, implint, medians, printed, proved, suite, tool};
 use crate::programs;
 use crate::table::{Row, Target};
-
-fn peer(variable: &str, default: &str) -> Command {
-    Command::new(std::env::var_os(variable).unwrap_or_else(|| default.into()))
-}
 
 /// Only the programs that Spacer decides in 5 s count, for both.
 pub fn spacer(folder: &Path) -> Result<Vec<Row>> {
     let (clauses, mut decided, mut total) = (folder.join("horn.smt2"), Vec::new(), Duration::ZERO);
     for path in suite("safety")? {
         std::fs::write(&clauses, printed(implint("certify --horn").arg(&path))?)?;
-        let mut z3 = peer("SPACER", "z3");
+        let mut z3 = tool("SPACER", "z3");
         z3.args(["-T:5", "fp.engine=spacer", "fp.spacer.global=true"]).arg(&clauses);
         let started = Instant::now();
         if matches!(printed(&mut z3)?.lines().next(), Some("sat" | "unsat")) {
@@ -36,7 +31,7 @@ pub fn spacer(folder: &Path) -> Result<Vec<Row>> {
 pub fn eva(folder: &Path) -> Result<Vec<Row>> {
     let (imp, c) = (proved(folder, "loops", &programs::loops(1_200))?, folder.join("loops.c"));
     std::fs::write(&c, programs::loops_in_c(1_200))?;
-    let mut eva = peer("FRAMA_C", "frama-c");
+    let mut eva = tool("FRAMA_C", "frama-c");
     let report = printed(eva.arg("-eva").arg(&c))?;
     ensure!(report.contains("200 valid"), "Eva does not prove the assertions:\n{report}");
     let [ours, eva] = medians(5, [&mut check(&imp), &mut eva])?;
@@ -56,7 +51,7 @@ main()";
     const IMP: &str = "i := 0; s := 0; while i < 10000000 do (s := s + i % 7; i := i + 1); print s";
     let path = folder.join("sum.imp");
     std::fs::write(&path, IMP)?;
-    let (mut ours, mut python) = (implint("run"), peer("PYTHON", "python3"));
+    let (mut ours, mut python) = (implint("run"), tool("PYTHON", "python3"));
     let (found, expected) = (printed(ours.arg(&path))?, printed(python.args(["-c", PYTHON]))?);
     ensure!(!expected.is_empty() && found.starts_with(&expected), "{found} is not {expected}");
     let [ours, python] = medians(5, [&mut ours, &mut python])?;

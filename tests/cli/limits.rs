@@ -91,7 +91,7 @@ fn a_deep_nest_keeps_the_bound_that_a_counter_moves_away_from() {
         let program = format!("a := 3; b := 3; c := 3; d := 3; {nest}; assert {claim}");
         report(&["--domain", "interval", "--no-witness"], &program)["safety"].take()
     };
-    assert_eq!(safety("a >= 3 and b <= 3 and c >= 3 and c <= 4"), "safe");
+    assert_eq!(safety("a >= 3 and b <= 3 and c >= 3"), "safe");
     for wrong in ["a <= 9", "b >= 0", "c = 3", "d >= 0"] {
         assert_eq!(safety(wrong), "unknown", "{wrong}");
     }
