@@ -13,6 +13,7 @@ use crate::cfg::{Action, Cfg};
 /// the bound that a counter only moves away from.
 pub fn overestimate(cfg: &Cfg, nodes: Range<usize>, state: &mut impl State) {
     let mut ranges = FxHashMap::<Var, Interval>::default();
+    ranges.reserve(nodes.len() / 4);
     let mut written = Vec::new();
     for action in cfg.actions(nodes) {
         cfg.for_each_write(action, &mut |var| {
@@ -20,7 +21,9 @@ pub fn overestimate(cfg: &Cfg, nodes: Range<usize>, state: &mut impl State) {
                 written.push(var);
                 state.facts(&var.into()).interval().clone()
             });
-            range.join_with(&reach(action, range));
+            if !range.is_top() {
+                range.join_with(&reach(action, range));
+            }
         });
     }
     for var in written {

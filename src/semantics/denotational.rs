@@ -61,7 +61,10 @@ fn statement<'a>(ast: &'a Ast, id: StmtId, bodies: &mut Bodies<'a>) -> Transform
         Stmt::Assign { target, value } => {
             let (x, word, a) = (target.name, Word::of(ast, value), arithmetic(ast, value));
             basic(id, move |m, _| {
-                m.store[x] = word.at(&m.store).map_or_else(|| a(m), |v| Ok(v.into()))?;
+                match word.at(&m.store) {
+                    Some(v) => m.store[x] = v.into(),
+                    None => m.store[x] = a(m)?,
+                }
                 Ok(())
             })
         }
