@@ -11,6 +11,7 @@ use super::evidence::{Line, Log};
 use super::region::Region;
 use super::simulate::{End, simulate};
 use super::starts::{Stem, Wish, cycles};
+use super::steering::Steering;
 use super::trap::{Moves, Samples, Trap};
 use super::{Endless, Kind};
 use crate::cfg::{NodeId, Variables};
@@ -37,12 +38,23 @@ pub struct Source<'a> {
     pub scoping: Scoping,
 }
 
+/// What the `?`s do in the trap that is looked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sought {
+    /// Anything: none leads out. Failing that, a `Fixed` trap will do.
+    Forced,
+    /// Each gives the same value in every round.
+    Fixed,
+    /// Some follow the state.
+    Steered,
+}
+
 pub struct Search<'a> {
     source: Source<'a>,
     region: &'a Region<'a>,
     moves: &'a Moves,
-    /// Whether to look for a trap that no `?` leads out of.
-    seeks_forced: bool,
+    sought: Sought,
+    steering: Steering,
     /// The best so far, and an input that runs into it.
     found: Option<(Trap, Model)>,
     tried: Vec<Model>,
@@ -54,18 +66,36 @@ impl<'a> Search<'a> {
         source: Source<'a>,
         region: &'a Region<'a>,
         moves: &'a Moves,
-        seeks_forced: bool,
+        sought: Sought,
     ) -> Self {
-        Search { source, region, moves, seeks_forced, found: None, tried: Vec::new(), failures: 0 }
+        let steering = Steering::default();
+        Search {
+            source,
+            region,
+            moves,
+            sought,
+            steering,
+            found: None,
+            tried: Vec::new(),
+            failures: 0,
+        }
     }
 
     /// An endless run, whose proof is added to `log`.
     pub fn run(mut self, log: &mut Log, budget: &mut Budget) -> Option<Endless> {
         let (cfg, head) = (self.region.cfg, self.region.extent.head);
+        let steerings = match self.sought {
+            Sought::Steered => Steering::guesses(self.region, self.moves),
+            Sought::Forced | Sought::Fixed => vec![Steering::default()],
+        };
+        let share = budget.left().checked_div(steerings.len() as u64)?;
         let rng = &mut Rng::with_seed(0);
         let mut stem = Stem::to(cfg, head, rng, budget);
-        _ = self.explore(&mut stem, rng, budget);
-        let (trap, start) = self.found.take()?;
+        let (trap, start) = steerings.into_iter().find_map(|steering| {
+            (self.steering, self.tried, self.failures) = (steering, Vec::new(), 0);
+            _ = budget.share(share, |budget| self.explore(&mut stem, rng, budget));
+            self.found.take()
+        })?;
         // The way in has been run once, so this is bounded, and must not fail for want of budget.
         let budget = &mut Budget::new(4 * self.run_steps());
         let direct = stem.reaching(&trap.at(head), budget);
@@ -131,7 +161,8 @@ impl<'a> Search<'a> {
             }
             self.tried.push(start);
         }
-        let is_best = |(trap, _): &(Trap, Model)| !self.seeks_forced || trap.policy.is_true();
+        let is_best =
+            |(trap, _): &(Trap, Model)| self.sought != Sought::Forced || trap.policy.is_true();
         if self.found.as_ref().is_some_and(is_best)
             || self.failures >= MOST_FAILURES
             || budget.is_spent()
@@ -146,9 +177,10 @@ impl<'a> Search<'a> {
     fn examine(&mut self, start: &Model, rounds: usize, budget: &mut Budget) -> Option<bool> {
         let (samples, periodic) = self.tail(start, rounds, budget)?;
         let (region, moves) = (self.region, self.moves);
-        let fixed = moves.choices.iter().map(|var| Cond::compare(*var, Rel::Eq, start.value(*var)));
-        let forced = (self.seeks_forced || moves.choices.is_empty()).then_some(Cond::TRUE);
-        let chosen = (self.found.is_none() && !moves.choices.is_empty()).then(|| Cond::all(fixed));
+        let forced =
+            (self.sought == Sought::Forced || moves.choices.is_empty()).then_some(Cond::TRUE);
+        let chosen = (self.found.is_none() && !moves.choices.is_empty())
+            .then(|| self.steering.policy(&moves.choices, start));
         let trap = forced
             .into_iter()
             .chain(chosen)
@@ -187,6 +219,7 @@ impl<'a> Search<'a> {
                 {
                     return ControlFlow::Continue(());
                 }
+                run.steer(&self.steering)?;
                 visits.push((run.node, region.vars.iter().map(|var| run.value(*var)).collect()));
                 if run.node == extent.head {
                     let earlier = heads.get(
@@ -229,7 +262,12 @@ impl<'a> Search<'a> {
         budget.share(self.run_steps(), |budget| {
             simulate(cfg, start, budget, |run| {
                 if run.node != head || stays.eval(&|var| run.value(var)) != Some(true) {
-                    return ControlFlow::Continue(());
+                    let is_cut = !self.moves.leaving(run.node).is_empty();
+                    return if is_cut {
+                        run.steer(&self.steering)
+                    } else {
+                        ControlFlow::Continue(())
+                    };
                 }
                 let state = names.iter().copied().zip(vars.iter().map(|var| run.value(*var)));
                 arrival = Some((state.collect::<Vec<_>>(), run.choices.clone()));

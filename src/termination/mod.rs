@@ -20,6 +20,7 @@ mod region;
 mod simulate;
 mod stages;
 mod starts;
+mod steering;
 #[cfg(test)]
 mod tests;
 mod trap;

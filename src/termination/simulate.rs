@@ -1,10 +1,12 @@
-//! Runs on the graph, in which each `?` of the program always gives the same value.
+//! Runs on the graph, in which each `?` always gives the same value, unless it is steered.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use implint_lattices::term::Var;
 use implint_lattices::{Budget, Int};
 
+use super::steering::Steering;
 use crate::cfg::{Action, Cfg, NodeId, NodeKind, ProcId, Variables};
 use crate::logic::Model;
 
@@ -28,6 +30,7 @@ pub struct Run {
     pub node: NodeId,
     store: Vec<Int>,
     pub choices: Vec<Int>,
+    steered: BTreeMap<Var, Int>,
     /// For each open call: its procedure, where it returns, and the length of `overwritten` then.
     calls: Vec<(ProcId, NodeId, usize)>,
     overwritten: Vec<(Var, Int)>,
@@ -49,6 +52,13 @@ impl Run {
     /// The number of open calls.
     pub fn depth(&self) -> usize {
         self.calls.len()
+    }
+
+    /// Sets the coming choices from the present state. Breaks if one is huge.
+    pub fn steer(&mut self, steering: &Steering) -> ControlFlow<()> {
+        self.steered = steering.values(&|var| self.value(var));
+        let is_huge = self.steered.values().any(|value| value.bits() > MOST_BITS);
+        if is_huge { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn write(&mut self, var: Var, value: Int) {
@@ -82,7 +92,10 @@ impl Run {
         if cfg[self.node].kind == NodeKind::Exit {
             return self.leave(cfg, budget);
         }
-        let choice = || start.value(choice_at(&cfg.variables, self.node));
+        let choice = || {
+            let var = choice_at(&cfg.variables, self.node);
+            self.steered.get(&var).cloned().unwrap_or_else(|| start.value(var))
+        };
         let open = cfg.outgoing(self.node).find(|(edge, _)| match &cfg[*edge].action {
             Action::Assume(cond) => cond.eval(&|var| self.value(var)) == Some(true),
             Action::Choose(truth) => *truth != choice().is_zero(),
@@ -119,7 +132,7 @@ pub fn simulate(
     cfg: &Cfg,
     start: &Model,
     budget: &mut Budget,
-    mut watch: impl FnMut(&Run) -> ControlFlow<()>,
+    mut watch: impl FnMut(&mut Run) -> ControlFlow<()>,
 ) -> End {
     let size = cfg.variables.fresh(0).index();
     if !budget.spend(size as u64) {
@@ -130,13 +143,14 @@ pub fn simulate(
         node: NodeId::new(Cfg::ENTRY),
         store: vec![Int::ZERO; size],
         choices,
+        steered: BTreeMap::new(),
         calls,
         overwritten,
     };
     for var in cfg.variables.globals.iter().map(|name| Variables::named(*name)) {
         run.store[var.index()] = start.value(var);
     }
-    while watch(&run).is_continue() && budget.spend(EDGE_COST) {
+    while watch(&mut run).is_continue() && budget.spend(EDGE_COST) {
         if let ControlFlow::Break(end) = run.step(cfg, start, budget) {
             return end;
         }

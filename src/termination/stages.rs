@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use implint_lattices::Budget;
 use implint_lattices::term::Polynomial;
 
-use super::endless::{Search, Source};
+use super::endless::{Search, Sought, Source};
 use super::evidence::{Line, Log, Proof};
 use super::invariants::Invariants;
 use super::never::{no_run_stops, stops_at};
@@ -79,10 +79,11 @@ impl<'a> Stages<'a> {
             stages.analyze();
             stages.rank(&others, PLAIN, |_| Some(Vec::new()), 0);
         }
-        stages.search(&others, true);
+        stages.search(&others, Sought::Forced);
         if wanted == Wanted::Everything {
-            stages.search(&at_will, false);
+            stages.search(&at_will, Sought::Fixed);
             stages.refine();
+            stages.search(&stages.open(), Sought::Steered);
             stages.prove_never();
         }
         stages
@@ -153,9 +154,9 @@ impl<'a> Stages<'a> {
         });
     }
 
-    fn search(&mut self, indices: &[usize], seeks_forced: bool) {
+    fn search(&mut self, indices: &[usize], sought: Sought) {
         let cfg = self.cfg;
-        if !cfg.is_exact {
+        if !cfg.is_exact || indices.is_empty() {
             return;
         }
         let mut in_procedures = (cfg.main().end..cfg.graph.node_count()).map(NodeId::new);
@@ -164,7 +165,7 @@ impl<'a> Stages<'a> {
             let (moves, mut log) =
                 (Moves::of(region, calls_are_harmless), Log::new(stages.keeps_proof));
             let endless =
-                Search::new(stages.source, region, &moves, seeks_forced).run(&mut log, budget)?;
+                Search::new(stages.source, region, &moves, sought).run(&mut log, budget)?;
             Some((Status::Endless(Box::new(endless)), log))
         });
     }

@@ -3,9 +3,13 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use implint_lattices::Int;
+use implint_lattices::{Budget, Int};
 use rustc_hash::FxHashSet;
 
+use super::endless::{Search, Sought};
+use super::evidence::Log;
+use super::region::Region;
+use super::trap::Moves;
 use super::*;
 use crate::generate::{self, Shape};
 use crate::semantics::{self, Event, Fuel, Hooks, Input, Phrase, Semantics, Store};
@@ -107,4 +111,35 @@ fn no_run_contradicts_the_verdict_on_a_random_program() {
     println!("{counts:?}");
     assert!(counts[&("Always".into(), false)] >= seeds / 4, "{counts:?}");
     assert!(counts[&("NotAlways".into(), true)] >= seeds / 50, "{counts:?}");
+}
+
+/// A loop whose `?` must pass tests that depend on the state. Some of them only end after long.
+fn loop_with_tested_choice(rng: &mut Rng) -> String {
+    let mut pick = |options: &[&'static str]| options[rng.usize(..options.len())];
+    let test = pick(&["x > 0", "x != y", "x > 0 and x < 100000", "x > y", "x + y < 0"]);
+    let rel = pick(&[">", ">=", "<", "<=", "=", "!="]);
+    let bound = pick(&["x", "2 * x", "x + y", "x - 1", "y - x", "x + 3"]);
+    let limit = pick(&["true", "c < 100000", "c > -100000", "c <= x + 5", "c > y"]);
+    let step = pick(&["skip", "y := x", "y := y + 1", "y := y - 1"]);
+    format!("while {test} do (c := ?; assume c {rel} {bound} and {limit}; {step}; x := c)")
+}
+
+#[test]
+fn no_steering_traps_a_loop_that_has_a_ranking_function() {
+    let (mut ranked, mut trapped) = (0, 0);
+    for seed in generate::seeds(0..60) {
+        let text = loop_with_tested_choice(&mut Rng::with_seed(seed));
+        let (ast, options) = (parse(&text, &ParseOptions::default()).ast, Options::default());
+        let cfg = cfg::build(&ast, options.scoping, &options.init);
+        let (extents, budget) = (Extent::all(&cfg), &mut Budget::new(300_000));
+        let region = Region::new(&cfg, &extents[0], budget).unwrap();
+        let (source, moves) =
+            (Source { ast: &ast, scoping: options.scoping }, Moves::of(&region, false));
+        let search = Search::new(source, &region, &moves, Sought::Steered);
+        let is_trapped = search.run(&mut Log::new(false), budget).is_some();
+        let ends = decide(&ast, &cfg, &options, Wanted::Everything).verdict == Termination::Always;
+        assert!(!(is_trapped && ends), "{text}");
+        (ranked, trapped) = (ranked + u32::from(ends), trapped + u32::from(is_trapped));
+    }
+    assert!(ranked >= 5 && trapped >= 5, "{ranked} ranked, {trapped} trapped");
 }

@@ -78,6 +78,10 @@ impl Moves {
         Moves { paths, choices: distinct(choices, usize::MAX) }
     }
 
+    pub fn all(&self) -> &[Transition] {
+        &self.paths
+    }
+
     pub fn leaving(&self, cut: NodeId) -> &[Transition] {
         let rest = &self.paths[self.paths.partition_point(|path| path.from < cut)..];
         &rest[..rest.partition_point(|path| path.from == cut)]
@@ -86,7 +90,7 @@ impl Moves {
 
 pub struct Trap {
     conds: Guesses,
-    /// What the `?`s must give. If that is `true`, they do not matter.
+    /// What the `?`s must give, and can in every state. If that is `true`, they do not matter.
     pub policy: Cond,
     /// The moves between its cut points.
     paths: Vec<Transition>,

@@ -79,6 +79,22 @@ fn endless_runs_are_found() {
 }
 
 #[test]
+fn an_endless_run_may_need_choices_that_follow_the_state() {
+    let programs = [
+        "while x > 0 do (y := ?; assume y > x; x := y)",
+        "while x > 1 and x >= 2 * old do (old := x; x := ?)",
+        "while x < 0 do (y := ?; assume y >= 3 * x and y <= 2 * x; x := y)",
+        "while x > 1 do (y := ?; assume y = x * x; x := y)",
+        "while ? do (input a; assume a > b; input b; assume b > a + 2 or b = c)",
+        "begin proc p is (y := ?; if y > x then (x := y; call p)); call p end",
+    ];
+    assert_verdicts("not-always", &programs);
+    for program in programs {
+        assert_eq!(messages("infinite-loop", &[], program), [""; 0], "{program}");
+    }
+}
+
+#[test]
 fn running_long_shows_nothing() {
     assert_verdicts("unknown", &[COLLATZ]);
     assert_verdicts("always", &["i := 0; while i != 1000000000000 do i := i + 1"]);
