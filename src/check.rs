@@ -1,10 +1,12 @@
 //! The whole line for one file: text in, report out.
 
+use implint_syntax::{LineIndex, stack};
+use implint_verify::prove::{self, Decision};
+use implint_verify::termination;
+
+use crate::lints;
 use crate::options::Options;
-use crate::prove::{self, Decision};
 use crate::report::{Check, FileReport, Finding, Safety, Termination, Verdict};
-use crate::syntax::{self, LineIndex};
-use crate::{cfg, lints, stack, termination};
 
 /// The verdicts and findings for the program `text`. `path` only names it in the report.
 ///
@@ -15,7 +17,7 @@ pub fn check(path: &str, text: &str, options: &Options) -> FileReport {
 }
 
 fn report(path: &str, text: &str, options: &Options) -> FileReport {
-    let parsed = syntax::parse(text, &options.syntax);
+    let parsed = implint_syntax::parse(text, &options.syntax);
     let lines = LineIndex::new(text);
     let mut report = FileReport {
         path: path.to_owned(),
@@ -28,8 +30,8 @@ fn report(path: &str, text: &str, options: &Options) -> FileReport {
         report.findings.extend(parsed.errors.iter().map(|e| Finding::syntax_error(e, &lines)));
         return report;
     }
-    let cfg = cfg::build(&parsed.ast, options.scoping, &options.init);
-    let decisions = prove::decide(&parsed.ast, &cfg, options);
+    let cfg = implint_ir::build(&parsed.ast, options.scoping, &options.init);
+    let decisions = prove::decide(&parsed.ast, &cfg, &options.proving());
     for (site, decision) in cfg.checks.iter().zip(&decisions.checks) {
         let (line, column) = lines.position(site.span.start);
         let (verdict, witness) = match decision {
@@ -41,7 +43,7 @@ fn report(path: &str, text: &str, options: &Options) -> FileReport {
     }
     report.safety = safety(&report.checks);
     let termination = lints::termination_wanted(options)
-        .map(|wanted| termination::decide(&parsed.ast, &cfg, options, wanted));
+        .map(|wanted| termination::decide(&parsed.ast, &cfg, &options.proving(), wanted));
     if let Some(outcome) = termination.as_ref().filter(|_| options.shows_termination) {
         report.termination = outcome.verdict;
     }

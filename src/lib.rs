@@ -18,36 +18,25 @@
 //!
 //! The domains and the solver are the crate [`implint_lattices`], which knows no IMP.
 
-mod analysis;
+#![warn(missing_docs)]
+
 mod annotate;
 mod audit;
-mod certify;
-mod cfg;
 mod check;
 mod cli;
 mod dataflow;
 mod derive;
-mod equiv;
-mod format;
-mod generate;
 mod lints;
-mod logic;
 mod lsp;
 mod options;
 mod picture;
-mod prove;
 mod report;
-mod semantics;
-mod stack;
-mod syntax;
-mod termination;
-mod witness;
 
 pub use check::check;
 pub use cli::main;
+pub use implint_syntax::{Bodies, Division, ForBound, Scope};
 pub use lints::Severity;
 pub use options::{DomainName, InvalidOption, Options};
 pub use report::{
     Check, CheckKind, FileReport, Finding, Region, Related, Safety, Termination, Verdict, Witness,
 };
-pub use syntax::{Bodies, Division, ForBound, Scope};

@@ -1,29 +1,19 @@
 //! Any bytes must decode, parse and format without a panic, and formatting must be stable.
-//!
-//! The modules are compiled in by path, so that the library need not make them public.
 #![no_main]
-#![allow(dead_code, unused_imports, reason = "the analyzer uses more of these modules")]
 
-#[path = "../../src/format/mod.rs"]
-mod format;
-#[path = "../../src/stack.rs"]
-mod stack;
-#[path = "../../src/syntax/mod.rs"]
-mod syntax;
-
-use format::{OtherDialects, Refusal, format};
-use syntax::{Bodies, ParseOptions};
+use implint_syntax::format::{OtherDialects, Refusal, format};
+use implint_syntax::{Bodies, ParseOptions, stack};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| stack::with_room(|| read(bytes)));
 
 fn read(bytes: &[u8]) {
-    let Ok(decoded) = syntax::decode(bytes.to_vec()) else { return };
+    let Ok(decoded) = implint_syntax::decode(bytes.to_vec()) else { return };
     // Only UTF-8 with stray bytes is not written back as it was.
     let mended =
         std::str::from_utf8(bytes).is_err() && decoded.encoding.encode("é") == "é".as_bytes();
     assert!(mended || decoded.encoding.encode(&decoded.text) == bytes);
     let text = decoded.text;
-    syntax::check_specification(&text).ok();
+    implint_syntax::check_specification(&text).ok();
 
     let bodies = [Bodies::Layout, Bodies::Single, Bodies::Rest][bytes.len() % 3];
     let options = ParseOptions { bodies: Some(bodies), ..ParseOptions::default() };
@@ -38,9 +28,9 @@ fn read(bytes: &[u8]) {
 
 /// A variable such as `end` may be readable in the file's own dialect only.
 fn has_keyword_as_name(text: &str, options: &ParseOptions) -> bool {
-    let names = syntax::parse(text, options).ast.names;
+    let names = implint_syntax::parse(text, options).ast.names;
     let is_keyword = |name: &str| {
-        let alone = syntax::parse(name, options);
+        let alone = implint_syntax::parse(name, options);
         alone.ast.names.find(name).is_none()
     };
     names.iter().any(|name| !names[name].contains(['#', '(']) && is_keyword(&names[name]))

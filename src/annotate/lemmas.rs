@@ -1,13 +1,13 @@
 //! What the prover found at loops and polyhedra cannot say: polynomial equalities, and cases.
 
+use implint_ir::{Cfg, NodeId};
 use implint_lattices::term::{Cond, Expr, Linear, Rel};
+use implint_syntax::{Ast, StmtId};
+use implint_verify::prove;
 use rustc_hash::FxHashMap;
 
 use super::points::{Gathered, Site};
-use crate::cfg::{Cfg, NodeId};
 use crate::options::Options;
-use crate::prove;
-use crate::syntax::{Ast, StmtId};
 
 /// The most comparisons in a lemma that is still worth reading.
 const MOST_COMPARISONS: usize = 6;
@@ -22,7 +22,9 @@ pub fn add(ast: &Ast, cfg: &Cfg, options: &Options, sites: &[Site], gathered: &m
     if heads.is_empty() || cfg.checks.is_empty() {
         return;
     }
-    let proof = prove::decide(ast, cfg, &Options { witnesses: false, ..options.clone() }).proof;
+    let proof =
+        prove::decide(ast, cfg, &implint_verify::Options { witnesses: false, ..options.proving() })
+            .proof;
     let mut found = FxHashMap::<NodeId, Vec<&Cond>>::default();
     for (node, invariant) in proof.lemmas.iter().flat_map(|lemma| &lemma.invariants) {
         found.entry(*node).or_default().extend(invariant.conjuncts().iter().filter(|c| is_news(c)));

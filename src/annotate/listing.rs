@@ -3,11 +3,11 @@
 use std::fmt::Write;
 
 use anstyle::{AnsiColor, Style};
+use implint_syntax::{LineIndex, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::Annotation;
 use crate::report::{Colour, terminal_safe};
-use crate::syntax::{LineIndex, Span};
 
 /// The width past which a note goes on in the next line.
 const WIDTH: usize = 96;

@@ -22,10 +22,10 @@ use rustc_hash::FxHashSet;
 pub use self::points::sites;
 use self::points::{Gathered, Site};
 use self::simplify::Simplifier;
-use crate::cfg::{self, Cfg, ScopeId};
 use crate::options::{DomainName, Options};
-use crate::syntax::{Ast, Name, Origin, Parsed, Span, Stmt, StmtId};
-use crate::termination::{self, Status, Wanted};
+use implint_ir::{Cfg, ScopeId};
+use implint_syntax::{Ast, Name, Origin, Parsed, Span, Stmt, StmtId};
+use implint_verify::termination::{self, Status, Wanted};
 
 /// The nodes above which a brief annotation under `auto` uses intervals alone.
 const BRIEF_NODES: usize = 5_000;
@@ -91,7 +91,7 @@ impl Detail {
 
 /// The [`Detail::Brief`] annotation of a program that parsed without errors.
 pub fn annotate(text: &str, parsed: &Parsed, options: &Options) -> Annotation {
-    let cfg = cfg::build(&parsed.ast, options.scoping, &options.init);
+    let cfg = implint_ir::build(&parsed.ast, options.scoping, &options.init);
     annotate_graph(text, &parsed.ast, &cfg, options, Detail::Brief)
 }
 
@@ -115,7 +115,7 @@ pub fn annotate_graph(
     }
     let mut writer = Writer::new(ast, cfg, domain, detail.budget());
     let cycles = (detail == Detail::Full)
-        .then(|| termination::decide(ast, cfg, options, Wanted::Everything));
+        .then(|| termination::decide(ast, cfg, &options.proving(), Wanted::Everything));
     let (values, invariant) = writer.write(gathered.pop().unwrap_or_default());
     let exit = Exit { values, invariant };
     let point = |(site, gathered): (&Site, Gathered)| {
@@ -234,6 +234,6 @@ fn value(domain: DomainName, facts: &Facts) -> String {
         DomainName::Interval | DomainName::Octagon | DomainName::Polyhedra => {
             Interval::from_facts(facts).to_string()
         }
-        DomainName::Auto => facts.to_string(),
+        _ => facts.to_string(),
     }
 }

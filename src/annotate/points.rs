@@ -2,15 +2,15 @@
 
 use std::cmp::Reverse;
 
+use implint_ir::{Cfg, NodeId, NodeKind, ScopeId};
 use implint_lattices::term::{Cond, Var};
 use implint_lattices::value::Facts;
 use implint_lattices::{Domain, Lattice};
+use implint_syntax::{Ast, Name, Origin, Span, Stmt, StmtId};
+use implint_verify::analysis::{self, Job, Observer, View};
 use rustc_hash::FxHashMap;
 
-use crate::analysis::{self, Job, Observer, View};
-use crate::cfg::{Cfg, NodeId, NodeKind, ScopeId};
 use crate::options::DomainName;
-use crate::syntax::{Ast, Name, Origin, Span, Stmt, StmtId};
 
 /// The nodes of a loop that are searched for the variables that it uses.
 const LOOP_REACH: usize = 40;

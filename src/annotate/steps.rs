@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use implint_ir::{Cfg, NodeId, NodeKind};
+use implint_syntax::{Ast, Span};
+use implint_verify::analysis::{self, Job, Observer, Phase, View};
+
 use super::points::Gathered;
 use super::{Detail, Values, Writer};
-use crate::analysis::{self, Job, Observer, Phase, View};
-use crate::cfg::{Cfg, NodeId, NodeKind};
 use crate::options::DomainName;
-use crate::syntax::{Ast, Span};
 
 /// The most rows of one loop before its last. An inner loop starts again in each outer round.
 const MAX_ROWS: usize = 40;

@@ -1,13 +1,13 @@
 //! What a report says that no run does.
 
+use implint_ir::Cfg;
+use implint_semantics::{Point, Run};
+use implint_syntax::{Ast, LineIndex, Origin, Span, StmtId};
+use implint_verify::witness::failure;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Contradiction;
-use crate::cfg::Cfg;
 use crate::report::{CheckKind, FileReport, Termination, Verdict};
-use crate::semantics::{Point, Run};
-use crate::syntax::{Ast, LineIndex, Origin, Span, StmtId};
-use crate::witness::failure;
 
 pub struct Claims {
     /// The checks that are not proved. No run fails anywhere else.

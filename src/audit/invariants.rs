@@ -1,14 +1,14 @@
 //! Whether concrete states lie in the invariants at their points.
 
+use implint_ir::{Cfg, NodeId, NodeKind};
 use implint_lattices::Int;
 use implint_lattices::term::{Cond, Var};
+use implint_semantics::{Outcome, Point, Run, Store};
+use implint_syntax::{Ast, Name, Span, Stmt};
+use implint_verify::analysis::States;
 use rustc_hash::FxHashMap;
 
 use super::Contradiction;
-use crate::analysis::States;
-use crate::cfg::{Cfg, NodeId, NodeKind};
-use crate::semantics::{Outcome, Point, Run, Store};
-use crate::syntax::{Ast, Name, Span, Stmt};
 
 /// Past this many nodes times names, a state is compared only on what its statement touches.
 const LARGE: usize = 4_000_000;

@@ -9,17 +9,17 @@ mod tests;
 
 use std::ops::ControlFlow;
 
-use crate::analysis::{Job, States};
+use claims::Claims;
+use implint_syntax::{Ast, Span};
+use implint_verify::analysis::{Job, States};
+use implint_verify::witness::{Aim, Explorer, Trial};
+use invariants::Invariants;
+use printed::Printed;
+
 use crate::annotate::{Detail, annotate_graph};
-use crate::cfg;
 use crate::check::check;
 use crate::options::{DomainName, Options};
 use crate::report::Witness;
-use crate::syntax::{Ast, Span};
-use crate::witness::{Aim, Explorer, Trial};
-use claims::Claims;
-use invariants::Invariants;
-use printed::Printed;
 
 /// How thoroughly to audit.
 #[derive(Clone, Debug)]
@@ -65,7 +65,7 @@ struct Analysis<'a> {
 
 /// Audits the program `ast`, which was read from `text` with `options`.
 pub fn audit(text: &str, ast: &Ast, options: &Options, scrutiny: &Scrutiny) -> Audit {
-    let cfg = cfg::build(ast, options.scoping, &options.init);
+    let cfg = implint_ir::build(ast, options.scoping, &options.init);
     let analyze = |&domain: &DomainName| {
         let states = States::of(&cfg, &Job::new(domain), |node| Invariants::covers(&cfg, node));
         // A witness for a check would hide a wrong proof of it.

@@ -3,12 +3,12 @@
 //! They are merged, simplified and spelled after the analysis, and each of those could go wrong.
 
 use implint_lattices::Int;
+use implint_semantics::{Outcome, Point, Run, Store, apply, compare};
+use implint_syntax::{AExpr, AExprId, Ast, BExpr, BExprId, Name, ParseOptions, Span, Stmt};
 use rustc_hash::FxHashMap;
 
 use super::Contradiction;
 use crate::annotate::Annotation;
-use crate::semantics::{Outcome, Point, Run, Store, apply, compare};
-use crate::syntax::{self, AExpr, AExprId, Ast, BExpr, BExprId, Name, ParseOptions, Span, Stmt};
 
 pub struct Printed<'a> {
     ast: &'a Ast,
@@ -77,7 +77,7 @@ impl Invariant {
 
 impl Condition {
     fn read(text: &str, program: &Ast) -> Option<Condition> {
-        let parsed = syntax::parse(&format!("assert {text}"), &ParseOptions::default());
+        let parsed = implint_syntax::parse(&format!("assert {text}"), &ParseOptions::default());
         let ast = parsed.errors.is_empty().then_some(parsed.ast)?;
         let names = ast.names.iter().map(|name| program.names.find(&ast.names[name]));
         Some(Condition { names: names.collect::<Option<_>>()?, ast })

@@ -1,9 +1,10 @@
 //! Audits of generated programs.
 
+use implint_syntax::generate::{self, Shape};
+use implint_syntax::{Ast, Scoping, Stmt};
+
 use super::{Audit, Scrutiny, audit};
-use crate::generate::{self, Shape};
 use crate::options::Options;
-use crate::syntax::{self, Ast, Scoping, Stmt};
 
 /// The audit of one generated program under one scoping.
 pub struct Case {
@@ -16,7 +17,7 @@ pub struct Case {
 /// Audits the program of `seed` under each scoping that matters to it, up to the first violation.
 pub fn cases(seed: u64, options: &Options, scopings: &[Scoping], scrutiny: &Scrutiny) -> Vec<Case> {
     let text = generate::program(seed, &shape(seed));
-    let ast = syntax::parse(&text, &options.syntax).ast;
+    let ast = implint_syntax::parse(&text, &options.syntax).ast;
     let has_blocks = ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Block(_)));
     let scrutiny = Scrutiny { seed, ..scrutiny.clone() };
     let mut cases = Vec::new();
@@ -49,7 +50,7 @@ fn shape(seed: u64) -> Shape {
 fn reduce(mut case: Case, mut ast: Ast, scrutiny: &Scrutiny) -> Case {
     'smaller: loop {
         for text in simplifications(&case.text, &ast) {
-            let parsed = syntax::parse(&text, &case.options.syntax);
+            let parsed = implint_syntax::parse(&text, &case.options.syntax);
             if parsed.errors.is_empty() {
                 let found = audit(&text, &parsed.ast, &case.options, scrutiny);
                 if !found.violations.is_empty() {

@@ -4,13 +4,13 @@ use implint_lattices::state::NonRelational;
 use implint_lattices::term::{Op, Rel};
 use implint_lattices::value::{Facts, Interval, Value};
 use implint_lattices::{Domain, Int, Lattice, State, Thresholds};
+use implint_syntax::stack::with_room;
+use implint_syntax::{Diagnostic, LineIndex, Scoping, parse};
+use implint_verify::analysis::run_in;
 
 use super::*;
-use crate::analysis::run_in;
 use crate::annotate::Annotation;
 use crate::report::{FileReport, Finding, Termination, Verdict};
-use crate::stack::with_room;
-use crate::syntax::{Diagnostic, LineIndex, Scoping, parse};
 
 /// Intervals with a fault that real analyzers have had: `%` is taken never to be negative.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,7 +78,7 @@ fn violations<S: State + 'static>(
 ) -> Vec<String> {
     let options = Options { domain: DomainName::Interval, witnesses: false, ..Options::default() };
     let ast = parse(text, &options.syntax).ast;
-    let cfg = cfg::build(&ast, options.scoping, &options.init);
+    let cfg = implint_ir::build(&ast, options.scoping, &options.init);
     let mut states = States::nowhere(&cfg);
     run_in::<S>(&cfg, &Job::new(options.domain), &mut states).unwrap();
     let mut report = check("", text, &options);

@@ -7,11 +7,11 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use implint_syntax::stack;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
 use super::CliError;
-use crate::stack;
 
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
 pub struct Jobs {

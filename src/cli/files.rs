@@ -4,11 +4,11 @@ use std::fs::FileType;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
+use implint_syntax::MAX_FILE_BYTES;
 use rustc_hash::FxHashSet;
 
 use super::flags::LanguageFlags;
 use super::{CliError, output};
-use crate::syntax::MAX_FILE_BYTES;
 
 /// The files that `paths` stand for, sorted, each once. No path means the current folder.
 ///

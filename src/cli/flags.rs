@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use implint_syntax::{Bodies, Division, ForBound, Scope};
+
 use super::CliError;
 use crate::options::{
     DomainName, Folder, Folders, Init, Options, Settings, Specification, folder_of,
 };
-use crate::syntax::{Bodies, Division, ForBound, Scope};
 
 /// How to read a program.
 #[derive(Debug, Default, clap::Args)]

@@ -15,8 +15,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-
-use crate::stack;
+use implint_syntax::stack;
 
 /// How a command ended. A later one outranks an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

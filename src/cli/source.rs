@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use implint_syntax::{Diagnostic, Parsed};
+
 use super::{CliError, files, output};
 use crate::options::Options;
 use crate::report;
-use crate::syntax::{self, Diagnostic, Parsed};
 
 /// A program that was read without errors.
 #[derive(Debug)]
@@ -21,11 +22,11 @@ pub struct Source {
 pub fn load(path: &Path, options: Options) -> Result<Source, CliError> {
     let bytes = files::read(path)?;
     let path = path.to_string_lossy().into_owned();
-    let text = match syntax::decode(bytes) {
+    let text = match implint_syntax::decode(bytes) {
         Ok(decoded) => decoded.text,
         Err(error) => return Err(syntax_errors(&path, "", &[error])),
     };
-    let parsed = syntax::parse(&text, &options.syntax);
+    let parsed = implint_syntax::parse(&text, &options.syntax);
     for note in notes(&path, &parsed, &options) {
         output::note(&note);
     }

@@ -4,13 +4,13 @@ use std::path::Path;
 use std::str::FromStr;
 
 use implint_lattices::Int;
+use implint_semantics::{Choice, Input};
+use implint_syntax::Name;
 
 use super::CliError;
 use super::flags::{LanguageFlags, SpecificationFlags};
 use super::source::{self, Source};
 use crate::options::Init;
-use crate::semantics::{self, Choice, Input};
-use crate::syntax::Name;
 
 #[derive(Debug, clap::Args)]
 #[command(about = None, long_about = None)]
@@ -47,7 +47,7 @@ impl StartFlags {
         let init: Vec<(Name, Int)> = (source.options.init.named.iter())
             .filter_map(|(name, allowed)| Some((ast.names.find(name)?, allowed.single()?.clone())))
             .collect();
-        let mut shown = semantics::globals(ast);
+        let mut shown = implint_semantics::globals(ast);
         shown.extend(init.iter().map(|(name, _)| *name));
         shown.sort_unstable_by_key(|name| &ast.names[*name]);
         shown.dedup();

@@ -1,8 +1,7 @@
 //! What an edge does to variables, whatever their values.
 
+use implint_ir::{Action, Cfg, Variable};
 use implint_lattices::term::{Expr, Var};
-
-use crate::cfg::{Action, Cfg, Variable};
 
 /// The change that an edge makes for certain, after it has read what it reads.
 #[derive(Clone, Copy)]

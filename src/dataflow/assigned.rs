@@ -1,13 +1,13 @@
 //! Which variables are assigned on some or on all paths, back edges aside. This is reaching
 //! definitions with only two questions asked, which takes a single pass.
 
+use implint_ir::{Action, Cfg, EdgeId, NodeId};
 use implint_lattices::Lattice;
 use implint_lattices::fixpoint::{Graph, Problem};
 use implint_lattices::term::Var;
 
 use super::access::{Change, change, for_each_use};
 use super::bits::Bits;
-use crate::cfg::{Action, Cfg, EdgeId, NodeId};
 
 /// On which of the paths to a read its variable is assigned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

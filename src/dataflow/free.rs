@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use implint_syntax::{Ast, Name, Stmt, StmtId};
+
 use super::mentions;
-use crate::syntax::{Ast, Name, Stmt, StmtId};
 
 /// The variables that occur in `stmt` outside any declaration of them there, sorted by number.
 pub fn free_variables(ast: &Ast, stmt: StmtId) -> Vec<Name> {

@@ -1,14 +1,14 @@
 //! Live variables: those whose value may still be read. Global variables are read at the exit.
 
+use implint_ir::{Cfg, EdgeId, NodeId, NodeKind, ScopeId, Variables};
 use implint_lattices::Lattice;
 use implint_lattices::fixpoint::{Graph, Problem};
 use implint_lattices::term::Var;
+use implint_syntax::{Name, StmtId};
 use rustc_hash::FxHashMap;
 
 use super::access::{Change, change, for_each_use};
 use super::bits::Bits;
-use crate::cfg::{Cfg, EdgeId, NodeId, NodeKind, ScopeId, Variables};
-use crate::syntax::{Name, StmtId};
 
 /// The live variables before each statement, over all its copies.
 pub struct Liveness<'a> {

@@ -1,6 +1,6 @@
 //! The variables that a statement mentions itself, and the statements nested in it.
 
-use crate::syntax::{AExpr, AExprId, Ast, BExpr, BExprId, Name, PrintItem, Span, Stmt, StmtId};
+use implint_syntax::{AExpr, AExprId, Ast, BExpr, BExprId, Name, PrintItem, Span, Stmt, StmtId};
 
 /// The statements directly inside `stmt`, in source order, without the bodies of procedures.
 pub fn children(stmt: &Stmt) -> impl DoubleEndedIterator<Item = StmtId> {
@@ -15,7 +15,7 @@ pub fn children(stmt: &Stmt) -> impl DoubleEndedIterator<Item = StmtId> {
 }
 
 /// The variables that `stmt` assigns, other than by declaring them.
-pub fn targets(stmt: &Stmt) -> &[crate::syntax::Ident] {
+pub fn targets(stmt: &Stmt) -> &[implint_syntax::Ident] {
     match stmt {
         Stmt::Assign { target, .. } => std::slice::from_ref(target),
         Stmt::Input(targets) => targets,

@@ -22,7 +22,7 @@ pub use liveness::Liveness;
 pub use reaching::{Definition, Reaching};
 pub use stores::{Store, StoreKind, stores};
 
-use crate::cfg::NodeKind;
+use implint_ir::NodeKind;
 
 /// Solves a problem whose lattice is finite and whose transfer is monotone, so that it needs no
 /// budget and cannot fail.

@@ -2,17 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use implint_ir::{Action, Cfg, EdgeId, NodeId, ScopeId, Variables};
 use implint_lattices::Lattice;
 use implint_lattices::fixpoint::Problem;
 use implint_lattices::state::VarMap;
 use implint_lattices::term::Var;
+use implint_syntax::{Ast, Name, Span, StmtId};
 use rustc_hash::FxHashMap;
 
 use super::access::{Change, change, for_each_use};
 use super::bits::Bits;
 use super::{Store, mentions, stores};
-use crate::cfg::{Action, Cfg, EdgeId, NodeId, ScopeId, Variables};
-use crate::syntax::{Ast, Name, Span, StmtId};
 
 /// Where a variable's value comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

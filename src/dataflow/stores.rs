@@ -1,10 +1,10 @@
 //! The places where the source gives a variable a value.
 
+use implint_ir::{Cfg, NodeId, NodeKind};
 use implint_lattices::term::Var;
+use implint_syntax::{AExprId, Ast, Ident, Origin, Span, Stmt};
 
 use super::access::{Change, change};
-use crate::cfg::{Cfg, NodeId, NodeKind};
-use crate::syntax::{AExprId, Ast, Ident, Origin, Span, Stmt};
 
 /// One copy of an assignment, a target of `input`, or a `var`.
 #[derive(Clone, Copy, Debug)]

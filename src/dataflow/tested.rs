@@ -2,11 +2,10 @@
 //!
 //! This sees that `x = 0` and `x != 0` exclude each other, which no convex domain can.
 
+use implint_ir::{Action, Cfg, EdgeId, NodeId};
 use implint_lattices::fixpoint::{self, Problem};
 use implint_lattices::term::Cond;
 use implint_lattices::{Budget, Lattice};
-
-use crate::cfg::{Action, Cfg, EdgeId, NodeId};
 
 /// The most comparisons that are remembered at one node.
 const MOST_KEPT: usize = 32;

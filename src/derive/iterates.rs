@@ -1,8 +1,9 @@
 //! Recording the iterates Fⁿ(⊥) of the denotational semantics.
 
+use implint_semantics::{Event, Phrase, Store};
+
 use super::model::{Body, Fixpoint};
 use super::{Page, Recorder};
-use crate::semantics::{Event, Phrase, Store};
 
 #[derive(Default)]
 pub struct Iterates {

@@ -3,13 +3,13 @@
 //! To fit a page, states and long statements get names, and so do subtrees that are too wide.
 
 use implint_lattices::Int;
+use implint_semantics::Rule;
 use rustc_hash::FxHashMap;
 
 use super::model::{
     Body, Conclusion, Configuration, Derivation, Ending, Fixpoint, Judgement, State, numeral,
     truth_name,
 };
-use crate::semantics::Rule;
 
 /// Widths in characters: of the widest phrase that is written out, and of the widest tree.
 const WIDEST_PHRASE: usize = 24;

@@ -15,9 +15,8 @@ mod tree;
 pub use model::Derivation;
 
 use implint_lattices::Int;
-
-use crate::semantics::{Choice, Event, Fuel, Hooks, Input, Phrase, Semantics, Store};
-use crate::syntax::{Ast, LineIndex, Name, Scoping};
+use implint_semantics::{Choice, Event, Fuel, Hooks, Input, Phrase, Semantics, Store};
+use implint_syntax::{Ast, LineIndex, Name, Scoping};
 use model::{Body, Ending, Place};
 use phrases::Phrases;
 use states::States;

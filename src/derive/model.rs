@@ -1,9 +1,9 @@
 //! A derivation, before it is written in some format.
 
 use implint_lattices::Int;
+use implint_semantics::Rule;
 
 use crate::report::counted;
-use crate::semantics::Rule;
 
 pub struct Derivation {
     pub(super) program: String,

@@ -3,13 +3,13 @@
 //! The statements that the rules make are added to a copy of the tree, for the printer to write.
 
 use implint_lattices::Int;
+use implint_semantics::{Pending, Phrase};
+use implint_syntax::{
+    AExpr, AExprId, Ast, BExpr, BExprId, Block, Origin, PrintItem, Span, Stmt, StmtId, print,
+};
 use rustc_hash::FxHashMap;
 
 use super::model::abridged;
-use crate::semantics::{Pending, Phrase};
-use crate::syntax::{
-    AExpr, AExprId, Ast, BExpr, BExprId, Block, Origin, PrintItem, Span, Stmt, StmtId, print,
-};
 
 /// The longest text, and as many parts of a sequence as surely fill it.
 const LONGEST: usize = 2_000;

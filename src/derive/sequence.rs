@@ -1,10 +1,11 @@
 //! Recording the derivation sequence of the structural operational semantics.
 
+use implint_semantics::{Answer, Event, Pending, Phrase, Rule, Store};
+use implint_syntax::{Ast, BExpr};
+
 use super::model::{Body, Configuration};
 use super::phrases::Evaluated;
 use super::{Page, Recorder};
-use crate::semantics::{Answer, Event, Pending, Phrase, Rule, Store};
-use crate::syntax::{Ast, BExpr};
 
 #[derive(Default)]
 pub struct Sequence {

@@ -1,12 +1,12 @@
 //! Numbering the states of a derivation.
 
 use implint_lattices::Int;
+use implint_semantics::Store;
+use implint_syntax::Name;
 use rustc_hash::FxHashMap;
 
 use super::Request;
 use super::model::{State, StateId};
-use crate::semantics::Store;
-use crate::syntax::Name;
 
 /// The most variables and words of numbers that a derivation looks at, whatever its limit.
 const MOST_CELLS: usize = 2_000_000;

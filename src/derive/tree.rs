@@ -1,8 +1,9 @@
 //! Recording the derivation tree of the natural semantics.
 
+use implint_semantics::{Answer, Event, Phrase, Store};
+
 use super::model::{Body, Conclusion, Judgement};
 use super::{Page, Recorder};
-use crate::semantics::{Answer, Event, Phrase, Store};
 
 #[derive(Default)]
 pub struct Tree {

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use implint_syntax::{Scope, Span};
+use implint_verify::prove::Decision;
+
 use super::{Context, Rule, Sink};
 use crate::options::suggestion;
-use crate::prove::Decision;
 use crate::report::{CheckKind, Witness};
-use crate::syntax::{Scope, Span};
 
 /// The most variables, and the most choices, that a message lists.
 const MOST_LISTED: usize = 6;
@@ -132,8 +133,8 @@ impl<'a> Calls<'a> {
         let name = found.map_or("", |index| self.unbound[index].1);
         let hint = if self.declared.binary_search(&name).is_ok() {
             Some(match self.context.options.scoping.procedures {
-                Scope::Static => "its block does not enclose the call".to_owned(),
                 Scope::Dynamic => "its block is not running at the call".to_owned(),
+                _ => "its block does not enclose the call".to_owned(),
             })
         } else {
             let known = &self.declared[..self.declared.len().min(MOST_COMPARED)];

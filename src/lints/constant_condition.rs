@@ -1,9 +1,9 @@
 //! `constant-condition`.
 
+use implint_syntax::{Origin, Stmt, StmtId};
 use rustc_hash::FxHashSet;
 
 use super::{Context, Rule, Severity, Sink, idioms};
-use crate::syntax::{Origin, Stmt, StmtId};
 
 pub static RULE: Rule = Rule {
     name: "constant-condition",

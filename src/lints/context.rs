@@ -2,13 +2,14 @@
 
 use std::cell::OnceCell;
 
+use implint_ir::Cfg;
+use implint_syntax::{Ast, LineIndex, Parsed, Span, StmtId};
+use implint_verify::prove::Decisions;
+use implint_verify::termination::Outcome;
+
 use super::coverage::Coverage;
 use super::presets::Presets;
-use crate::cfg::Cfg;
 use crate::options::Options;
-use crate::prove::Decisions;
-use crate::syntax::{Ast, LineIndex, Parsed, Span, StmtId};
-use crate::termination::Outcome;
 
 /// The finished analysis of one file.
 pub struct Context<'a> {

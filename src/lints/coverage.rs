@@ -1,10 +1,9 @@
 //! What runs may do at each statement. The copies of a procedure are merged before any rule judges.
 
+use implint_ir::{Cfg, NodeKind};
+use implint_syntax::{Ast, Stmt, StmtId};
+use implint_verify::analysis::Reach;
 use petgraph::visit::EdgeRef;
-
-use crate::analysis::Reach;
-use crate::cfg::{Cfg, NodeKind};
-use crate::syntax::{Ast, Stmt, StmtId};
 
 /// Indexed by statement.
 pub struct Coverage(Vec<Covered>);

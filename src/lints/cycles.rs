@@ -1,10 +1,10 @@
 //! What the two rules about termination have in common.
 
+use implint_syntax::{Ident, Span, Stmt, StmtId};
+use implint_verify::termination::{Cycle, Endless, Kind, Status};
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use crate::syntax::{Ident, Span, Stmt, StmtId};
-use crate::termination::{Cycle, Endless, Kind, Status};
 
 /// The run that never leaves `cycle`, unless it takes the right choices to stay there.
 pub fn forced(cycle: &Cycle) -> Option<&Endless> {

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use implint_ir::{Action, Cfg, NodeId, NodeKind};
 use implint_lattices::term::Var;
+use implint_syntax::{AExpr, AExprId, Origin, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Rule, Severity, Sink, idioms};
-use crate::cfg::{Action, Cfg, NodeId, NodeKind};
 use crate::dataflow::{self, Store, StoreKind, liveness};
-use crate::syntax::{AExpr, AExprId, Origin, Span};
 
 pub static RULE: Rule = Rule {
     name: "dead-store",

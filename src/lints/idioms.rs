@@ -1,7 +1,8 @@
 //! Shapes of code that look like faults to an analysis, but that authors write on purpose.
 
+use implint_syntax::{Ast, BExprId, Origin, Stmt, StmtId};
+
 use crate::dataflow::mentions;
-use crate::syntax::{Ast, BExprId, Origin, Stmt, StmtId};
 
 /// Whether the test has no variable, so that its author knows its result.
 pub fn is_literal(ast: &Ast, test: BExprId) -> bool {

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use implint_ir::{Cfg, Variables};
+use implint_verify::termination::Kind;
 use rustc_hash::FxHashSet;
 
 use super::{Context, Rule, Severity, Sink, checks, cycles};
 use crate::annotate::phrase;
-use crate::cfg::{Cfg, Variables};
 use crate::dataflow::liveness;
-use crate::termination::Kind;
 
 pub static RULE: Rule = Rule {
     name: "infinite-loop",

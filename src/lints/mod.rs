@@ -14,12 +14,12 @@ mod suppression;
 mod tests;
 
 pub use context::Context;
+use implint_verify::termination::Wanted;
 pub use rule::{Rule, RuleSet, Severity};
 use sink::Sink;
 
 use crate::options::Options;
 use crate::report::Finding;
-use crate::termination::Wanted;
 
 mod abort_unproved;
 mod ambiguous_body;

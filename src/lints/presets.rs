@@ -3,11 +3,11 @@
 //! Many interpreters have no `input`, so authors open with `n := 5` and edit that line. The cases
 //! that such a program tells apart before its loops are there for the other values.
 
+use implint_syntax::{AExpr, AExprId, Ast, Name, Stmt, StmtId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::idioms;
 use crate::dataflow::mentions;
-use crate::syntax::{AExpr, AExprId, Ast, Name, Stmt, StmtId};
 
 pub struct Presets {
     /// The variables that the opening assignments fix, each with the offset up to which it stays so.

@@ -1,12 +1,12 @@
 //! `scope-dependent`.
 
+use implint_ir::{Action, NodeKind};
 use implint_lattices::Budget;
+use implint_syntax::{Ast, Name, Scope, Span, Stmt, StmtId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Rule, Severity, Sink};
-use crate::cfg::{Action, NodeKind};
 use crate::dataflow::mentions;
-use crate::syntax::{Ast, Name, Scope, Span, Stmt, StmtId};
 
 pub static RULE: Rule = Rule {
     name: "scope-dependent",

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use implint_syntax::{LineIndex, Span, StmtId};
 use rustc_hash::FxHashSet;
 
 use super::Rule;
 use crate::report::{Finding, Region, Related, Witness};
-use crate::syntax::{LineIndex, Span, StmtId};
 
 /// The findings so far. A rule reports each place at most once.
 #[derive(Default)]

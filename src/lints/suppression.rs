@@ -3,9 +3,10 @@
 use std::cell::OnceCell;
 use std::cmp::Reverse;
 
+use implint_syntax::{Origin, Span, Stmt};
+
 use super::{Context, Rule};
 use crate::options::suggestion;
-use crate::syntax::{Origin, Span, Stmt};
 
 const MARKER: &str = "implint:";
 const DIRECTIVES: [&str; 2] = ["allow", "allow-file"];

@@ -1,7 +1,8 @@
 //! `termination-unproved`.
 
+use implint_verify::termination::{Cycle, Status};
+
 use super::{Context, Rule, Severity, Sink, cycles, infinite_loop};
-use crate::termination::{Cycle, Status};
 
 pub static RULE: Rule = Rule {
     name: "termination-unproved",

@@ -3,14 +3,14 @@
 use std::ops::ControlFlow;
 
 use implint_lattices::Int;
+use implint_semantics::{Fuel, Hooks, Input, Outcome, Point, Semantics};
+use implint_syntax::generate::{self, Shape};
+use implint_syntax::{Ast, LineIndex, ParseOptions, Scoping, Span, Stmt};
 
 use super::{RuleSet, dead_store, unreachable_code};
 use crate::check::check;
-use crate::generate::{self, Shape};
 use crate::options::{DomainName, Options};
 use crate::report::Finding;
-use crate::semantics::{self, Fuel, Hooks, Input, Outcome, Point, Semantics};
-use crate::syntax::{self, Ast, LineIndex, ParseOptions, Scoping, Span, Stmt};
 
 struct Case {
     text: String,
@@ -39,7 +39,7 @@ fn cases(rule: &'static super::Rule) -> impl Iterator<Item = Case> {
             end: offset(region.end_line, region.end_column),
         };
         let spans = check("", &text, &options).findings.into_iter().map(span).collect();
-        let ast = syntax::parse(&text, &ParseOptions::default()).ast;
+        let ast = implint_syntax::parse(&text, &ParseOptions::default()).ast;
         let mut random = fastrand::Rng::with_seed(seed);
         let mut small = || Int::from(random.i64(-3..=3));
         let input = |_| Input {
@@ -57,7 +57,7 @@ fn no_run_enters_code_that_is_called_unreachable() {
     for Case { text, ast, scoping, spans, inputs } in cases(&unreachable_code::RULE) {
         regions += spans.len();
         for input in &inputs {
-            let mut observe = |point: Point, _: &semantics::Store| {
+            let mut observe = |point: Point, _: &implint_semantics::Store| {
                 let place = ast[point.stmt()].span;
                 assert!(!spans.iter().any(|dead| dead.contains(place)), "{place:?} in\n{text}");
                 ControlFlow::Continue(())
@@ -82,11 +82,11 @@ fn the_value_of_a_dead_store_changes_no_run() {
             stores += 1;
             let (before, after) = text.split_at(span.end as usize);
             let changed = format!("{before} + 1000{after}");
-            let other = syntax::parse(&changed, &ParseOptions::default());
+            let other = implint_syntax::parse(&changed, &ParseOptions::default());
             assert!(other.errors.is_empty(), "{changed}");
             for input in &inputs {
                 let [a, b] = [&ast, &other.ast]
-                    .map(|it| semantics::run(it, scoping, input, Fuel::trial(300)));
+                    .map(|it| implint_semantics::run(it, scoping, input, Fuel::trial(300)));
                 if a.outcome.is_final() && b.outcome.is_final() {
                     assert_eq!(
                         (a.outcome.name(), a.output),

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use implint_ir::{Action, Cfg, EdgeId, NodeId};
 use implint_lattices::fixpoint::{Strategy, invariants};
 use implint_lattices::relational::Octagons;
 use implint_lattices::term::Var;
 use implint_lattices::{Budget, Domain, Lattice, State};
+use implint_syntax::Origin;
 
 use super::{Context, Rule, Severity, Sink};
-use crate::cfg::{Action, Cfg, EdgeId, NodeId};
 use crate::dataflow::assigned::{self, Paths};
 use crate::dataflow::{self, mentions, tested};
-use crate::syntax::Origin;
 
 pub static RULE: Rule = Rule {
     name: "uninitialized-read",

@@ -1,9 +1,10 @@
 //! `unreachable-code`.
 
+use implint_syntax::{Ast, Origin, Span, Stmt, StmtId};
+
 use super::coverage::Coverage;
 use super::{Context, Rule, Severity, Sink, idioms};
 use crate::dataflow::mentions;
-use crate::syntax::{Ast, Origin, Span, Stmt, StmtId};
 
 pub static RULE: Rule = Rule {
     name: "unreachable-code",

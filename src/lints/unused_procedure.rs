@@ -1,9 +1,9 @@
 //! `unused-procedure`.
 
+use implint_syntax::Stmt;
 use rustc_hash::FxHashSet;
 
 use super::{Context, Rule, Severity, Sink};
-use crate::syntax::Stmt;
 
 pub static RULE: Rule = Rule {
     name: "unused-procedure",

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
+use implint_syntax::Span;
+use implint_syntax::format::{OtherDialects, Refusal, format};
 use lsp_types::{CodeAction, CodeActionKind, Range, TextEdit, WorkspaceEdit};
 
 use super::diagnostics::diagnostic;
 use super::document::Document;
 use super::positions::Positions;
-use crate::format::{OtherDialects, Refusal, format};
-use crate::syntax::{self, Span};
 
 /// The rules whose findings are to be mended, not allowed.
 const NEVER_ALLOWED: [&str; 2] = ["syntax-error", "unused-suppression"];
@@ -72,7 +72,7 @@ fn allow(document: &Document, at: u32, rule: &str) -> String {
     let own = STYLES.into_iter().find(|(open, _)| first.starts_with(open)).map(comment);
     let is_comment = |inserted: &String| {
         let (before, after) = document.text.split_at(at as usize);
-        syntax::parse(&[before, inserted, after].concat(), &document.options.syntax)
+        implint_syntax::parse(&[before, inserted, after].concat(), &document.options.syntax)
             .errors
             .is_empty()
     };

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::path::PathBuf;
 
+use implint_syntax::Parsed;
 use lsp_types::{TextDocumentContentChangeEvent, Uri};
 
 use super::positions::Positions;
@@ -10,7 +11,6 @@ use crate::annotate::{Annotation, annotate};
 use crate::check::check;
 use crate::options::{Folders, Options, folder_of};
 use crate::report::Finding;
-use crate::syntax::{self, Parsed};
 
 /// One version of a file. Each result is computed when it is first asked for.
 pub struct Document {
@@ -65,7 +65,7 @@ impl Document {
     }
 
     pub fn parsed(&self) -> &Parsed {
-        self.parsed.get_or_init(|| syntax::parse(&self.text, &self.options.syntax))
+        self.parsed.get_or_init(|| implint_syntax::parse(&self.text, &self.options.syntax))
     }
 
     /// The invariants, unless the text has syntax errors.

@@ -1,12 +1,12 @@
 //! What the analysis knows, shown in place: on hover, and beside each loop.
 
+use implint_syntax::{Span, continues_name};
 use lsp_types::{
     Hover, HoverContents, InlayHint, InlayHintLabel, MarkupContent, MarkupKind, Position, Range,
 };
 
 use super::document::Document;
 use super::positions::Positions;
-use crate::syntax::{Span, continues_name};
 
 /// The value of the variable under the cursor, and the invariant before its statement.
 pub fn hover(document: &Document, position: Position) -> Option<Hover> {

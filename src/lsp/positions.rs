@@ -1,9 +1,9 @@
 //! The protocol's positions, which count UTF-16 code units from 0.
 
+use implint_syntax::{LineIndex, Span};
 use lsp_types::{Position, Range};
 
 use crate::report::Region;
-use crate::syntax::{LineIndex, Span};
 
 pub struct Positions<'a> {
     text: &'a str,

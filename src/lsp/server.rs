@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use implint_syntax::format::Refusal;
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::{self as types, MessageType, TextDocumentIdentifier, Uri};
 use serde::de::DeserializeOwned;
@@ -10,7 +11,6 @@ use serde_json::{Value, json};
 
 use super::document::Document;
 use super::{Ending, actions, diagnostics, hints};
-use crate::format::Refusal;
 
 const BUG: &str = "internal error, which is a bug in implint";
 

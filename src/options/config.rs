@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use implint_syntax::LineIndex;
 use rustc_hash::FxHashMap;
 
 use super::{Settings, suggestion};
-use crate::syntax::LineIndex;
 
 const FILE_NAME: &str = "implint.toml";
 const MAX_BYTES: u64 = 1 << 20;
@@ -125,7 +125,7 @@ fn read_text(file: &Path) -> io::Result<String> {
     if std::fs::File::open(file)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
         return Err(io::Error::other("it is larger than 1 MiB"));
     }
-    let decoded = crate::syntax::decode(bytes);
+    let decoded = implint_syntax::decode(bytes);
     decoded.map(|decoded| decoded.text).map_err(|_| io::Error::other("it is not text"))
 }
 

@@ -1,17 +1,18 @@
 //! The settings that affect results.
 
 mod config;
-mod init;
 mod setters;
 mod settings;
 
 pub use config::{Folder, Folders, canonical, folder_of};
-pub use init::{Allowed, Init};
+pub use implint_ir::{Allowed, Init};
+pub use implint_verify::DomainName;
 pub use setters::InvalidOption;
 pub use settings::{FailOn, Selector, Settings, Specification};
 
+use implint_syntax::{ParseOptions, Scope, Scoping};
+
 use crate::lints::RuleSet;
-use crate::syntax::{ParseOptions, Scope, Scoping};
 
 /// Everything besides a program's text that its report depends on.
 #[derive(Clone, Debug)]
@@ -45,6 +46,16 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The part that the provers need.
+    pub(crate) fn proving(&self) -> implint_verify::Options {
+        implint_verify::Options {
+            scoping: self.scoping,
+            domain: self.domain,
+            init: self.init.clone(),
+            witnesses: self.witnesses,
+        }
+    }
+
     /// The settings that a run of the program depends on, as flags without their dashes, and values.
     pub(crate) fn run_settings(&self) -> Vec<(&'static str, String)> {
         let scope = |scope: Scope| (scope != Scope::default()).then(|| spelling(&scope));
@@ -73,43 +84,5 @@ pub fn suggestion(found: &str, known: &[&str]) -> String {
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((likeness, word)) if likeness > 0.8 => format!("did you mean `{word}`?"),
         _ => format!("expected one of `{}`", known.join("`, `")),
-    }
-}
-
-/// Which analysis to run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum DomainName {
-    /// The sign of each variable.
-    Sign,
-    /// Variables with one known value.
-    Constant,
-    /// Bounds on each variable.
-    Interval,
-    /// The remainder of each variable, as in `x mod 4 = 1`.
-    Congruence,
-    /// Bounds on sums and differences of two variables.
-    Octagon,
-    /// Any linear inequalities.
-    Polyhedra,
-    /// Every technique, cheapest first, while something is undecided.
-    #[default]
-    Auto,
-}
-
-impl DomainName {
-    /// The domains that can run alone.
-    pub(crate) const SINGLE: [DomainName; 6] = [
-        DomainName::Sign,
-        DomainName::Constant,
-        DomainName::Interval,
-        DomainName::Congruence,
-        DomainName::Octagon,
-        DomainName::Polyhedra,
-    ];
-
-    pub(crate) fn is_relational(self) -> bool {
-        matches!(self, DomainName::Octagon | DomainName::Polyhedra | DomainName::Auto)
     }
 }

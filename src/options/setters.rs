@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use implint_syntax::{Bodies, Division, ForBound, Scope};
+
 use super::{DomainName, Options, Specification};
 use crate::lints::Rule;
-use crate::syntax::{Bodies, Division, ForBound, Scope};
 
 /// A setting that could not be read. It displays as the command line's message.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use implint_syntax::{Bodies, Division, ForBound, ParseOptions, Scope, Scoping};
 use serde::Deserialize;
 
 use super::{DomainName, Init, Options};
 use crate::lints::{RULES, Rule, RuleSet, Severity};
-use crate::syntax::{self, Bodies, Division, ForBound, ParseOptions, Scope, Scoping};
 
 /// The keys of `implint.toml`. Each but `exclude` is also a flag.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -132,7 +132,7 @@ impl FromStr for Specification {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Specification, String> {
-        syntax::check_specification(text).map(|()| Specification(text.to_owned()))
+        implint_syntax::check_specification(text).map(|()| Specification(text.to_owned()))
     }
 }
 
@@ -155,7 +155,7 @@ macro_rules! read_from_string {
     )*};
 }
 
-read_from_string!(Selector, Specification, Init);
+read_from_string!(Selector, Specification);
 
 /// The least severity that makes `check` fail.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Deserialize)]

@@ -1,12 +1,12 @@
 //! The graph without the nodes that lie inside a statement.
 
+use implint_ir::{Cfg, Node, NodeId, NodeKind};
+use implint_syntax::{Ast, Stmt, StmtId, print};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::annotate::Annotation;
-use crate::cfg::{Cfg, Node, NodeId, NodeKind};
 use crate::report::terminal_safe;
-use crate::syntax::{Ast, Stmt, StmtId, print};
 
 /// The columns of text in a box, and the most lines for a statement and for an invariant.
 const WIDTH: usize = 44;

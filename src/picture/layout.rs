@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
+use implint_syntax::stack;
 use unicode_width::UnicodeWidthStr;
 
 use super::chart::{Arrow, Chart, Shape, Step};
-use crate::stack;
 
 pub const LINE_HEIGHT: i64 = 17;
 pub const PADDING: i64 = 7;
@@ -178,9 +178,9 @@ fn measure(step: &Step) -> Place {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::generate;
     use crate::options::Init;
-    use crate::syntax::{ParseOptions, Scoping, parse};
+    use implint_syntax::generate;
+    use implint_syntax::{ParseOptions, Scoping, parse};
 
     #[test]
     fn no_box_touches_another_or_is_crossed_by_an_arrow() {
@@ -190,7 +190,7 @@ mod tests {
         for text in random.chain([repeats.to_owned()]) {
             let parsed = parse(&text, &ParseOptions::default());
             assert!(parsed.errors.is_empty(), "{text}");
-            let cfg = crate::cfg::build(&parsed.ast, Scoping::default(), &Init::default());
+            let cfg = implint_ir::build(&parsed.ast, Scoping::default(), &Init::default());
             let chart = Chart::new(&parsed.ast, &cfg, None);
             let layout = Layout::new(&chart);
             let corners =

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::syntax::LineIndex;
+use implint_syntax::LineIndex;
 
 pub struct Lines<'a> {
     text: &'a str,

@@ -1,11 +1,11 @@
 //! What `check` says of a file. This is also the JSON format: fields may be added, never changed.
 
-use std::collections::BTreeMap;
-
+pub use implint_ir::CheckKind;
+use implint_syntax::{Diagnostic, LineIndex, Span};
+pub use implint_verify::{Termination, Witness};
 use serde::{Deserialize, Serialize};
 
 use crate::lints::Severity;
-use crate::syntax::{Diagnostic, LineIndex, Span};
 
 /// The verdicts and findings for one file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -36,21 +36,6 @@ pub enum Safety {
     Unknown,
 }
 
-/// Whether the runs of a file stop. A failed `assume` or an error counts as stopping.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Termination {
-    /// Every run stops.
-    Always,
-    /// No run stops.
-    Never,
-    /// Some run does not stop.
-    NotAlways,
-    /// None of these was proved.
-    Unknown,
-}
-
 /// A place where a run could end with an error.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -68,21 +53,6 @@ pub struct Check {
     pub witness: Option<Witness>,
 }
 
-/// The ways to end with an error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum CheckKind {
-    /// An `assert`.
-    Assert,
-    /// An `abort`.
-    Abort,
-    /// A division by anything but a non-zero literal.
-    Division,
-    /// A call that may name no procedure.
-    Call,
-}
-
 /// Whether a check can fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -94,16 +64,6 @@ pub enum Verdict {
     Violated,
     /// Neither was shown.
     Unknown,
-}
-
-/// A run, as `implint run --init ... --choices ...` replays it. Integers are in decimal.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Witness {
-    /// The initial state. A variable that is left out starts at 0.
-    pub init: BTreeMap<String, String>,
-    /// The values that the `?`s take, in order. Past the end each is 0.
-    pub choices: Vec<String>,
 }
 
 /// A stretch of source text. Lines and columns start at 1, and columns count characters.

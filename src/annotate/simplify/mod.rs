@@ -10,7 +10,6 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use self::atom::Atom;
-use crate::logic;
 
 /// The most conjuncts that are compared with each other.
 const MAX_PARTS: usize = 60;
@@ -107,7 +106,7 @@ impl Simplifier {
 
     fn is_contradictory(&mut self, parts: &[Cond]) -> bool {
         !self.budget.is_spent()
-            && self.budget.share(QUERY_STEPS, |budget| logic::solve(parts, budget).is_unsat())
+            && self.budget.share(QUERY_STEPS, |budget| implint_smt::solve(parts, budget).is_unsat())
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use implint_syntax::{AExpr, AExprId, Ast, BExpr, BExprId, Name, Span, Stmt, StmtId};
+
 use super::Refusal;
-use crate::syntax::{AExpr, AExprId, Ast, BExpr, BExprId, Name, Span, Stmt, StmtId};
 
 /// The variables of `id`, or the first construct in it that the textbook lacks. It also gives the
 /// number of nodes that it has looked at.

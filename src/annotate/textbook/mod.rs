@@ -8,16 +8,16 @@ mod language;
 
 use std::rc::Rc;
 
+use implint_ir::relation;
 use implint_lattices::term::{Cond, Op, Var};
 use implint_lattices::value::{Facts, Interval, Sign, Truth, Value};
 use implint_lattices::{Budget, Lattice};
+use implint_syntax::{AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, Name, Span, Stmt, StmtId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplify::Simplifier;
 use super::{Exit, phrase};
-use crate::cfg::relation;
 use crate::options::{Allowed, Init};
-use crate::syntax::{AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, Name, Span, Stmt, StmtId};
 
 /// The operations on signs for one program. An orbit can be exponentially long.
 const STEPS: u64 = 50_000_000;

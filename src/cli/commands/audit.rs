@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use implint_syntax::{LineIndex, Scoping};
 
 use crate::audit::random::{self, Case};
 use crate::audit::{self, Scrutiny};
@@ -11,7 +12,6 @@ use crate::cli::flags::AnalysisFlags;
 use crate::cli::{CliError, Status, files, output, source};
 use crate::options::DomainName;
 use crate::report::{Setup, counted, terminal_safe};
-use crate::syntax::{LineIndex, Scoping};
 
 const EXAMPLES: &str = "\
 Without --domain, every domain is audited, and auto too.

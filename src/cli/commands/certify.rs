@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use crate::certify;
-use crate::cfg::{self, Cfg};
+use implint_ir::Cfg;
+use implint_syntax::LineIndex;
+use implint_verify::certify;
+use implint_verify::prove::{self, Decision};
+
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::source::{self, Source};
 use crate::cli::{CliError, Status, output};
-use crate::prove::{self, Decision};
-use crate::syntax::LineIndex;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,11 +35,11 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Status, CliError> {
     let source = source::load(&args.file, args.flags.options_for(&args.file)?)?;
     let (ast, options) = (&source.parsed.ast, &source.options);
-    let cfg = cfg::build(ast, options.scoping, &options.init);
+    let cfg = implint_ir::build(ast, options.scoping, &options.init);
     let script = if args.horn {
         Ok(certify::horn(ast, &cfg))
     } else if args.termination {
-        certify::termination(&source.text, ast, &cfg, options)
+        certify::termination(&source.text, ast, &cfg, &options.proving())
     } else {
         safety(&source, &cfg)
     };
@@ -55,7 +56,7 @@ pub fn run(args: Args) -> Result<Status, CliError> {
 }
 
 fn safety(source: &Source, cfg: &Cfg) -> Result<String, String> {
-    let decisions = prove::decide(&source.parsed.ast, cfg, &source.options);
+    let decisions = prove::decide(&source.parsed.ast, cfg, &source.options.proving());
     for (site, decision) in cfg.checks.iter().zip(&decisions.checks) {
         let state = match decision {
             Decision::Proved => continue,

@@ -29,7 +29,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Status, CliError> {
     let options = args.analysis.options_for(&args.file)?;
     let Source { text, parsed, options, .. } = source::load(&args.file, options)?;
-    let cfg = crate::cfg::build(&parsed.ast, options.scoping, &options.init);
+    let cfg = implint_ir::build(&parsed.ast, options.scoping, &options.init);
     let annotate = || annotate_graph(&text, &parsed.ast, &cfg, &options, Detail::Full);
     let annotation = args.invariants.then(annotate);
     output::print(&args.format.write(&Chart::new(&parsed.ast, &cfg, annotation.as_ref())));

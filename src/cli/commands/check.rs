@@ -13,7 +13,6 @@ use crate::cli::{CliError, Status, files, output, source};
 use crate::options::{FailOn, Folder, Selector, Settings};
 use crate::report::shard::{Shard, Share};
 use crate::report::{Checked, FileReport, Run, Setup};
-use crate::syntax;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -152,10 +151,11 @@ fn check_file(args: &Args, task: &Task) -> Result<(Checked, Vec<String>), CliErr
     let Place { folder, setup, known } = &*task.place;
     let (name, options) = (task.path.to_string_lossy(), &setup.options);
     let mut notes = Vec::new();
-    let (report, text) = match syntax::decode(files::read(task.path)?) {
-        Ok(syntax::Decoded { text, .. }) => {
+    let (report, text) = match implint_syntax::decode(files::read(task.path)?) {
+        Ok(implint_syntax::Decoded { text, .. }) => {
             if source::may_have_notes(options) {
-                notes = source::notes(&name, &syntax::parse(&text, &options.syntax), options);
+                notes =
+                    source::notes(&name, &implint_syntax::parse(&text, &options.syntax), options);
             }
             (check(&name, &text, options), text)
         }

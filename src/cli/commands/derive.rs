@@ -3,10 +3,11 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use implint_semantics::{Fuel, Semantics};
+
 use crate::cli::start::StartFlags;
 use crate::cli::{CliError, Status, output};
 use crate::derive::{self, Request};
-use crate::semantics::{Fuel, Semantics};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,17 +3,17 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use implint_semantics::{Fuel, Outcome};
+use implint_syntax::LineIndex;
+use implint_verify::equiv::{self, Behaviour, Difference, Doubt, Verdict};
 use serde::Serialize;
 
 use super::Format;
 use crate::cli::flags::LanguageFlags;
 use crate::cli::source::{self, Source};
 use crate::cli::{CliError, Status, output};
-use crate::equiv::{self, Behaviour, Difference, Doubt, Verdict};
 use crate::options::{Init, Options};
 use crate::report::{Witness, json, terminal_safe};
-use crate::semantics::{Fuel, Outcome};
-use crate::syntax::LineIndex;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<Status, CliError> {
             output::note(&format!("neither program has a variable `{name}`, which --init names"));
         }
     }
-    let verdict = equiv::decide(programs, &options);
+    let verdict = equiv::decide(programs, &options.proving());
     let report = Report::new(&verdict, &sources, &options);
     output::print(&match args.format {
         Format::Json => json::pretty(&report),

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use implint_syntax::format::{OtherDialects, Refusal, format};
+use implint_syntax::{Decoded, LineIndex};
 use similar::TextDiff;
 
 use crate::cli::batch::{Jobs, contain};
 use crate::cli::flags::LanguageFlags;
 use crate::cli::{CliError, Status, files, output, source};
-use crate::format::{OtherDialects, Refusal, format};
 use crate::report::terminal_safe;
-use crate::syntax::{self, Decoded, LineIndex};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,11 +64,12 @@ impl Args {
     fn format_file(&self, path: &Path) -> Result<Outcome, CliError> {
         let name = path.to_string_lossy();
         let options = self.language.options_for(path)?;
-        let Decoded { text, encoding } = syntax::decode(files::read(path)?)
+        let Decoded { text, encoding } = implint_syntax::decode(files::read(path)?)
             .map_err(|error| source::syntax_errors(&name, "", &[error]))?;
         let mut outcome = Outcome::default();
         if options.verbose {
-            outcome.notes = source::notes(&name, &syntax::parse(&text, &options.syntax), &options);
+            outcome.notes =
+                source::notes(&name, &implint_syntax::parse(&text, &options.syntax), &options);
         }
         let others = if self.convert { OtherDialects::Convert } else { OtherDialects::Leave };
         let formatted = match format(&text, &options.syntax, others) {

@@ -9,7 +9,6 @@ use crate::cli::reporting::ReportFlags;
 use crate::cli::{CliError, Status, files};
 use crate::options::FailOn;
 use crate::report::{Checked, Format, Setup, shard};
-use crate::syntax;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -60,7 +59,8 @@ fn complete(file: &mut Checked, flags: &AnalysisFlags, format: Format) -> Result
     file.setup = Arc::new(Setup { options: settings.options(), fail_on, config: None });
     // A report from elsewhere must not make us quote files that are not programs.
     if format.needs_text(&file.report) && files::has_program_name(path) && path.is_file() {
-        file.text = syntax::decode(files::read(path)?).map(|file| file.text).unwrap_or_default();
+        file.text =
+            implint_syntax::decode(files::read(path)?).map(|file| file.text).unwrap_or_default();
     }
     Ok(())
 }

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::PathBuf;
 
+use implint_semantics::{Fuel, Hooks, Outcome, Resource, Run, Semantics};
+use implint_syntax::LineIndex;
 use serde::Serialize;
 
 use super::Format;
 use crate::cli::start::{Start, StartFlags};
 use crate::cli::{CliError, Status, output};
 use crate::report::{json, terminal_safe};
-use crate::semantics::{Fuel, Hooks, Outcome, Resource, Run, Semantics};
-use crate::syntax::LineIndex;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use implint_syntax::LineIndex;
+
 use crate::annotate::{Detail, annotate_graph};
 use crate::picture::{Chart, svg};
 use crate::report::Checked;
-use crate::syntax::{self, LineIndex};
 
 /// Larger programs get no invariants, and larger graphs are not drawn, so that the page stays usable.
 const MOST_STATEMENTS: usize = 5_000;
@@ -24,7 +25,7 @@ impl Details {
     /// None for a file that cannot be parsed.
     pub fn of(file: &Checked) -> Option<Details> {
         let options = &file.setup.options;
-        let parsed = syntax::parse(&file.text, &options.syntax);
+        let parsed = implint_syntax::parse(&file.text, &options.syntax);
         if file.text.is_empty() || !parsed.errors.is_empty() {
             return None;
         }
@@ -33,7 +34,7 @@ impl Details {
             details.graph = too_large("its invariants and its graph", "analyze");
             return Some(details);
         }
-        let cfg = crate::cfg::build(&parsed.ast, options.scoping, &options.init);
+        let cfg = implint_ir::build(&parsed.ast, options.scoping, &options.init);
         let chart = Chart::new(&parsed.ast, &cfg, None);
         let is_small = chart.steps.len() <= MOST_STEPS;
         let detail = if is_small { Detail::Full } else { Detail::Brief };

@@ -3,18 +3,17 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use implint_syntax::{LineIndex, Name, Span, StmtId};
 use serde::Serialize;
 
 use super::Format;
 use crate::annotate::listing::{Note, listing, table};
 use crate::annotate::{Unwritten, sites};
-use crate::cfg;
 use crate::cli::source::Source;
 use crate::cli::{CliError, output};
 use crate::dataflow::{Definition, Liveness, Reaching, free_variables};
 use crate::options::spelling;
 use crate::report::json;
-use crate::syntax::{LineIndex, Name, Span, StmtId};
 
 /// The most statements times variables. Each statement may list each variable.
 const MAX_ENTRIES: usize = 10_000_000;
@@ -90,7 +89,7 @@ pub fn write(source: &Source, show: Show, format: Format) -> Result<String, CliE
 impl<'a> Report<'a> {
     fn new(source: &'a Source, show: Show) -> Report<'a> {
         let (ast, lines) = (&source.parsed.ast, LineIndex::new(&source.text));
-        let cfg = cfg::build(ast, source.options.scoping, &source.options.init);
+        let cfg = implint_ir::build(ast, source.options.scoping, &source.options.init);
         let place = |span: Span| {
             let (line, column) = lines.position(span.start);
             Place { line, column }

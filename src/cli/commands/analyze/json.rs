@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use implint_lattices::value::Sign;
+use implint_syntax::{LineIndex, Name, Names, Span};
 use serde::Serialize;
 
 use crate::annotate::steps::Iteration;
@@ -11,7 +12,6 @@ use crate::annotate::{Annotation, Exit, Values};
 use crate::cli::source::Source;
 use crate::options::{DomainName, spelling};
 use crate::report::json;
-use crate::syntax::{LineIndex, Name, Names, Span};
 
 type Signs<'a> = BTreeMap<&'a str, &'static str>;
 

@@ -6,15 +6,15 @@ mod text;
 
 use std::path::PathBuf;
 
+use implint_syntax::LineIndex;
+
 use super::Format;
 use crate::annotate::textbook::{self, Refusal};
 use crate::annotate::{self, Detail, steps};
-use crate::cfg;
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::source::{self, Source};
 use crate::cli::{CliError, Status, output};
 use crate::options::DomainName;
-use crate::syntax::LineIndex;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Result<Status, CliError> {
 
 fn invariants(args: &Args, source: &Source) -> String {
     let (ast, options) = (&source.parsed.ast, &source.options);
-    let cfg = cfg::build(ast, options.scoping, &options.init);
+    let cfg = implint_ir::build(ast, options.scoping, &options.init);
     let annotation = annotate::annotate_graph(&source.text, ast, &cfg, options, Detail::Full);
     let steps = args.steps.then(|| steps::steps(ast, &cfg, options.domain));
     match args.format {

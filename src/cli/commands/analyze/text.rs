@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use implint_lattices::value::Sign;
+use implint_syntax::{LineIndex, Span};
 
 use crate::annotate::listing::{listing, table};
 use crate::annotate::steps::{Iteration, Row};
@@ -12,7 +13,6 @@ use crate::cli::output;
 use crate::cli::source::Source;
 use crate::options::DomainName;
 use crate::report::counted;
-use crate::syntax::{LineIndex, Span};
 
 pub fn invariants(source: &Source, annotation: &Annotation, steps: &[Iteration]) -> String {
     let mut text = annotation.listing(&source.text, output::colour());

@@ -1,0 +1,18 @@
+//! The places where a run could end with an error.
+
+use serde::{Deserialize, Serialize};
+
+/// The ways to end with an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CheckKind {
+    /// An `assert`.
+    Assert,
+    /// An `abort`.
+    Abort,
+    /// A division by anything but a non-zero literal.
+    Division,
+    /// A call that may name no procedure.
+    Call,
+}

@@ -1,0 +1,81 @@
+//! The concrete semantics: natural, structural and denotational.
+//!
+//! They are the oracle, so they share only the syntax and the integer type with the analysis.
+//! All three act on one [`machine::Machine`] and pay the same [`Fuel`], so they agree even on the
+//! state in which a run is cut short.
+//!
+//! For one run call [`run`]. For many, or to watch one, build a [`Denotation`] and give it
+//! [`Hooks`].
+
+mod denotational;
+mod expressions;
+mod fuel;
+mod globals;
+mod hooks;
+mod machine;
+mod memory;
+mod natural;
+mod outcome;
+mod structural;
+#[cfg(test)]
+mod tests;
+mod words;
+
+pub use denotational::Denotation;
+pub use expressions::{apply, compare};
+pub use fuel::{Fuel, Resource};
+pub use globals::globals;
+pub use hooks::{Answer, Choice, Event, Hooks, Observer, Phrase, Point, Rule};
+pub use memory::{Memory, Store};
+pub use outcome::{Outcome, Run};
+pub use structural::Pending;
+
+use fuel::Costs;
+use implint_lattices::Int;
+use implint_syntax::{Ast, Name, Scoping};
+use machine::Machine;
+
+/// All that a run depends on.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Input {
+    /// First values of global variables. The others start at 0.
+    pub init: Vec<(Name, Int)>,
+    /// The values of the `?`s, in order. As a condition, 0 is false. Past the end each is 0.
+    pub choices: Vec<Int>,
+}
+
+/// One of the three definitions of the language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Semantics {
+    /// Denotational: loops as least fixpoints.
+    #[value(name = "ds")]
+    Denotational,
+    /// Natural: big steps.
+    #[value(name = "ns")]
+    Natural,
+    /// Structural operational: small steps.
+    #[value(name = "sos")]
+    Structural,
+}
+
+/// Runs a program once.
+pub fn run(ast: &Ast, scoping: Scoping, input: &Input, fuel: Fuel) -> Run {
+    Semantics::Natural.run(ast, scoping, input, fuel, Hooks::default())
+}
+
+impl Semantics {
+    /// Runs a program once, by this definition.
+    pub fn run(self, ast: &Ast, scoping: Scoping, input: &Input, fuel: Fuel, hooks: Hooks) -> Run {
+        implint_syntax::stack::with_room(|| {
+            let execute = match self {
+                Semantics::Denotational => {
+                    return Denotation::new(ast, scoping).run_with(input, fuel, hooks);
+                }
+                Semantics::Natural => natural::execute,
+                Semantics::Structural => structural::execute,
+            };
+            let costs = Costs::of(ast);
+            Machine::new(ast, &costs, scoping, input, fuel, hooks).run(|m| execute(m, ast.root))
+        })
+    }
+}

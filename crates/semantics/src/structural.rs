@@ -1,0 +1,181 @@
+//! The structural operational semantics: ⟨S, s⟩ ⇒ ⟨S', s'⟩ or ⟨S, s⟩ ⇒ s', by small steps.
+//!
+//! The statement S1; S2; ...; Sn of a configuration is kept as a stack with S1 on top. So the two
+//! rules for `;` need no search: a step replaces the top, or removes it.
+
+use implint_syntax::{Stmt, StmtId};
+
+use super::expressions::{negated_truth, print, truth, value};
+use super::machine::{Activation, Machine, Partial};
+use super::memory::Frame;
+use super::{Event, Outcome, Phrase, Rule};
+
+/// A part of the statement of a configuration.
+#[derive(Clone, Copy, Debug)]
+pub enum Pending {
+    Phrase(Phrase),
+    /// The `end` of the block that all above it is in.
+    End(Frame),
+    /// The end of the procedure that all above it is in.
+    Return(Activation),
+}
+
+/// Follows the derivation sequence of `program` to its final state or to a stuck configuration.
+pub fn execute(m: &mut Machine, program: StmtId) -> Partial {
+    let mut rest = Rest(Vec::new());
+    rest.push(Phrase::Stmt(program));
+    let mut rule = None;
+    loop {
+        rest.expose_first(m);
+        m.trace(Event::Step(rule, &rest.0));
+        let Some(Pending::Phrase(first)) = rest.0.pop() else { return Ok(()) };
+        rule = Some(step(m, first, &mut rest)?);
+    }
+}
+
+/// One step of the first statement. What it steps to goes in front of the rest.
+fn step(m: &mut Machine, first: Phrase, rest: &mut Rest) -> Partial<Rule> {
+    match first {
+        Phrase::Stmt(id) => step_written(m, id, rest),
+        // ⟨while b do S, s⟩ ⇒ ⟨if b then (S; while b do S) else skip, s⟩
+        Phrase::Loop(id) => {
+            rest.push(Phrase::Unfolded(id));
+            Ok(Rule::named("while"))
+        }
+        Phrase::Unfolded(id) => step_unfolded(m, id, rest),
+        Phrase::Rest(block, declared) => step_declaration(m, block, declared, rest),
+        // ⟨skip, s⟩ ⇒ s
+        _ => Ok(Rule::named("skip")),
+    }
+}
+
+fn step_written(m: &mut Machine, id: StmtId, rest: &mut Rest) -> Partial<Rule> {
+    let stmt = &m.ast[id].kind;
+    match stmt {
+        Stmt::While { .. } | Stmt::Repeat { .. } => m.begin_loop(id)?,
+        _ => m.begin(id)?,
+    }
+    Ok(match *stmt {
+        // A sequence is never first: it has been taken apart.
+        Stmt::Skip | Stmt::Seq(_) => Rule::named("skip"),
+        // Stuck.
+        Stmt::Abort => return Err(m.halt(Outcome::Aborted)),
+        // ⟨x := a, s⟩ ⇒ s[x ↦ A⟦a⟧s]
+        Stmt::Assign { target, value: a } => {
+            m.store[target.name] = value(m, a)?;
+            Rule::named("ass")
+        }
+        // ⟨if b then S1 else S2, s⟩ ⇒ ⟨S1, s⟩ if B⟦b⟧s = tt, and ⟨S2, s⟩ if it is ff.
+        Stmt::If { cond, then, otherwise } => {
+            let holds = truth(m, cond)?;
+            let branch = if holds { Some(then) } else { otherwise };
+            rest.push(branch.map_or(Phrase::Skip, Phrase::Stmt));
+            Rule::when("if", holds)
+        }
+        Stmt::While { .. } => step(m, Phrase::Loop(id), rest)?,
+        // ⟨repeat S until b, s⟩ ⇒ ⟨S; while not b do S, s⟩
+        Stmt::Repeat { body, .. } => {
+            rest.push(Phrase::Loop(id));
+            rest.push(Phrase::Stmt(body));
+            Rule::named("repeat")
+        }
+        // ⟨assume b, s⟩ ⇒ s and ⟨assert b, s⟩ ⇒ s if B⟦b⟧s = tt. Otherwise they are stuck.
+        Stmt::Assume(b) => {
+            truth(m, b).and_then(|holds| m.require(holds, Outcome::AssumptionFailed))?;
+            Rule::named("assume")
+        }
+        Stmt::Assert(b) => {
+            truth(m, b).and_then(|holds| m.require(holds, Outcome::AssertionFailed))?;
+            Rule::named("assert")
+        }
+        Stmt::Input(ref targets) => {
+            m.input(targets);
+            Rule::named("input")
+        }
+        Stmt::Print(ref items) => {
+            print(m, items)?;
+            Rule::named("print")
+        }
+        // ⟨call p, s⟩ ⇒ ⟨S, s⟩ if p is S, in the environments that the scoping picks.
+        Stmt::Call(p) => {
+            let (body, activation) = m.call(id, p.name)?;
+            rest.0.push(Pending::Return(activation));
+            rest.push(Phrase::Stmt(body));
+            Rule::named("call")
+        }
+        Stmt::Block(_) => {
+            rest.0.push(Pending::End(m.store.frame()));
+            step_declaration(m, id, 0, rest)?
+        }
+    })
+}
+
+/// The rules for `if`, on `if b then (S; while b do S) else skip`.
+fn step_unfolded(m: &mut Machine, id: StmtId, rest: &mut Rest) -> Partial<Rule> {
+    m.begin_test(id)?;
+    let body = match m.ast[id].kind {
+        Stmt::While { cond, body } => truth(m, cond)?.then_some(body),
+        Stmt::Repeat { body, until } => negated_truth(m, until)?.then_some(body),
+        _ => None,
+    };
+    match body {
+        Some(body) => [Phrase::Loop(id), Phrase::Stmt(body)].into_iter().for_each(|s| rest.push(s)),
+        None => rest.push(Phrase::Skip),
+    }
+    Ok(Rule::when("if", body.is_some()))
+}
+
+/// A block declares one variable in each step, and its procedures with the last.
+fn step_declaration(m: &mut Machine, id: StmtId, done: usize, rest: &mut Rest) -> Partial<Rule> {
+    let mut rule = Rule::named("block");
+    if let Stmt::Block(block) = &m.ast[id].kind {
+        if let Some(decl) = block.vars.get(done) {
+            let first = value(m, decl.value)?;
+            m.store.declare_variable(decl.name.name, first);
+            rule = Rule::named("decl");
+        }
+        if done + 1 < block.vars.len() {
+            rest.push(Phrase::Rest(id, done + 1));
+        } else {
+            m.store.declare_procedures(&block.procs);
+            rest.push(Phrase::Stmt(block.body));
+        }
+    }
+    Ok(rule)
+}
+
+/// The statement of a configuration, last part first.
+struct Rest(Vec<Pending>);
+
+impl Rest {
+    fn push(&mut self, phrase: Phrase) {
+        self.0.push(Pending::Phrase(phrase));
+    }
+
+    /// Takes no step: splits leading sequences, and leaves the blocks and calls that are finished.
+    fn expose_first(&mut self, m: &mut Machine) {
+        while let Some(&top) = self.0.last() {
+            let (id, done) = match top {
+                Pending::Phrase(Phrase::Stmt(id)) => (id, 0),
+                Pending::Phrase(Phrase::Rest(id, done)) => (id, done),
+                Pending::Phrase(_) => return,
+                Pending::End(outside) => {
+                    m.store.restore(outside);
+                    self.0.pop();
+                    continue;
+                }
+                Pending::Return(activation) => {
+                    m.return_from(activation);
+                    self.0.pop();
+                    continue;
+                }
+            };
+            let Stmt::Seq(parts) = &m.ast[id].kind else { return };
+            self.0.pop();
+            if done + 1 < parts.len() {
+                self.push(Phrase::Rest(id, done + 1));
+            }
+            self.push(parts.get(done).map_or(Phrase::Skip, |part| Phrase::Stmt(*part)));
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Declarations of variables and procedures.
+
+use nom::Parser;
+use nom::combinator::cut;
+use nom::multi::separated_list1;
+
+use super::Grammar;
+use super::compound::deeper;
+use super::fault::{Fault, Outcome, foreign_construct};
+use super::input::{Parse, Tokens, token};
+use super::sequence::{Item, Reach};
+use crate::dialect::Form;
+use crate::token::Kind;
+use crate::{AExpr, AExprId, Block, Ident, Origin, ProcDecl, Span, Stmt, VarDecl};
+
+/// One variable of a declaration.
+struct Declared {
+    name: Ident,
+    value: Option<AExprId>,
+    span: Span,
+    /// Whether the text before it uses the same name.
+    hides: bool,
+}
+
+impl Grammar<'_> {
+    /// Reads a declaration, if one starts here.
+    pub(super) fn declaration<'t>(
+        &mut self,
+        start: Tokens<'t>,
+        reach: Reach,
+    ) -> Option<Parse<'t, ()>> {
+        let first = match start.kind() {
+            Kind::Proc => return Some(self.procedure(start)),
+            Kind::Var => start.next().past(Kind::Type),
+            Kind::Type => start.next(),
+            Kind::Name if start.next().kind() == Kind::Type && start.is_word(&["low", "high"]) => {
+                start.next().next()
+            }
+            // Pascal's `x, y: integer`, which needs no `var` of its own.
+            Kind::Name if matches!(start.next().kind(), Kind::Comma | Kind::Colon) => {
+                let colon = start.seek(|i| {
+                    !matches!(i.kind(), Kind::Name | Kind::Comma) || i.starts_assignment()
+                });
+                let has_type =
+                    colon.next().kind() == Kind::Type || foreign_construct(colon.next()).is_some();
+                (colon.kind() == Kind::Colon && has_type).then_some(start)?
+            }
+            _ => return None,
+        };
+        Some(self.variables(start, first, reach))
+    }
+
+    fn variables<'t>(
+        &mut self,
+        start: Tokens<'t>,
+        first: Tokens<'t>,
+        reach: Reach,
+    ) -> Parse<'t, ()> {
+        let (rest, mut list) =
+            separated_list1(token(Kind::Comma, "`,`"), cut(|i| self.declared(i))).parse(first)?;
+        if let Some(head) = list.first_mut() {
+            head.span = head.span.to(start.span());
+        }
+        self.has_started |= list.iter().any(|declared| declared.value.is_some());
+        if rest.kind() == Kind::In {
+            return self
+                .enclosed(start, |grammar, start| grammar.let_block(start, rest.next(), list));
+        }
+        let in_block = reach == Reach::Block && start.kind() == Kind::Var;
+        let is_nested = self.bracket_depth + self.control_depth > 0;
+        let is_canonical = in_block && list.len() == 1 && first.next().kind() == Kind::Assign;
+        self.dialect.add_if(!is_canonical, Form::Declarations);
+        for declared in list {
+            if (in_block && declared.value.is_some()) || (is_nested && declared.hides) {
+                self.open_scope(start, matches!(self.items.last(), Some(Item::Var(_))))?;
+                let local = self.local(declared);
+                self.items.push(Item::Var(local));
+                continue;
+            }
+            self.ast.declared.push(declared.name);
+            if let Some(value) = declared.value {
+                let id = self.stmt(Stmt::Assign { target: declared.name, value }, declared.span);
+                self.items.push(Item::Stmt(id));
+            }
+        }
+        Ok((rest, ()))
+    }
+
+    /// `x`, `x: int` or `x := a`.
+    fn declared<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Declared> {
+        let hides =
+            self.ast.names.find(start.text()).is_some_and(|name| self.mentioned.contains(&name));
+        if start.kind() == Kind::OpenBracket {
+            return Fault::unsupported(start.span(), "arrays");
+        }
+        let (mut i, name) = self.ident(start)?;
+        if i.kind() == Kind::OpenParen && !i.token().starts_line {
+            return Fault::unsupported(start.span(), "functions");
+        }
+        if i.kind() == Kind::Colon {
+            (i, _) = token(Kind::Type, "`int`")(i.next())?;
+        }
+        let (rest, value) = match i.kind() {
+            Kind::Assign | Kind::Eq => {
+                self.number(i.next()).map(|(rest, value)| (rest, Some(value)))?
+            }
+            _ => (i, None),
+        };
+        Ok((rest, Declared { name, value, span: start.until(rest), hides }))
+    }
+
+    /// A local variable, which starts with any value if it is given none.
+    fn local(&mut self, Declared { name, value, span, .. }: Declared) -> VarDecl {
+        match value {
+            Some(value) => VarDecl { name, value, span, origin: Origin::Written },
+            None => VarDecl {
+                name,
+                value: self.sugar_aexpr(AExpr::Choice, span),
+                span,
+                origin: Origin::Sugar,
+            },
+        }
+    }
+
+    /// The rest of `let x := a in S end`.
+    fn let_block<'t>(
+        &mut self,
+        start: Tokens<'t>,
+        i: Tokens<'t>,
+        list: Vec<Declared>,
+    ) -> Parse<'t, ()> {
+        self.dialect.add(Form::Declarations);
+        let vars = list.into_iter().map(|declared| self.local(declared)).collect();
+        let (i, body) = self.sequence(i)?;
+        let (rest, ()) = self.close(start, i, &[Kind::End], "`end`")?;
+        let id = self.stmt(
+            Stmt::Block(Box::new(Block { vars, procs: Vec::new(), body })),
+            start.until(rest),
+        );
+        self.items.push(Item::Stmt(id));
+        Ok((rest, ()))
+    }
+
+    fn procedure<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, ()> {
+        self.open_scope(start, matches!(self.items.last(), Some(Item::Var(_) | Item::Proc(_))))?;
+        let (i, name) = self.ident(start.next())?;
+        let (i, ()) = self.no_parameters(i)?;
+        let opens_block = |i: Tokens| matches!(i.kind(), Kind::Begin | Kind::OpenBrace);
+        let (first, is_closed) = if opens_block(i.past(Kind::Semicolon)) {
+            self.dialect.add(Form::Declarations);
+            (i.past(Kind::Semicolon), false)
+        } else {
+            (token(Kind::Is, "`is`")(i)?.0, self.dialect.has(Form::ClosedProcedures))
+        };
+        let (rest, body) = self.controlled(start, |grammar, start| {
+            if !is_closed {
+                return grammar.body(start, first);
+            }
+            let (i, body) = grammar.sequence(first)?;
+            grammar.last_body = None;
+            grammar.close(start, i, &[Kind::End], "`end`").map(|(rest, ())| (rest, body))
+        })?;
+        self.items.push(Item::Proc(ProcDecl { name, body, span: start.until(rest) }));
+        Ok((rest, ()))
+    }
+
+    /// A declaration after a statement opens a block, which counts toward the limit on nesting.
+    fn open_scope(&mut self, at: Tokens, continues_block: bool) -> Outcome<()> {
+        if !continues_block && at.back().kind() != Kind::Begin {
+            self.bracket_depth = deeper(self.bracket_depth, at)?;
+        }
+        Ok(())
+    }
+}

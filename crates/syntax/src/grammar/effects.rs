@@ -1,0 +1,91 @@
+//! Expressions that do more than give a value: `++x`, and a choice from a range with variable bounds.
+//!
+//! `y := ++x + x` becomes `begin var x#1 := x + 1; y := x#1 + x#1; x := x#1 end`.
+
+use std::collections::BTreeMap;
+
+use implint_lattices::Int;
+
+use super::Grammar;
+use super::expression::{Operand, Value};
+use super::fault::Fault;
+use super::input::{Parse, Tokens};
+use crate::token::Kind;
+use crate::{AExpr, Ident, Name, Stmt, StmtId, VarDecl};
+
+/// What has to happen around the statement that is being read.
+#[derive(Default)]
+pub struct Effects {
+    locals: Vec<VarDecl>,
+    before: Vec<StmtId>,
+    /// For each changed variable, the local that holds its latest value.
+    latest: BTreeMap<Name, Ident>,
+}
+
+impl Effects {
+    pub fn prepare(&mut self, locals: [VarDecl; 2], before: StmtId) {
+        self.locals.extend(locals);
+        self.before.push(before);
+    }
+}
+
+impl Grammar<'_> {
+    /// Reads an assignment or a `print`, whose expressions may have effects.
+    pub(super) fn with_effects<'t>(
+        &mut self,
+        start: Tokens<'t>,
+        statement: impl FnOnce(&mut Self, Tokens<'t>) -> Parse<'t, Stmt>,
+    ) -> Parse<'t, StmtId> {
+        self.effects = Some(Effects::default());
+        let result = statement(self, start);
+        let Effects { locals, before: mut parts, mut latest } =
+            self.effects.take().unwrap_or_default();
+        let (rest, kind) = result?;
+        if let Stmt::Assign { target, .. } = kind {
+            latest.remove(&target.name);
+        }
+        let span = start.until(rest);
+        let id = self.stmt(kind, span);
+        if locals.is_empty() {
+            return Ok((rest, id));
+        }
+        parts.push(id);
+        for (name, local) in latest {
+            let value = self.sugar_aexpr(AExpr::Var(local.name), local.span);
+            parts.push(self.sugar(
+                Stmt::Assign { target: Ident { name, span: local.span }, value },
+                local.span,
+            ));
+        }
+        Ok((rest, self.sugar_block(locals, parts, span)))
+    }
+
+    /// `++x` or `--x`, whose value is the new one.
+    pub(super) fn stepped_operand<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, Operand> {
+        let (rest, Ident { name, .. }) = self.ident(i.next())?;
+        let span = i.until(rest);
+        let amount = Int::from(if i.kind() == Kind::Increment { 1 } else { -1 });
+        let value = self.sugar_sum(self.current_name(name), &amount, span);
+        let Some(mut effects) = self.effects.take() else {
+            return Fault::unsupported(span, "`++` and `--` outside assignments and `print`");
+        };
+        let local = self.sugar_local(
+            &format!("{}#{}", &self.ast.names[name], effects.locals.len() + 1),
+            value,
+            span,
+        );
+        let value = Value::Number(self.sugar_aexpr(AExpr::Var(local.name.name), span));
+        effects.latest.insert(name, local.name);
+        effects.locals.push(local);
+        self.effects = Some(effects);
+        Ok((rest, Operand { value, span, height: 0 }))
+    }
+
+    /// The variable that holds the value of `name` at this point of the statement.
+    pub(super) fn current_name(&self, name: Name) -> Name {
+        self.effects
+            .as_ref()
+            .and_then(|effects| effects.latest.get(&name))
+            .map_or(name, |local| local.name)
+    }
+}

@@ -1,0 +1,128 @@
+//! A whole file, and the pre- and postcondition that the options put around it.
+
+use super::Grammar;
+use super::fault::{Fault, Outcome, unexpected};
+use super::header::Header;
+use super::input::{Parse, Tokens};
+use super::recovery::explain;
+use super::sequence::{Item, Reach};
+use crate::dialect::Form;
+use crate::lexer::lex;
+use crate::token::Kind;
+use crate::{BExprId, Diagnostic, Span, Stmt, StmtId};
+
+impl Grammar<'_> {
+    /// Reads the file, and sets the root of the tree.
+    pub(super) fn program<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, ()> {
+        let (i, ()) = self.contract(start)?;
+        let (mut i, header) = self.header(i)?;
+        if header != Header::None {
+            i = self.contract(i)?.0.past(Kind::Is);
+        }
+        if header == Header::Routine {
+            (i, _) = self.items(i, Reach::One)?;
+            (i, ()) = self.contract(i)?;
+            if !i.kind().ends_sequence() {
+                return Fault::unsupported(i.span(), "functions and procedures with parameters");
+            }
+        }
+        let mut needs_end = self.dialect.has(Form::HeaderEnd);
+        let end = loop {
+            let stop = self.items(i, Reach::Enclosed)?.0.past_semicolons();
+            i = stop.next();
+            match stop.kind() {
+                Kind::Eof => break stop,
+                Kind::End if needs_end => {
+                    needs_end = false;
+                    let repeats_title =
+                        i.is_word(&["program", start.next().text()]) && !i.token().starts_line;
+                    i = self.contract(if repeats_title { i.next() } else { i })?.0;
+                    if !matches!(i.kind(), Kind::Eof | Kind::Dot) {
+                        self.stray(stop)?;
+                    }
+                }
+                Kind::Is if header != Header::None && !self.has_started => {}
+                Kind::Dot if i.kind() == Kind::Eof => self.dialect.add(Form::Header),
+                _ => self.stray(stop)?,
+            }
+        };
+        self.items.extend(self.postconditions.iter().copied().map(Item::Stmt));
+        let body = self.join(0, start.until(end));
+        self.ast.root = self.specified(body, start, end)?;
+        Ok((end, ()))
+    }
+
+    /// Reads the annotations before or after the body of a header.
+    fn contract<'t>(&mut self, mut i: Tokens<'t>) -> Parse<'t, ()> {
+        let is_contract = |i: Tokens| i.past(Kind::OpenBrace).kind() != Kind::Invariant;
+        while self.starts_annotation(i.past_semicolons()) && is_contract(i.past_semicolons()) {
+            (i, ()) = self.annotation(i.past_semicolons())?;
+        }
+        Ok((i.past_semicolons(), ()))
+    }
+
+    /// Puts `--pre` before the program and `--post` after it, at its first and last token.
+    fn specified(&mut self, body: StmtId, start: Tokens, end: Tokens) -> Outcome<StmtId> {
+        let options = self.options;
+        if let Some(halt) =
+            self.halt.filter(|_| options.post.is_some() || !self.postconditions.is_empty())
+        {
+            return Fault::fatal(
+                halt,
+                "`halt` is not supported in a program with a postcondition, which it would skip",
+            );
+        }
+        if options.pre.is_none() && options.post.is_none() && self.first_values.is_empty() {
+            return Ok(body);
+        }
+        let mut parts = Vec::new();
+        if let Some(text) = &options.pre {
+            let cond = self
+                .specification(text, start.span())
+                .or_else(|error| refuse("--pre", start.span(), &error))?;
+            parts.push(self.sugar(Stmt::Assume(cond), start.span()));
+        }
+        parts.push(body);
+        if let Some(text) = &options.post {
+            let last = end.back().span();
+            let cond =
+                self.specification(text, last).or_else(|error| refuse("--post", last, &error))?;
+            parts.push(self.sugar(Stmt::Assert(cond), last));
+            self.postcondition = Some(last);
+        }
+        let saved = std::mem::take(&mut self.first_values).into_values().collect();
+        Ok(self.sugar_block(saved, parts, start.until(end)))
+    }
+
+    /// Reads a condition that is not in the file. All of its nodes get the span `stand_in`.
+    pub(super) fn specification(
+        &mut self,
+        text: &str,
+        stand_in: Span,
+    ) -> Result<BExprId, Box<Diagnostic>> {
+        // The keyword tells the lexer that a condition follows.
+        let text = format!("assert {text}");
+        let lexer = lex(&text);
+        let start = Tokens::new(&lexer).next();
+        let dialect = std::mem::replace(&mut self.dialect, lexer.dialect);
+        self.stand_in = Some(stand_in);
+        let result = self.condition(start);
+        (self.dialect, self.stand_in) = (dialect, None);
+        let fault = match result {
+            Ok((rest, cond)) if rest.kind() == Kind::Eof => return Ok(cond),
+            Ok((rest, _)) => unexpected(rest, "an operator"),
+            Err(failure) => explain(start, failure),
+        };
+        let mut error = fault.into_diagnostic();
+        if let Some((before, after)) = error.message.split_once(" at line ") {
+            error.message =
+                format!("{before}{}", after.find(", found").map_or("", |at| &after[at..]));
+        }
+        error.message = error.message.replace("the end of the file", "the end of the condition");
+        Err(error.into())
+    }
+}
+
+fn refuse<T>(flag: &str, span: Span, error: &Diagnostic) -> Outcome<T> {
+    Fault::fatal(span, format!("in {flag}: {}", error.message))
+}

@@ -1,0 +1,221 @@
+//! Statements that contain no other statement.
+
+use implint_lattices::Int;
+use nom::Parser;
+use nom::combinator::{cut, opt};
+use nom::multi::separated_list1;
+
+use super::Grammar;
+use super::fault::{Fault, describe, foreign_construct, intended_keyword};
+use super::input::{Parse, Tokens, token};
+use super::operand::{closing, empty_brackets};
+use crate::dialect::Form;
+use crate::token::Kind;
+use crate::{AExpr, BExpr, PrintItem, Stmt, StmtId};
+
+impl Grammar<'_> {
+    pub(super) fn simple_statement<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
+        let i = start.next();
+        let (rest, kind) = match start.kind() {
+            Kind::Name if empty_brackets(i).is_ok() && foreign_construct(start).is_none() => {
+                self.call(start)?
+            }
+            Kind::Name | Kind::Increment | Kind::Decrement => {
+                return self.with_effects(start, Self::assignment);
+            }
+            Kind::Print | Kind::PrintLine => return self.with_effects(start, Self::print),
+            Kind::Halt => return self.halt(start),
+            Kind::Return => return self.final_return(start),
+            Kind::Skip => (i, Stmt::Skip),
+            Kind::Abort => (i, Stmt::Abort),
+            Kind::Assume => self.condition(i).map(|(rest, cond)| (rest, Stmt::Assume(cond)))?,
+            Kind::Assert => self.condition(i).map(|(rest, cond)| (rest, Stmt::Assert(cond)))?,
+            Kind::Input => {
+                let (rest, targets) =
+                    self.arguments(i, i.kind() == Kind::OpenParen, Self::ident)?;
+                (rest, Stmt::Input(targets.into()))
+            }
+            Kind::Call => self.call(i)?,
+            Kind::Do if is_do_while(start) => {
+                return Fault::unsupported(start.span(), "`do ... while` loops");
+            }
+            _ => return Fault::expected(start, "a statement"),
+        };
+        Ok((rest, self.stmt(kind, start.until(rest))))
+    }
+
+    fn assignment<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Stmt> {
+        let is_prefix = start.kind().steps();
+        let (i, target) = self.ident(if is_prefix { start.next() } else { start })?;
+        let operator = if is_prefix { start.kind() } else { i.kind() };
+        if matches!(operator, Kind::Assign | Kind::Eq) {
+            self.dialect.add_if(operator == Kind::Eq, Form::EqualsAssigns);
+            return self
+                .number(i.next())
+                .map(|(rest, value)| (rest, Stmt::Assign { target, value }));
+        }
+        let Some(op) = self.arith_op(operator).filter(|_| operator.assigns() || operator.steps())
+        else {
+            return not_an_assignment(start);
+        };
+        let left = self.aexpr(AExpr::Var(target.name), target.span);
+        let (rest, right) = if operator.steps() {
+            self.dialect.add(Form::Steps);
+            (if is_prefix { i } else { i.next() }, self.sugar_number(Int::from(1), target.span))
+        } else {
+            self.dialect.add(Form::Updates);
+            self.number(i.next())?
+        };
+        let value = self.aexpr(AExpr::Binary(op, left, right), start.until(rest));
+        Ok((rest, Stmt::Assign { target, value }))
+    }
+
+    fn print<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Stmt> {
+        let (i, brackets) = opt(empty_brackets).parse(start.next())?;
+        let is_over =
+            i.token().starts_line || i.kind() == Kind::Semicolon || i.kind().ends_sequence();
+        if brackets.is_some() || (start.kind() == Kind::PrintLine && is_over) {
+            self.dialect.add(Form::Arguments);
+            return Ok((i, Stmt::Print([PrintItem::Text("".into())].into())));
+        }
+        let (rest, items) = self.arguments(i, opens_arguments(i), |grammar, i| match i.kind() {
+            Kind::Text => Ok((i.next(), PrintItem::Text(unquote(i.text()).into()))),
+            _ => grammar.number(i).map(|(rest, value)| (rest, PrintItem::Value(value))),
+        })?;
+        Ok((rest, Stmt::Print(items.into())))
+    }
+
+    /// `a, b` or `(a, b)`.
+    fn arguments<'t, T>(
+        &mut self,
+        start: Tokens<'t>,
+        is_bracketed: bool,
+        mut argument: impl FnMut(&mut Self, Tokens<'t>) -> Parse<'t, T>,
+    ) -> Parse<'t, Vec<T>> {
+        self.dialect.add_if(is_bracketed, Form::Arguments);
+        let mut list = separated_list1(token(Kind::Comma, "`,`"), cut(|i| argument(self, i)));
+        if !is_bracketed {
+            return list.parse(start);
+        }
+        let (i, items) = list.parse(start.next())?;
+        closing(start, i, Kind::CloseParen, "`)`").map(|(rest, ())| (rest, items))
+    }
+
+    /// `p` or `p()`.
+    fn call<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, Stmt> {
+        let (i, callee) = self.ident(i)?;
+        self.no_parameters(i).map(|(rest, ())| (rest, Stmt::Call(callee)))
+    }
+
+    /// Reads the `()` that may follow the name of a procedure.
+    pub(super) fn no_parameters<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, ()> {
+        let (rest, brackets) = opt(empty_brackets).parse(i)?;
+        self.dialect.add_if(brackets.is_some(), Form::Arguments);
+        if i.kind() == Kind::OpenParen && brackets.is_none() && !i.token().starts_line {
+            return Fault::unsupported(i.span(), "procedures with parameters");
+        }
+        Ok((rest, ()))
+    }
+
+    /// `halt` ends the run quietly, as `assume false` does.
+    fn halt<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, StmtId> {
+        self.halt.get_or_insert(i.span());
+        let never = self.sugar_bexpr(BExpr::Literal(false), i.span());
+        Ok((i.next(), self.sugar(Stmt::Assume(never), i.span())))
+    }
+
+    /// A `return` that ends the program. A number after it is an exit status; any other value is output.
+    fn final_return<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
+        let is_last = |i: Tokens| {
+            let ends = |i: Tokens| {
+                matches!(i.kind(), Kind::Semicolon | Kind::CloseBrace | Kind::End | Kind::Dot)
+            };
+            matches!(i.seek(|i| !ends(i)).kind(), Kind::Eof | Kind::Post)
+        };
+        let after_status = start.next().past(Kind::Number);
+        let (rest, id) = if is_last(after_status) {
+            (after_status, self.sugar(Stmt::Skip, start.until(after_status)))
+        } else {
+            self.with_effects(start, Self::print)?
+        };
+        if self.control_depth > 0 || !is_last(rest) {
+            return Fault::unsupported(start.span(), "functions and early `return`s");
+        }
+        Ok((rest, id))
+    }
+}
+
+/// Says why the statement that starts with this name is none.
+fn not_an_assignment<'t, T>(name: Tokens) -> Parse<'t, T> {
+    let next = name.next();
+    let after_names = next.seek(|i| !matches!(i.kind(), Kind::Comma | Kind::Name));
+    let could_be_keyword =
+        !matches!(next.kind(), Kind::Colon | Kind::Comma) && !next.kind().compares();
+    match next.kind() {
+        _ if foreign_construct(name).is_some() => Fault::expected(name, "a statement"),
+        _ if could_be_keyword && intended_keyword(name).is_some() => {
+            Fault::expected(name, "a statement")
+        }
+        Kind::OpenParen if !next.token().starts_line => {
+            Fault::unsupported(name.span(), "calls with parameters")
+        }
+        Kind::OpenBracket if !next.token().starts_line => {
+            Fault::unsupported(name.until(next.next()), "arrays")
+        }
+        Kind::Dot if next.next().kind() == Kind::Name => {
+            Fault::unsupported(name.until(next.next()), "records")
+        }
+        Kind::Comma if matches!(after_names.kind(), Kind::Assign | Kind::Eq) => {
+            Fault::unsupported(name.until(after_names), "simultaneous assignments")
+        }
+        _ => {
+            let span = if next.token().starts_line { name.span() } else { next.span() };
+            Fault::mistake(
+                span,
+                format!("expected `:=` after {}, found {}", describe(name), describe(next)),
+            )
+        }
+    }
+}
+
+/// Whether a `do` in the place of a statement starts one, rather than being left over from a mistake.
+fn is_do_while(at: Tokens) -> bool {
+    !at.back().is_before(at)
+        || matches!(at.back().kind(), Kind::Semicolon | Kind::OpenBrace | Kind::CloseBrace)
+}
+
+/// Tells `print(a, b)` and `print("a")` from `print (a + b) * 2`.
+fn opens_arguments(open: Tokens) -> bool {
+    let mut depth = 0;
+    let stop = open.seek(|i| {
+        match i.kind() {
+            Kind::OpenParen | Kind::OpenBracket => depth += 1,
+            Kind::CloseParen | Kind::CloseBracket => depth -= 1,
+            _ => {}
+        }
+        let kind = i.kind();
+        depth == 0
+            || matches!(kind, Kind::Print | Kind::PrintLine)
+            || (depth == 1 && matches!(kind, Kind::Comma | Kind::Text))
+    });
+    open.kind() == Kind::OpenParen && matches!(stop.kind(), Kind::Comma | Kind::Text)
+}
+
+/// The text of a string literal.
+fn unquote(literal: &str) -> String {
+    let mut characters = literal.chars();
+    characters.next();
+    characters.next_back();
+    let mut text = String::with_capacity(literal.len());
+    while let Some(character) = characters.next() {
+        match (character == '\\').then(|| characters.next()).flatten() {
+            None => text.push(character),
+            Some('n') => text.push('\n'),
+            Some('r') => text.push('\r'),
+            Some('t') => text.push('\t'),
+            Some(escaped @ ('\\' | '"' | '\'')) => text.push(escaped),
+            Some(other) => text.extend([character, other]),
+        }
+    }
+    text
+}

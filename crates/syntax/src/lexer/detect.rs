@@ -1,0 +1,213 @@
+//! The decisions that hold for a whole file: what braces are, and which statements have closers.
+
+use super::Lexer;
+use super::comments::nested_length;
+use super::prose::{is_code, is_formula};
+use crate::Span;
+use crate::dialect::Form;
+use crate::token::{Kind, Token};
+
+impl Lexer<'_> {
+    pub(super) fn has(&self, kind: Kind) -> bool {
+        self.tokens.iter().any(|token| token.kind == kind)
+    }
+
+    /// What the file's braces enclose, if it has any. Assertions may stand beside blocks.
+    pub(super) fn braces(&self) -> Option<Form> {
+        let has_own_meaning =
+            |before: &Token| before.kind.annotates() || before.kind == Kind::Caret;
+        let opens = |&at: &usize| {
+            self.tokens[at].kind == Kind::OpenBrace
+                && !self.tokens[..at].last().is_some_and(has_own_meaning)
+        };
+        let groups: Vec<usize> = (0..self.tokens.len()).filter(opens).collect();
+        groups.first()?;
+        let equals_assigns = !self.has(Kind::Assign);
+        let branches = self.has(Kind::If) || self.has(Kind::While);
+        let marks_bodies = !branches || self.has(Kind::Then) || self.has(Kind::Do);
+        let has_prose =
+            marks_bodies && groups.iter().any(|&at| opens_prose(&self.tokens[at + 1..]));
+        let is_block = |&at: &usize| {
+            opens_block(&self.tokens[at + 1..], equals_assigns)
+                && !(has_prose && self.may_be_remark(at, equals_assigns))
+        };
+        if groups.iter().any(is_block) {
+            return Some(Form::BraceBlocks);
+        }
+        // Without `then` and `do`, braces after a condition can only be its body.
+        let follows_condition = |&at: &usize| {
+            self.tokens[..at].last().is_some_and(|last| last.kind == Kind::CloseParen)
+        };
+        if !marks_bodies && groups.iter().any(follows_condition) {
+            return Some(Form::BraceBlocks);
+        }
+        let (mut form, mut end) = (Form::Annotations, 0);
+        for start in groups.iter().map(|&at| self.tokens[at].span.start as usize) {
+            if start >= end && self.text[start..].starts_with('{') {
+                let Some(length) = nested_length(&self.text[start..], "{", "}") else {
+                    return Some(if form == Form::BraceComments {
+                        form
+                    } else {
+                        Form::BraceBlocks
+                    });
+                };
+                end = start + length;
+                let inside = &self.text[start + 1..end - 1];
+                if is_code(inside, equals_assigns) {
+                    return Some(Form::BraceBlocks);
+                } else if !is_formula(inside) {
+                    form = Form::BraceComments;
+                }
+            }
+        }
+        Some(form)
+    }
+
+    /// Whether the group that opens at `at` is like `{ print x }` after a statement: it assigns
+    /// nothing and is no body, so in a file with prose in braces it is a comment too.
+    fn may_be_remark(&self, at: usize, equals_assigns: bool) -> bool {
+        use Kind::*;
+        let is_body = self.tokens[..at].last().is_some_and(|last| {
+            matches!(last.kind, Then | Do | Else | Repeat | Times | Is | CloseParen)
+        });
+        let decides = |kind: &Kind| {
+            matches!(kind, OpenBrace | CloseBrace | Semicolon)
+                || kind.assigns()
+                || kind.steps()
+                || (equals_assigns && *kind == Eq)
+        };
+        let mut inside = self.tokens[at + 1..].iter().map(|token| token.kind);
+        !is_body && inside.find(decides) == Some(CloseBrace)
+    }
+
+    /// The `{ }` comments that would be assertions in a file without prose in braces.
+    pub fn formulas_in_comments(&self) -> impl Iterator<Item = Span> {
+        self.comments.iter().copied().filter(|comment| {
+            let inside = self.text[comment.range()].strip_prefix('{');
+            self.dialect.has(Form::BraceComments)
+                && inside.is_some_and(|inside| !inside.ends_with("-}") && is_formula(inside))
+        })
+    }
+
+    /// Makes one closer of `end if`, `end while` or `end for`, where nothing follows on its line.
+    pub(super) fn join_closers(&mut self) {
+        let closer = |three: &[Token]| {
+            let [end, word, next] = three.first_chunk()?;
+            let stands_alone = next.starts_line || next.kind == Kind::Semicolon;
+            match word.kind {
+                _ if end.kind != Kind::End || word.starts_line || !stands_alone => None,
+                Kind::If => Some(Kind::EndIf),
+                Kind::While | Kind::For => Some(Kind::EndLoop),
+                _ => None,
+            }
+        };
+        let Some(first) = self.tokens.windows(3).position(|three| closer(three).is_some()) else {
+            return;
+        };
+        let rest = self.tokens.split_off(first);
+        let mut at = 0;
+        while let Some(mut token) = rest.get(at).copied() {
+            if let Some(kind) = closer(&rest[at..]) {
+                at += 1;
+                (token.kind, token.span) = (kind, token.span.to(rest[at].span));
+            }
+            self.tokens.push(token);
+            at += 1;
+        }
+    }
+
+    /// Decides what `end` closes, by counting. A wrong count leads to a syntax error, never to a misreading.
+    pub(super) fn settle_closers(&mut self) {
+        let mut counts = [0_i64; Kind::Invariant as usize + 1];
+        for token in &self.tokens {
+            counts[token.kind as usize] += 1;
+        }
+        let count = |kind: Kind| counts[kind as usize];
+        let loops = count(Kind::While) + count(Kind::For);
+        let open_loops = if count(Kind::EndLoop) == 0 { loops } else { 0 };
+        let open_ifs = if count(Kind::EndIf) == 0 { count(Kind::If) } else { 0 };
+        let needed = open_loops + open_ifs;
+        let mut spare = count(Kind::End) - count(Kind::Begin) - count(Kind::In);
+        if count(Kind::EndLoop) <= loops {
+            spare -= count(Kind::Times);
+        }
+
+        let procedures = if count(Kind::Proc) > 0 { self.long_procedures() } else { 0 };
+        if procedures > 0 && spare >= procedures {
+            self.dialect.add(Form::ClosedProcedures);
+            spare -= procedures;
+        }
+        let has_header = self.text[self.tokens[0].span.range()].eq_ignore_ascii_case("program")
+            && !self.tokens.get(1).is_some_and(|next| next.kind.assigns() || next.kind == Kind::Eq);
+        let closes_header =
+            spare == needed + 1 || (spare == 1 && (count(Kind::Begin) == 0 || needed != 1));
+        if has_header && closes_header {
+            self.dialect.add(Form::HeaderEnd);
+            spare -= 1;
+        }
+
+        let untils = count(Kind::Until);
+        let is_bracketed = self.dialect.has(Form::BraceBlocks)
+            && (spare != needed || count(Kind::Then) + count(Kind::Do) == 0);
+        if untils > 0 && (spare == needed + untils || (is_bracketed && spare == untils)) {
+            self.dialect.add(Form::ClosedUntil);
+            spare -= untils;
+        }
+
+        // Where the count fits neither reading, the nearer one gives the better error.
+        let end_closes = spare > 0 && 2 * spare >= needed;
+        self.dialect
+            .add_if(count(Kind::EndLoop) > 0 || (end_closes && loops > 0), Form::ClosedLoops);
+        self.dialect
+            .add_if(count(Kind::EndIf) > 0 || (end_closes && open_ifs > 0), Form::ClosedIfs);
+        self.dialect
+            .add_if(untils > 0 && count(Kind::EndLoop) == loops + untils, Form::ClosedUntil);
+
+        let steps_back =
+            |pair: &[Token]| pair[0].kind == Kind::Name && pair[1].kind == Kind::Decrement;
+        let decrements = count(Kind::Decrement) > 0
+            && (count(Kind::Assign) == 0 || self.tokens.windows(2).any(steps_back));
+        self.dialect.add_if(count(Kind::Increment) > 0 || decrements, Form::Steps);
+    }
+
+    /// How many times `procedure p is` occurs, which unlike `proc p is` may have an `end`.
+    fn long_procedures(&self) -> i64 {
+        let is_long = |three: &&[Token]| {
+            three[0].kind == Kind::Proc
+                && three[0].span.range().len() > "proc".len()
+                && three[2].kind == Kind::Is
+        };
+        self.tokens.windows(3).filter(is_long).count() as i64
+    }
+}
+
+/// Whether the tokens after a `{` start as no statement and no formula does: with two names in a
+/// row, as in `{ read a number }`.
+fn opens_prose(tokens: &[Token]) -> bool {
+    let Some([first, second, third, fourth]) = tokens.first_chunk() else { return false };
+    let are_words = |a: &Token, b: &Token, next: &Token| {
+        [a.kind, b.kind] == [Kind::Name; 2]
+            && !b.starts_line
+            && !next.kind.assigns()
+            && next.kind != Kind::Eq
+    };
+    are_words(first, second, third)
+        || (first.kind.is_keyword() && first.kind != Kind::For && are_words(second, third, fourth))
+}
+
+/// Whether the tokens after a `{` look like statements.
+fn opens_block(tokens: &[Token], equals_assigns: bool) -> bool {
+    let kinds = tokens.iter().map(|token| token.kind);
+    let mut kinds = kinds
+        .skip_while(|kind| matches!(kind, Kind::OpenParen | Kind::OpenBracket | Kind::Semicolon));
+    let next = [(); 4].map(|()| kinds.next().unwrap_or(Kind::Eof));
+    match next {
+        [Kind::CloseBrace, ..] | [Kind::Increment, Kind::Name, ..] => true,
+        [Kind::Decrement, Kind::Name, Kind::Semicolon | Kind::CloseBrace, _] => true,
+        [_, Kind::Eq, ..] => equals_assigns,
+        [_, second, ..] if second.assigns() || second.steps() => true,
+        // `{ print the result }` is prose.
+        [_, Kind::Name, Kind::Name | Kind::Type, Kind::Name | Kind::CloseBrace] => false,
+        [first, ..] => first.starts_statement(),
+    }
+}

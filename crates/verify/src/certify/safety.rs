@@ -1,0 +1,60 @@
+//! The certificate that no check fails.
+
+use clap::ValueEnum;
+use implint_ir::paths::System;
+use implint_ir::{Cfg, NodeId, NodeKind};
+use implint_lattices::term::{Cond, Expr};
+use implint_syntax::Ast;
+
+use super::script::{self, Script, Table};
+use crate::analysis::States;
+use crate::prove::Proof;
+
+/// The script for `proof`. It ends by asking, of each check, whether the invariants let it fail.
+pub fn safety(text: &str, ast: &Ast, cfg: &Cfg, proof: &Proof) -> String {
+    let mut script =
+        Script::new("A proof by inductive invariants that no check fails.", text, ast, cfg);
+    let lemma_systems: Vec<System> = proof
+        .lemmas
+        .iter()
+        .map(|lemma| System::new(cfg, lemma.nodes.clone(), &[], &|_| true))
+        .collect();
+    let mut cuts: Vec<NodeId> =
+        lemma_systems.iter().flat_map(|system| system.cuts.clone()).collect();
+    cuts.extend(
+        proof.analyses.iter().filter_map(|job| Some(NodeId::new(job.slice.as_ref()?.nodes.start))),
+    );
+    let systems = script::systems(cfg, &cuts);
+    let cuts: Vec<NodeId> = systems.iter().flat_map(|system| system.cuts.clone()).collect();
+
+    let mut tables: Vec<Table> = Vec::new();
+    for job in &proof.analyses {
+        let name = job.domain.to_possible_value();
+        script.heading(&format!(
+            "The analysis `{}`.",
+            name.as_ref().map_or("", |name| name.get_name())
+        ));
+        let states = States::of(cfg, job, |node| cuts.binary_search(&node).is_ok());
+        let covered =
+            job.slice.as_ref().map_or(0..cfg.graph.node_count(), |slice| slice.nodes.clone());
+        let invariant = |node: NodeId| {
+            if covered.contains(&node.index()) { states.cond_at(node) } else { Cond::TRUE }
+        };
+        tables.push(script.invariants(&systems, &Vec::from_iter(&tables), invariant));
+    }
+    let analyses = tables.len();
+    for (lemma, system) in proof.lemmas.iter().zip(&lemma_systems) {
+        script.heading("A lemma, which rests on the analyses.");
+        let (table, earlier) =
+            (script.define(lemma.invariants.clone()), Vec::from_iter(&tables[..analyses]));
+        script.start(&table, &earlier, NodeId::new(lemma.nodes.start));
+        script.inductive(&table, &earlier, system);
+        tables.push(table);
+    }
+    script.heading("The checks.");
+    for &node in cuts.iter().filter(|node| matches!(cfg[**node].kind, NodeKind::Fail(_))) {
+        let premises = tables.iter().map(|table| script.holds(table, node, Expr::Var)).collect();
+        script.obligation(&format!("No run reaches {}.", script.describe(node)), premises, "false");
+    }
+    script.finish()
+}

@@ -1,0 +1,101 @@
+//! The variables that some checks depend on.
+
+use std::ops::Range;
+
+use implint_ir::{Action, Cfg, NodeId};
+use implint_lattices::term::{Cond, Var};
+use rustc_hash::FxHashSet;
+
+use super::scale::Scale;
+use crate::analysis::Slice;
+
+const ROUNDS: usize = 4;
+
+/// The slice of `nodes` for `goals`, of which nothing is known yet at its start.
+pub fn of(scale: Scale, cfg: &Cfg, nodes: Range<usize>, goals: &[NodeId]) -> Slice {
+    let mut variables = FxHashSet::default();
+    let is_small = cfg.actions(nodes.clone()).all(|action| {
+        cfg.for_each_read(action, &mut |var| _ = variables.insert(var));
+        variables.len() <= scale.few_variables
+    });
+    if !is_small {
+        let mut search =
+            Search { cfg, most: scale.most_variables, variables: FxHashSet::default() };
+        for &goal in goals {
+            search.seed(goal);
+        }
+        for round in 0..ROUNDS {
+            let before = search.variables.len();
+            search.scan(nodes.clone());
+            if search.variables.len() == before && round > 0
+                || search.variables.len() >= search.most
+            {
+                break;
+            }
+        }
+        variables = search.variables;
+    }
+    Slice { nodes, start: Cond::TRUE, variables }
+}
+
+/// The variables of the test that fails at `goal`, or, for an `abort` or an `assert false`, of the
+/// tests that lead there.
+pub fn tested(cfg: &Cfg, goal: NodeId) -> Vec<Var> {
+    const FARTHEST: usize = 8;
+    let (mut vars, mut node) = (Vec::new(), goal);
+    for step in 0..FARTHEST {
+        for (edge, _) in cfg.incoming(node) {
+            if let Action::Assume(cond) = &cfg[edge].action {
+                cond.for_each_var(&mut |var| vars.push(var));
+            }
+        }
+        let mut sources = cfg.incoming(node).map(|(_, source)| source);
+        match (sources.next(), sources.next()) {
+            (Some(only), None) if step > 0 || vars.is_empty() => node = only,
+            _ => break,
+        }
+    }
+    vars.sort_unstable();
+    vars.dedup();
+    vars
+}
+
+struct Search<'a> {
+    cfg: &'a Cfg,
+    most: usize,
+    variables: FxHashSet<Var>,
+}
+
+impl Search<'_> {
+    fn seed(&mut self, goal: NodeId) {
+        self.variables.extend(tested(self.cfg, goal));
+    }
+
+    /// Goes backward. An action matters if it writes or tests a variable of the slice, and so does
+    /// a test that decides whether such a write happens.
+    fn scan(&mut self, nodes: Range<usize>) {
+        let cfg = self.cfg;
+        let mut next_write = usize::MAX;
+        for node in nodes.rev().map(NodeId::new) {
+            let skips_write = cfg.outgoing(node).any(|(_, target)| target.index() > next_write);
+            for (edge, _) in cfg.outgoing(node) {
+                let action = &cfg[edge].action;
+                let mut matters = false;
+                if let Action::Assume(cond) = action {
+                    matters = skips_write;
+                    cond.for_each_var(&mut |var| matters |= self.variables.contains(&var));
+                } else {
+                    cfg.for_each_write(action, &mut |var| matters |= self.variables.contains(&var));
+                    next_write = if matters { node.index() } else { next_write };
+                }
+                if matters {
+                    cfg.for_each_read(action, &mut |var| {
+                        if self.variables.len() < self.most {
+                            self.variables.insert(var);
+                        }
+                    });
+                }
+            }
+        }
+    }
+}

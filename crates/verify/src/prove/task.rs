@@ -1,0 +1,196 @@
+//! A slice as a small transition system over its live variables, with checks as goals.
+
+use std::collections::BTreeSet;
+
+use implint_ir::paths::{System, Transition};
+use implint_ir::{Cfg, NodeId};
+use implint_lattices::term::{Cond, Expr, Op, Var};
+use implint_lattices::{Domain, State};
+
+use super::survey::Survey;
+use crate::analysis::{self, Slice, Strongest};
+
+/// A condition for each place.
+pub type Table = Vec<Cond>;
+
+pub struct Task {
+    /// Runs start at the first, and never return to it.
+    pub places: Vec<Place>,
+    /// Sorted by source. Each lies on a way to a goal.
+    pub steps: Vec<Step>,
+    /// What the survey knows.
+    pub known: Table,
+    /// The least variable that nothing in the task mentions.
+    pub unused: Var,
+}
+
+pub struct Place {
+    pub node: NodeId,
+    /// Sorted.
+    pub live: Vec<Var>,
+    /// Whether it is to be proved unreachable.
+    pub is_goal: bool,
+}
+
+/// Its terms speak of the state before it. A variable that is not live there may have any value.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Step {
+    pub from: usize,
+    pub to: usize,
+    pub guards: Vec<Cond>,
+    /// For the variables that change and are live afterwards.
+    pub updates: Vec<(Var, Expr)>,
+}
+
+impl Step {
+    /// What must hold before the step for `cond` to hold after it.
+    pub fn after(&self, cond: &Cond) -> Cond {
+        cond.substitute(&mut |var| self.value_after(var))
+    }
+
+    pub fn value_after(&self, var: Var) -> Expr {
+        self.updates
+            .iter()
+            .find(|(updated, _)| *updated == var)
+            .map_or(var.into(), |(_, value)| value.clone())
+    }
+
+    /// Whether the step ends a round of a loop.
+    pub fn is_back(&self) -> bool {
+        self.to <= self.from
+    }
+}
+
+impl Task {
+    pub fn new(cfg: &Cfg, survey: &Survey, slice: &Slice, goals: &[NodeId]) -> Task {
+        let mut system = System::new(cfg, slice.nodes.clone(), &[], &|_| true);
+        system
+            .transitions
+            .retain(|path| path.edges.iter().all(|edge| survey.reach.has_edge(*edge)));
+        keep_ways_to(&mut system, goals);
+        system.transitions.iter_mut().for_each(|path| narrow(cfg, survey, slice, path));
+        let live = system.live(cfg, |_| BTreeSet::new());
+        let places: Vec<Place> = system
+            .cuts
+            .iter()
+            .zip(live)
+            .map(|(&node, live)| Place {
+                node,
+                live: live.into_iter().filter(|var| slice.variables.contains(var)).collect(),
+                is_goal: goals.contains(&node),
+            })
+            .collect();
+        let mut steps: Vec<Step> = Vec::new();
+        let mut seen = BTreeSet::new();
+        for path in &system.transitions {
+            let (from, to) = (system.position(path.from), system.position(path.to));
+            let changes = path.updates.iter().filter(|(var, value)| **value != Expr::Var(**var));
+            let updates = changes.filter(|(var, _)| places[to].live.contains(var));
+            let updates: Vec<_> = updates.map(|(var, value)| (*var, value.clone())).collect();
+            let step = Step { from, to, guards: path.guards.clone(), updates };
+            if !(from == to && step.updates.is_empty()) && seen.insert(step.clone()) {
+                steps.push(step);
+            }
+        }
+        let known = places.iter().map(|place| known_at(survey, place)).collect();
+        let fresh = system.transitions.iter().map(|path| path.fresh).max().unwrap_or(0);
+        Task { places, steps, known, unused: cfg.variables.fresh(fresh) }
+    }
+
+    pub fn leaving(&self, place: usize) -> impl Iterator<Item = (usize, &Step)> {
+        let start = self.steps.partition_point(|step| step.from < place);
+        (start..).zip(&self.steps[start..]).take_while(move |(_, step)| step.from == place)
+    }
+
+    /// The places that need an invariant: those that a step leaves, but for the first.
+    pub fn inner_places(&self) -> impl Iterator<Item = usize> {
+        (1..self.places.len()).filter(|place| self.leaving(*place).next().is_some())
+    }
+
+    /// The number of comparisons and updates in all steps.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        for step in &self.steps {
+            step.guards
+                .iter()
+                .for_each(|guard| guard.for_each_comparison(&mut |_, _, _| size += 1));
+            size += step.updates.len();
+        }
+        size
+    }
+
+    /// Whether no step multiplies or divides one variable by another.
+    pub fn is_linear(&self) -> bool {
+        !self.steps.iter().any(|step| {
+            let mut found = step.updates.iter().any(|(_, value)| has_product(value));
+            for guard in &step.guards {
+                guard.for_each_comparison(&mut |_, left, right| {
+                    found |= has_product(left) || has_product(right)
+                });
+            }
+            found
+        })
+    }
+
+    /// Whether `cond` speaks only of variables that are live at `place`.
+    pub fn is_about(&self, place: usize, cond: &Cond) -> bool {
+        let mut is_about = true;
+        cond.for_each_var(&mut |var| is_about &= self.places[place].live.contains(&var));
+        is_about
+    }
+}
+
+fn has_product(expr: &Expr) -> bool {
+    let Expr::Binary(op, operands) = expr else { return false };
+    let varies = |operand: &Expr| {
+        let mut varies = false;
+        operand.for_each_var(&mut |_| varies = true);
+        varies
+    };
+    let is_product = !matches!(op, Op::Add | Op::Sub) && operands.iter().all(varies);
+    is_product || operands.iter().any(has_product)
+}
+
+/// Drops the transitions from which no goal can be reached.
+fn keep_ways_to(system: &mut System, goals: &[NodeId]) {
+    let mut useful: BTreeSet<NodeId> = goals.iter().copied().collect();
+    loop {
+        let before = useful.len();
+        for path in system.transitions.iter().rev() {
+            if useful.contains(&path.to) {
+                useful.insert(path.from);
+            }
+        }
+        if useful.len() == before {
+            return system.transitions.retain(|path| useful.contains(&path.to));
+        }
+    }
+}
+
+/// Puts a call's summary in its place, and drops what speaks of variables outside the slice.
+fn narrow(cfg: &Cfg, survey: &Survey, slice: &Slice, path: &mut Transition) {
+    if let Some((callee, _)) = &path.call {
+        let summary = survey.about(cfg[*callee].exit(), &cfg[*callee].touches);
+        let summary = path.returning(cfg, &summary);
+        path.guards.splice(0..0, summary.conjuncts().iter().cloned());
+        path.call = None;
+    }
+    let is_inside = |var| slice.variables.contains(&var) || var >= cfg.variables.fresh(0);
+    path.guards = analysis::weaken(&Cond::And(std::mem::take(&mut path.guards)), &is_inside)
+        .conjuncts()
+        .to_vec();
+    path.updates.retain(|var, _| slice.variables.contains(var));
+}
+
+fn known_at(survey: &Survey, place: &Place) -> Cond {
+    let cond = survey.about(place.node, &place.live);
+    let mut dead = Vec::new();
+    cond.for_each_var(&mut |var| dead.extend((!place.live.contains(&var)).then_some(var)));
+    if dead.is_empty() {
+        return cond;
+    }
+    let mut state = Strongest::top();
+    state.assume(&cond);
+    dead.into_iter().for_each(|var| state.forget(var));
+    state.to_cond()
+}

@@ -1,0 +1,316 @@
+//! The search for a run that never leaves a region: try inputs, guess a trap from each long run,
+//! and replay the way into the trap in the concrete semantics.
+
+use std::ops::ControlFlow;
+
+use fastrand::Rng;
+use implint_ir::{NodeId, Variables};
+use implint_lattices::term::{Cond, Rel, Var};
+use implint_lattices::{Budget, Int};
+use implint_semantics::{Fuel, Hooks, Input, Outcome, Point, Semantics, Store};
+use implint_smt::Model;
+use implint_syntax::{Ast, Name, Scoping, Stmt, StmtId};
+
+use super::evidence::{Line, Log};
+use super::region::Region;
+use super::simulate::{End, simulate};
+use super::starts::{Stem, Wish, cycles};
+use super::steering::Steering;
+use super::trap::{Moves, Samples, Trap};
+use super::{Endless, Kind};
+use crate::Witness;
+
+/// The rounds after which a run looks endless, at first and when that has misled.
+const ROUNDS: usize = 24;
+const MANY_ROUNDS: usize = 1_500;
+/// Fewer rounds will do where numbers explode.
+const FEWEST_ROUNDS: usize = 4;
+const RANDOM_STARTS: usize = 14;
+/// The most long runs from which no trap comes.
+const MOST_FAILURES: usize = 8;
+/// The steps of one run, beside those for the size of the program.
+const RUN_STEPS: u64 = 80_000;
+
+/// The program as the concrete semantics takes it.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub ast: &'a Ast,
+    pub scoping: Scoping,
+}
+
+/// What the `?`s do in the trap that is looked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sought {
+    /// Anything: none leads out. Failing that, a `Fixed` trap will do.
+    Forced,
+    /// Each gives the same value in every round.
+    Fixed,
+    /// Some follow the state.
+    Steered,
+}
+
+pub struct Search<'a> {
+    source: Source<'a>,
+    region: &'a Region<'a>,
+    moves: &'a Moves,
+    sought: Sought,
+    steering: Steering,
+    /// The best so far, and an input that runs into it.
+    found: Option<(Trap, Model)>,
+    tried: Vec<Model>,
+    failures: usize,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        source: Source<'a>,
+        region: &'a Region<'a>,
+        moves: &'a Moves,
+        sought: Sought,
+    ) -> Self {
+        let steering = Steering::default();
+        Search {
+            source,
+            region,
+            moves,
+            sought,
+            steering,
+            found: None,
+            tried: Vec::new(),
+            failures: 0,
+        }
+    }
+
+    /// An endless run, whose proof is added to `log`.
+    pub fn run(mut self, log: &mut Log, budget: &mut Budget) -> Option<Endless> {
+        let (cfg, head) = (self.region.cfg, self.region.extent.head);
+        let steerings = match self.sought {
+            Sought::Steered => Steering::guesses(self.region, self.moves),
+            Sought::Forced | Sought::Fixed => vec![Steering::default()],
+        };
+        let share = budget.left().checked_div(steerings.len() as u64)?;
+        let rng = &mut Rng::with_seed(0);
+        let mut stem = Stem::to(cfg, head, rng, budget);
+        let (trap, start) = steerings.into_iter().find_map(|steering| {
+            (self.steering, self.tried, self.failures) = (steering, Vec::new(), 0);
+            _ = budget.share(share, |budget| self.explore(&mut stem, rng, budget));
+            self.found.take()
+        })?;
+        // The way in has been run once, so this is bounded, and must not fail for want of budget.
+        let budget = &mut Budget::new(4 * self.run_steps());
+        let direct = stem.reaching(&trap.at(head), budget);
+        let endless =
+            direct.iter().chain([&start]).find_map(|start| self.caught(&trap, start, budget))?;
+        log.note(|| {
+            let init = endless.witness.init.iter().map(|(name, value)| format!("{name}={value}"));
+            let (init, choices) =
+                (init.collect::<Vec<_>>().join(","), endless.witness.choices.join(","));
+            Line::Remark(format!(
+                "The run with --init '{init}' --choices '{choices}' comes to this state."
+            ))
+        });
+        log.note(|| {
+            let values = endless.state.iter().map(|(name, value)| {
+                Cond::compare(cfg.resolve(cfg[head].scope, *name), Rel::Eq, value.clone())
+            });
+            Line::claim(
+                "It is in the recurrent set.".into(),
+                &values.collect::<Vec<_>>(),
+                trap.at(head),
+            )
+        });
+        trap.explain(log);
+        Some(endless)
+    }
+
+    fn explore(
+        &mut self,
+        stem: &mut Stem<'a>,
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) -> ControlFlow<()> {
+        let (region, head) = (self.region, self.region.extent.head);
+        let first_steps = self.moves.leaving(head).iter().map(|path| path.guards.first().cloned());
+        let test = Cond::any(first_steps.map(|guard| guard.unwrap_or(Cond::TRUE)));
+        self.try_start(stem.reaching(&test, budget), budget)?;
+        let cycles = cycles(self.moves, head);
+        for wish in [Wish::Repeat, Wish::Recede, Wish::Last] {
+            for cycle in &cycles {
+                self.try_start(stem.around(region, cycle, wish, budget), budget)?;
+            }
+        }
+        let vars = [&region.vars[..], &self.moves.choices].concat();
+        let constants: Vec<Int> =
+            region.tested(8).iter().map(|tested| -tested.constant()).collect();
+        let mut other = stem.clone();
+        for round in 0..RANDOM_STARTS {
+            if round % 3 == 2 {
+                other = Stem::to(region.cfg, head, rng, budget);
+            }
+            self.try_start(other.scattering(&test, &vars, &constants, rng, budget), budget)?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Breaks when the search is over.
+    fn try_start(&mut self, start: Option<Model>, budget: &mut Budget) -> ControlFlow<()> {
+        if let Some(start) = start.filter(|start| !self.tried.contains(start)) {
+            let may_be_late = self.failures < 2;
+            if self.examine(&start, ROUNDS, budget) == Some(false) && may_be_late {
+                self.examine(&start, MANY_ROUNDS, budget);
+            }
+            self.tried.push(start);
+        }
+        let is_best =
+            |(trap, _): &(Trap, Model)| self.sought != Sought::Forced || trap.policy.is_true();
+        if self.found.as_ref().is_some_and(is_best)
+            || self.failures >= MOST_FAILURES
+            || budget.is_spent()
+        {
+            return ControlFlow::Break(());
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Looks for a trap if the run makes so many `rounds`. Then tells whether a longer look is
+    /// pointless.
+    fn examine(&mut self, start: &Model, rounds: usize, budget: &mut Budget) -> Option<bool> {
+        let (samples, periodic) = self.tail(start, rounds, budget)?;
+        let (region, moves) = (self.region, self.moves);
+        let forced =
+            (self.sought == Sought::Forced || moves.choices.is_empty()).then_some(Cond::TRUE);
+        let chosen = (self.found.is_none() && !moves.choices.is_empty())
+            .then(|| self.steering.policy(&moves.choices, start));
+        let trap = forced
+            .into_iter()
+            .chain(chosen)
+            .find_map(|policy| Trap::around(region, moves, &samples, periodic, policy, budget));
+        match trap {
+            Some(trap) => self.found = Some((trap, start.clone())),
+            None => self.failures += 1,
+        }
+        Some(periodic || self.found.is_some())
+    }
+
+    fn run_steps(&self) -> u64 {
+        RUN_STEPS + 8 * self.region.cfg.graph.node_count() as u64
+    }
+
+    /// The last states of the run if it stays in the region, and whether they repeat.
+    fn tail(&self, start: &Model, rounds: usize, budget: &mut Budget) -> Option<(Samples, bool)> {
+        let (region, extent) = (self.region, self.region.extent);
+        let mut visits: Vec<(NodeId, Vec<Int>)> = Vec::new();
+        // The indices of the visits to the head. Brent's method compares with one of them.
+        let (mut heads, mut depth, mut period) = (Vec::new(), 0, None);
+        let end = budget.share(self.run_steps(), |budget| {
+            simulate(region.cfg, start, budget, |run| {
+                let is_in_call =
+                    extent.kind == Kind::Loop && !visits.is_empty() && run.depth() > depth;
+                if is_in_call {
+                    return ControlFlow::Continue(());
+                }
+                if !extent.contains(run.node) || run.depth() < depth {
+                    visits.clear();
+                    heads.clear();
+                }
+                depth = run.depth();
+                if self.moves.leaving(run.node).is_empty()
+                    || (visits.is_empty() && run.node != extent.head)
+                {
+                    return ControlFlow::Continue(());
+                }
+                run.steer(&self.steering)?;
+                visits.push((run.node, region.vars.iter().map(|var| run.value(*var)).collect()));
+                if run.node == extent.head {
+                    let earlier = heads.get(
+                        (heads.len() + 1).next_power_of_two() / 2 - usize::from(!heads.is_empty()),
+                    );
+                    period = earlier.copied().filter(|at: &usize| visits.get(*at) == visits.last());
+                    heads.push(visits.len() - 1);
+                }
+                if period.is_some() || heads.len() > rounds {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            })
+        });
+        budget.spend((visits.len() * (2 + region.vars.len())) as u64);
+        if end == End::Stopped || (period.is_none() && heads.len() < FEWEST_ROUNDS) {
+            return None;
+        }
+        let first = period.unwrap_or_else(|| heads[heads.len() - (heads.len() / 2).min(ROUNDS)]);
+        let mut samples = Samples::new();
+        let last = visits.len() - usize::from(period.is_some());
+        for (cut, state) in visits.drain(first..last) {
+            samples.entry(cut).or_default().push(state);
+        }
+        Some((samples, period.is_some()))
+    }
+
+    /// The run from `start` up to its first state in `trap`, if the concrete semantics agrees.
+    fn caught(&self, trap: &Trap, start: &Model, budget: &mut Budget) -> Option<Endless> {
+        let (cfg, head) = (self.region.cfg, self.region.extent.head);
+        let stays = trap.at(head);
+        let mut vars = Vec::new();
+        stays.for_each_var(&mut |var| vars.push(var));
+        vars.sort_unstable();
+        vars.dedup();
+        let names = vars.iter().map(|var| cfg.name_in(cfg[head].scope, *var));
+        let names: Vec<Name> = names.collect::<Option<_>>()?;
+        let mut arrival = None;
+        budget.share(self.run_steps(), |budget| {
+            simulate(cfg, start, budget, |run| {
+                if run.node != head || stays.eval(&|var| run.value(var)) != Some(true) {
+                    let is_cut = !self.moves.leaving(run.node).is_empty();
+                    return if is_cut {
+                        run.steer(&self.steering)
+                    } else {
+                        ControlFlow::Continue(())
+                    };
+                }
+                let state = names.iter().copied().zip(vars.iter().map(|var| run.value(*var)));
+                arrival = Some((state.collect::<Vec<_>>(), run.choices.clone()));
+                ControlFlow::Break(())
+            })
+        });
+        let (state, choices) = arrival?;
+        let matters = |var: Var| !start.value(var).is_zero() || vars.contains(&var);
+        let globals = cfg.variables.globals.iter().filter(|name| matters(Variables::named(**name)));
+        let init = globals.map(|name| (*name, start.value(Variables::named(*name)))).collect();
+        let input = Input { init, choices };
+        let spelled = |(name, value): &(Name, Int)| {
+            (self.source.ast.names[*name].to_owned(), value.to_string())
+        };
+        let witness = Witness {
+            init: input.init.iter().map(spelled).collect(),
+            choices: input.choices.iter().map(Int::to_string).collect(),
+        };
+        let is_forced = trap.policy.is_true();
+        self.replays(&input, &state).then_some(Endless { is_forced, witness, state, stays })
+    }
+
+    fn replays(&self, input: &Input, state: &[(Name, Int)]) -> bool {
+        let (Source { ast, scoping }, extent) = (self.source, self.region.extent);
+        let head = match (extent.kind, &ast[extent.stmt].kind) {
+            (Kind::Loop, Stmt::Repeat { body, .. }) => first_point(ast, *body),
+            (Kind::Loop, _) => Point::Test(extent.stmt),
+            (Kind::Recursion, _) => first_point(ast, extent.stmt),
+        };
+        let mut observer = |point, store: &Store| {
+            let arrives = point == head && state.iter().all(|(name, value)| store[*name] == *value);
+            if arrives { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let (fuel, hooks) = (Fuel::steps(4 * self.run_steps()), Hooks::observing(&mut observer));
+        let run = Semantics::Natural.run(ast, scoping, input, fuel, hooks);
+        matches!(run.outcome, Outcome::Interrupted(_))
+    }
+}
+
+/// The first point that a run of `stmt` passes.
+fn first_point(ast: &Ast, stmt: StmtId) -> Point {
+    match &ast[stmt].kind {
+        Stmt::Seq(parts) if !parts.is_empty() => first_point(ast, parts[0]),
+        _ => Point::Before(stmt),
+    }
+}

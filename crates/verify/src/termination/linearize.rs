@@ -1,0 +1,152 @@
+//! A case as linear constraints, for Farkas' lemma. They need not be exact, since whatever is found
+//! with them is checked against the case itself.
+
+use std::collections::BTreeMap;
+
+use implint_ir::Variables;
+use implint_lattices::term::{Cond, Expr, Linear, Op, Rel, Var};
+use implint_lattices::{Budget, Int};
+
+use super::cases::Case;
+
+/// The most steps for one question about a non-linear term.
+const FACT_QUERY: u64 = 4_000;
+
+pub struct Polyhedron {
+    /// Forms that are at least 0.
+    pub inequalities: Vec<Linear>,
+    /// Forms that are 0.
+    pub equalities: Vec<Linear>,
+    /// The new value of each variable that was asked for.
+    pub after: Vec<Linear>,
+}
+
+impl Polyhedron {
+    pub fn of(
+        case: &mut Case,
+        vars: &[Var],
+        variables: &Variables,
+        budget: &mut Budget,
+    ) -> Polyhedron {
+        let (guards, path) = (case.guards.clone(), case.path.clone());
+        budget.spend(30 * (guards.len() + vars.len()) as u64);
+        let next = variables.fresh(case.fresh);
+        let mut builder =
+            Builder { case, budget, next, named: BTreeMap::new(), bounds: BTreeMap::new() };
+        let mut equalities = Vec::new();
+        for guard in &guards {
+            match guard {
+                Cond::Compare(Rel::Ne, ..) | Cond::And(_) | Cond::Or(_) => {}
+                Cond::Compare(rel, left, right) => {
+                    let difference =
+                        builder.linear(left).plus(&Int::MINUS_ONE, &builder.linear(right));
+                    match rel {
+                        Rel::Eq => equalities.push(difference),
+                        _ => builder.require(difference, *rel),
+                    }
+                }
+            }
+        }
+        let after = vars.iter().map(|var| builder.linear(&path.value_after(*var))).collect();
+        let inequalities =
+            builder.bounds.into_iter().map(|(terms, least)| terms.with_constant(least));
+        Polyhedron { inequalities: inequalities.collect(), equalities, after }
+    }
+}
+
+struct Builder<'a> {
+    case: &'a mut Case,
+    budget: &'a mut Budget,
+    next: Var,
+    /// The variable that stands for each non-linear operation.
+    named: BTreeMap<(Op, Linear, Linear), Var>,
+    /// For each sum, the least constant with which it is at least 0.
+    bounds: BTreeMap<Linear, Int>,
+}
+
+impl Builder<'_> {
+    /// Adds the inequality `form rel 0`.
+    fn require(&mut self, form: Linear, rel: Rel) {
+        let form =
+            if matches!(rel, Rel::Lt | Rel::Le) { form.times(&Int::MINUS_ONE) } else { form };
+        let constant = form.constant() - Int::from(i32::from(matches!(rel, Rel::Lt | Rel::Gt)));
+        let form = form.with_constant(constant).tightened();
+        let constant = form.constant().clone();
+        let least = self.bounds.entry(form.with_constant(Int::ZERO)).or_insert(constant.clone());
+        *least = constant.min(least.clone());
+    }
+
+    fn linear(&mut self, expr: &Expr) -> Linear {
+        let (op, operands) = match expr {
+            Expr::Const(n) => return n.clone().into(),
+            Expr::Var(var) => return (*var).into(),
+            Expr::Binary(op, operands) => (*op, operands),
+        };
+        let (left, right) = (self.linear(&operands[0]), self.linear(&operands[1]));
+        match (op, left.as_constant(), right.as_constant()) {
+            (Op::Add, ..) => left.plus(&Int::ONE, &right),
+            (Op::Sub, ..) => left.plus(&Int::MINUS_ONE, &right),
+            (Op::Mul, Some(factor), _) => right.times(factor),
+            (Op::Mul, _, Some(factor)) => left.times(factor),
+            (_, _, Some(divisor)) if !divisor.is_zero() => {
+                self.by_constant(op, &operands[0], left, divisor)
+            }
+            _ => {
+                let (var, is_new) = self.name(op, &left, &right);
+                if is_new {
+                    self.compare(expr, var, [(&operands[0], left), (&operands[1], right)]);
+                }
+                var.into()
+            }
+        }
+    }
+
+    fn name(&mut self, op: Op, left: &Linear, right: &Linear) -> (Var, bool) {
+        let var = *self.named.entry((op, left.clone(), right.clone())).or_insert(self.next);
+        let is_new = var == self.next;
+        self.next.0 += u32::from(is_new);
+        (var, is_new)
+    }
+
+    fn holds(&mut self, left: &Expr, rel: Rel, right: Expr) -> bool {
+        let goal = Cond::compare(left.clone(), rel, right);
+        self.budget.share(FACT_QUERY, |budget| self.case.proves(&goal, budget))
+    }
+
+    fn by_constant(&mut self, op: Op, dividend: &Expr, form: Linear, divisor: &Int) -> Linear {
+        let truncates = matches!(op, Op::Quot | Op::Rem);
+        let kind = if truncates { Op::Quot } else { Op::Div };
+        let (quotient, is_new) = self.name(kind, &form, &divisor.clone().into());
+        let remainder = form.plus(&-divisor, &quotient.into());
+        if is_new {
+            let size = Linear::from(divisor.abs());
+            self.require(remainder.clone().plus(&Int::MINUS_ONE, &size), Rel::Lt);
+            self.require(remainder.clone().plus(&Int::ONE, &size), Rel::Gt);
+            if !truncates || self.holds(dividend, Rel::Ge, 0.into()) {
+                self.require(remainder.clone(), Rel::Ge);
+            } else if self.holds(dividend, Rel::Le, 0.into()) {
+                self.require(remainder.clone(), Rel::Le);
+            }
+        }
+        if op == kind { quotient.into() } else { remainder }
+    }
+
+    /// Adds how `term`, which `var` stands for, compares with 0, its operands and their negations.
+    fn compare(&mut self, term: &Expr, var: Var, operands: [(&Expr, Linear); 2]) {
+        let mut others = vec![(Expr::from(0), Linear::from(Int::ZERO))];
+        for (operand, form) in operands {
+            if others.iter().all(|(_, known)| *known != form) {
+                others.push((-operand.clone(), form.clone().times(&Int::MINUS_ONE)));
+                others.push((operand.clone(), form));
+            }
+        }
+        for (other, form) in others {
+            for (weak, strict) in [(Rel::Ge, Rel::Gt), (Rel::Le, Rel::Lt)] {
+                if self.holds(term, weak, other.clone()) {
+                    let rel = if self.holds(term, strict, other.clone()) { strict } else { weak };
+                    self.require(Linear::from(var).plus(&Int::MINUS_ONE, &form), rel);
+                }
+            }
+        }
+    }
+}

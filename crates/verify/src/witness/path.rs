@@ -1,0 +1,226 @@
+//! Path constraints: what a run's decisions say about its inputs.
+
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+use implint_lattices::Int;
+use implint_lattices::term::{Linear, Op, Rel, Var};
+use implint_syntax::Span;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+/// Past these limits a value is taken for a constant, and a decision is not recorded.
+const MOST_TERMS: usize = 16;
+const MOST_BITS: usize = 256;
+const MOST_OPERATIONS: usize = 120;
+const MOST_DECISIONS: usize = 1_500;
+
+/// A number in one run, with its dependence on the symbols, if it has any.
+#[derive(Clone, Default)]
+pub struct Value {
+    pub number: Int,
+    form: Option<Rc<Linear>>,
+}
+
+/// An unknown of the constraints. `Var(i)` is the path's symbol `i`.
+pub struct Symbol {
+    pub source: Source,
+    /// Its value in this run.
+    pub number: Int,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Source {
+    /// The first value of the variable that has the symbol's index.
+    Variable,
+    Choice(usize),
+    /// An operation that is not linear, on earlier symbols.
+    Operation(Op, Rc<[Linear; 2]>),
+}
+
+/// A place where a run can go two ways.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site {
+    pub program: usize,
+    pub span: Span,
+    /// Tells apart the comparisons that the search itself makes at one place.
+    pub part: usize,
+}
+
+/// A way that a run went, and that another input might change.
+pub struct Decision {
+    pub site: Site,
+    pub taken: bool,
+    pub reason: Reason,
+    /// A hash of the ways taken before.
+    pub history: u64,
+    /// How many choices were made up to here.
+    pub choices: usize,
+    /// Whether going the other way may at once meet the aim, or save the run from ending.
+    pub is_urgent: bool,
+}
+
+pub enum Reason {
+    /// The form stood in this relation to 0.
+    Held(Linear, Rel),
+    /// The choice with this index was a condition.
+    Chose(usize),
+}
+
+/// The record of one run.
+#[derive(Default)]
+pub struct Path {
+    pub symbols: Vec<Symbol>,
+    pub decisions: Vec<Decision>,
+    /// What following the run cost, in concrete steps.
+    pub cost: u64,
+    variables: usize,
+    choices: usize,
+    operations: usize,
+    history: u64,
+    known: FxHashMap<Source, Var>,
+    held: FxHashSet<(Linear, Rel)>,
+}
+
+impl Value {
+    pub fn constant(number: Int) -> Value {
+        Value { number, form: None }
+    }
+
+    fn of(number: Int, form: Linear) -> Value {
+        let coefficients = form.terms().iter().map(|(_, n)| n);
+        let is_useful = (1..=MOST_TERMS).contains(&form.terms().len())
+            && coefficients.chain([form.constant()]).all(|n| n.bits() <= MOST_BITS);
+        Value { number, form: is_useful.then(|| Rc::new(form)) }
+    }
+
+    fn form(&self) -> Linear {
+        self.form.as_deref().cloned().unwrap_or_else(|| self.number.clone().into())
+    }
+
+    fn plus(&self, factor: &Int, other: &Value) -> Linear {
+        self.form().plus(factor, &other.form())
+    }
+}
+
+impl Path {
+    /// The first value of the next variable of the space. All come before any other symbol.
+    pub fn variable(&mut self, number: Int, is_fixed: bool) -> Value {
+        self.symbols.push(Symbol { source: Source::Variable, number: number.clone() });
+        self.variables += 1;
+        let form = Var(self.variables as u32 - 1).into();
+        if is_fixed { Value::constant(number) } else { Value::of(number, form) }
+    }
+
+    pub fn chosen_number(&mut self, index: usize, number: Int) -> Value {
+        self.choices = self.choices.max(index + 1);
+        self.symbol(Source::Choice(index), number)
+    }
+
+    pub fn chosen_truth(&mut self, site: Site, index: usize, taken: bool, is_urgent: bool) {
+        self.choices = self.choices.max(index + 1);
+        self.decide(site, taken, Some(Reason::Chose(index)), is_urgent);
+    }
+
+    /// `a op b`, or `None` for a zero divisor.
+    pub fn operation(&mut self, op: Op, a: &Value, b: &Value) -> Option<Value> {
+        let number = op.apply(&a.number, &b.number)?;
+        let form = match (op, &a.form, &b.form) {
+            (_, None, None) => return Some(Value::constant(number)),
+            (Op::Add, ..) => a.plus(&Int::ONE, b),
+            (Op::Sub, ..) => a.plus(&Int::MINUS_ONE, b),
+            (Op::Mul, None, _) => b.form().times(&a.number),
+            (Op::Mul, _, None) => a.form().times(&b.number),
+            _ => {
+                let source = Source::Operation(op, Rc::new([a.form(), b.form()]));
+                if !self.known.contains_key(&source) {
+                    self.operations += 1;
+                    if self.operations > MOST_OPERATIONS {
+                        return Some(Value::constant(number));
+                    }
+                }
+                return Some(self.symbol(source, number));
+            }
+        };
+        self.cost += 6;
+        Some(Value::of(number, form))
+    }
+
+    /// Whether `a rel b` holds, which is a decision at `site`.
+    pub fn compare(&mut self, site: Site, a: &Value, rel: Rel, b: &Value, is_urgent: bool) -> bool {
+        let holds = rel.holds(a.number.cmp(&b.number));
+        let mut reason = None;
+        if (a.form.is_some() || b.form.is_some()) && self.has_room(is_urgent) {
+            let form = a.plus(&Int::MINUS_ONE, b);
+            let rel = if holds { rel } else { rel.negated() };
+            self.cost += 12;
+            if form.as_constant().is_none() && self.held.insert((form.clone(), rel)) {
+                reason = Some(Reason::Held(form, rel));
+            }
+        }
+        self.decide(site, holds, reason, is_urgent);
+        holds
+    }
+
+    /// Marks the decisions from index `first` on as those that ended the run.
+    pub fn blame(&mut self, first: usize) {
+        self.decisions[first..].iter_mut().for_each(|decision| decision.is_urgent = true);
+    }
+
+    /// For each variable of the space, whether a decision depends on its first value.
+    pub fn variables_tested(&self) -> Vec<bool> {
+        let mut used = self.symbols_used(&self.decisions);
+        used.truncate(self.variables);
+        used
+    }
+
+    /// For each symbol, whether one of `decisions` depends on it.
+    pub fn symbols_used(&self, decisions: &[Decision]) -> Vec<bool> {
+        let mut used = vec![false; self.symbols.len()];
+        let mark = |used: &mut [bool], form: &Linear| {
+            form.terms().iter().for_each(|(var, _)| used[var.index()] = true);
+        };
+        for decision in decisions {
+            if let Reason::Held(form, _) = &decision.reason {
+                mark(&mut used, form);
+            }
+        }
+        for (index, symbol) in self.symbols.iter().enumerate().rev() {
+            if let (true, Source::Operation(_, operands)) = (used[index], &symbol.source) {
+                operands.iter().for_each(|form| mark(&mut used, form));
+            }
+        }
+        used
+    }
+
+    /// Frees what only recording needs.
+    pub fn finish(mut self) -> Path {
+        (self.known, self.held) = Default::default();
+        self
+    }
+
+    fn symbol(&mut self, source: Source, number: Int) -> Value {
+        self.cost += 12;
+        let var = *self.known.entry(source).or_insert_with_key(|source| {
+            self.symbols.push(Symbol { source: source.clone(), number: number.clone() });
+            Var(self.symbols.len() as u32 - 1)
+        });
+        Value::of(number, var.into())
+    }
+
+    fn has_room(&self, is_urgent: bool) -> bool {
+        self.decisions.len() < MOST_DECISIONS * (1 + usize::from(is_urgent))
+    }
+
+    fn decide(&mut self, site: Site, taken: bool, reason: Option<Reason>, is_urgent: bool) {
+        let (history, choices) = (self.history, self.choices);
+        if let Some(reason) = reason.filter(|_| self.has_room(is_urgent)) {
+            self.decisions.push(Decision { site, taken, reason, history, choices, is_urgent });
+        }
+        self.history = extended(history, site, taken);
+    }
+}
+
+/// The history after a decision.
+pub fn extended(history: u64, site: Site, taken: bool) -> u64 {
+    FxBuildHasher.hash_one((history, site, taken))
+}

@@ -1,0 +1,167 @@
+//! Seeded random inputs, drawn from small numbers and from the program's constants.
+
+use fastrand::Rng;
+use implint_lattices::Int;
+use implint_semantics::Choice;
+use rustc_hash::FxHashMap;
+
+use super::space::{Space, Start};
+
+/// The choices of a witness must fit in one argument of a command, which Linux caps at 128 KiB.
+const LONGEST_LIST: usize = 120_000;
+
+/// The source of one run's random values.
+#[derive(Clone)]
+pub struct Sampler<'a> {
+    space: &'a Space<'a>,
+    rng: Rng,
+    /// The kind of most numbers in this run.
+    style: Style,
+    /// The most rounds for which a choice insists on not being 0.
+    patience: u64,
+    /// Whether every `?` that is a test starts out true, or every one false.
+    bias: Option<bool>,
+    /// The number drawn last, which a later one may repeat.
+    previous: Int,
+    habits: FxHashMap<Choice, Habit>,
+    /// An upper bound on the bytes that the choices take as a list.
+    listed: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Style {
+    Tiny,
+    Small,
+    Positive,
+    Medium,
+    Constant,
+    Repeated,
+}
+
+const STYLES: [Style; 6] =
+    [Style::Tiny, Style::Small, Style::Positive, Style::Medium, Style::Constant, Style::Repeated];
+
+/// How one `?` behaves throughout a run. Failures often need a branch taken nearly always.
+#[derive(Clone)]
+enum Habit {
+    /// It is 0 with this chance in 256, and otherwise any number.
+    Random(u8),
+    /// It has one value so many more times, then is 0 once, and starts again.
+    Streak { value: Int, length: u64, left: u64 },
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(space: &'a Space<'a>, seed: u64, patience: u64) -> Sampler<'a> {
+        let mut rng = Rng::with_seed(seed);
+        let style = STYLES[below(&mut rng, STYLES.len())];
+        let habits = FxHashMap::default();
+        let bias = (seed % 8 == 7).then_some(seed % 16 == 7);
+        Sampler { space, rng, style, patience, bias, previous: Int::ONE, habits, listed: 0 }
+    }
+
+    /// A random allowed state, with no choices yet.
+    pub fn start(&mut self) -> Start {
+        let values = self.space.variables.iter().map(|x| {
+            let drawn = self.number();
+            match (&x.allowed.low, &x.allowed.high) {
+                (Some(low), _) if drawn < *low => x.allowed.nearest(low + drawn.abs()),
+                (_, Some(high)) if drawn > *high => x.allowed.nearest(high - drawn.abs()),
+                _ => x.allowed.nearest(drawn),
+            }
+        });
+        Start { values: values.collect(), choices: Vec::new() }
+    }
+
+    /// The next choice, which is added to `made`. Once that list is full, every choice is 0.
+    pub fn choose(&mut self, choice: Choice, made: &mut Vec<Int>) -> Int {
+        if self.listed == 0 {
+            self.listed = made.iter().map(listed_size).sum();
+        }
+        if self.listed >= LONGEST_LIST {
+            return Int::ZERO;
+        }
+        let mut habit = self.habits.remove(&choice).unwrap_or_else(|| self.habit(choice));
+        let value = match &mut habit {
+            Habit::Random(zeros) if self.rng.u8(..) < *zeros => Int::ZERO,
+            Habit::Random(_) => self.value_for(choice),
+            Habit::Streak { length, left: left @ 0, .. } => {
+                *left = *length;
+                Int::ZERO
+            }
+            Habit::Streak { value, left, .. } => {
+                *left -= 1;
+                value.clone()
+            }
+        };
+        self.habits.insert(choice, habit);
+        self.listed += listed_size(&value);
+        made.push(value.clone());
+        value
+    }
+
+    fn habit(&mut self, choice: Choice) -> Habit {
+        let is_number = matches!(choice, Choice::Number(_));
+        let kind = match self.bias.filter(|_| !is_number) {
+            Some(true) => 3,
+            Some(false) => return Habit::Random(u8::MAX),
+            None => self.rng.u32(..16),
+        };
+        match kind {
+            0..3 => {
+                let constant = self.constant().abs().to_i64().map_or(u64::MAX, i64::unsigned_abs);
+                let length = constant.saturating_add(self.rng.u64(..3)).min(self.patience);
+                Habit::Streak { value: self.value_for(choice), length, left: length }
+            }
+            3..5 => {
+                let length = self.rng.u64(1..=self.patience.max(1));
+                Habit::Streak { value: self.value_for(choice), length, left: length }
+            }
+            _ if is_number && self.rng.u32(..3) > 0 => Habit::Random(0),
+            5..11 => Habit::Random(128),
+            11..15 => Habit::Random(28),
+            _ => Habit::Random(235),
+        }
+    }
+
+    fn value_for(&mut self, choice: Choice) -> Int {
+        match choice {
+            Choice::Truth(_) => Int::ONE,
+            Choice::Number(_) => self.number(),
+        }
+    }
+
+    fn number(&mut self) -> Int {
+        let other = STYLES[below(&mut self.rng, STYLES.len())];
+        self.previous = match if self.rng.u32(..3) == 0 { other } else { self.style } {
+            Style::Tiny => self.rng.i64(-1..=2).into(),
+            Style::Small => self.rng.i64(-8..=8).into(),
+            Style::Positive => self.rng.i64(1..=12).into(),
+            Style::Medium => {
+                let reach = 16 << self.rng.u32(..7);
+                self.rng.i64(-reach / 3..=reach).into()
+            }
+            Style::Constant => self.constant(),
+            Style::Repeated if self.rng.u32(..3) == 0 => self.rng.i64(0..=20).into(),
+            Style::Repeated => self.previous.clone(),
+        };
+        self.previous.clone()
+    }
+
+    /// A number at or near a literal. The largest is the likeliest.
+    fn constant(&mut self) -> Int {
+        let constants = &self.space.constants;
+        let index = below(&mut self.rng, constants.len() + constants.len().div_ceil(2));
+        let literal = &constants[index.min(constants.len() - 1)];
+        let factor = [1, 1, 1, 1, 1, 1, -1, 2][below(&mut self.rng, 8)];
+        literal * Int::from(factor) + Int::from([0, 0, 1, 1, -1, 2][below(&mut self.rng, 6)])
+    }
+}
+
+/// A random index. Drawing a `usize` would depend on the machine's word size.
+pub fn below(rng: &mut Rng, count: usize) -> usize {
+    rng.u64(..count as u64) as usize
+}
+
+fn listed_size(n: &Int) -> usize {
+    n.bits() / 3 + 2 + usize::from(n.is_negative())
+}
