@@ -98,6 +98,7 @@ impl Condition {
             BExpr::Not(a) => !self.truth(a, value)?,
             BExpr::And(a, b) => self.truth(a, value)? && self.truth(b, value)?,
             BExpr::Or(a, b) => self.truth(a, value)? || self.truth(b, value)?,
+            _ => todo!(),
         })
     }
 
@@ -108,6 +109,7 @@ impl Condition {
             AExpr::Choice => None,
             AExpr::Neg(a) => self.number(a, value).map(|n| -n),
             AExpr::Binary(op, a, b) => apply(op, &self.number(a, value)?, &self.number(b, value)?),
+            _ => todo!(),
         }
     }
 }

@@ -52,7 +52,7 @@ impl StartFlags {
         shown.sort_unstable_by_key(|name| &ast.names[*name]);
         shown.dedup();
         let choices = self.choices.iter().flat_map(|list| list.0.clone()).collect();
-        Ok(Start { input: Input { init, choices }, shown, source })
+        Ok(Start { input: Input { init, choices, ..Input::default() }, shown, source })
     }
 
     /// Decides the choices past the end of the list.

@@ -41,6 +41,7 @@ pub fn in_stmt(ast: &Ast, id: StmtId, visit: &mut impl FnMut(Name, Span)) {
         }
         Stmt::Block(block) => block.vars.iter().for_each(|var| in_aexpr(ast, var.value, visit)),
         Stmt::Skip | Stmt::Abort | Stmt::Seq(_) | Stmt::Input(_) | Stmt::Call(_) => {}
+        _ => todo!(),
     }
 }
 
@@ -56,6 +57,7 @@ pub fn in_bexpr(ast: &Ast, id: BExprId, visit: &mut impl FnMut(Name, Span)) {
             in_bexpr(ast, left, visit);
             in_bexpr(ast, right, visit);
         }
+        _ => todo!(),
     }
 }
 
@@ -68,6 +70,7 @@ pub fn in_aexpr(ast: &Ast, id: AExprId, visit: &mut impl FnMut(Name, Span)) {
             in_aexpr(ast, left, visit);
             in_aexpr(ast, right, visit);
         }
+        _ => todo!(),
     }
 }
 

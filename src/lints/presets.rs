@@ -69,6 +69,7 @@ impl Presets {
             AExpr::Var(name) => self.fixed.contains_key(&name),
             AExpr::Neg(operand) => self.is_fixed(ast, operand),
             AExpr::Binary(_, left, right) => self.is_fixed(ast, left) && self.is_fixed(ast, right),
+            _ => todo!(),
         }
     }
 }

@@ -45,6 +45,7 @@ fn cases(rule: &'static super::Rule) -> impl Iterator<Item = Case> {
         let input = |_| Input {
             init: ast.names.iter().map(|name| (name, small())).collect(),
             choices: (0..20).map(|_| small()).collect(),
+            ..Input::default()
         };
         let inputs = (0..6).map(input).collect();
         Case { text, ast, scoping, spans, inputs }

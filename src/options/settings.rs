@@ -65,6 +65,7 @@ impl Settings {
     pub fn options(&self) -> Options {
         Options {
             syntax: ParseOptions {
+                arrays: None,
                 bodies: self.bodies,
                 division: self.division,
                 for_bound: self.for_bound,

@@ -221,6 +221,7 @@ impl Builder<'_> {
             }
             Stmt::Call(_) => self.call(id),
             Stmt::Block(block) => self.block(id, block),
+            _ => todo!(),
         }
         self.place.stmt = outer;
     }

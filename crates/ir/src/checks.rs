@@ -15,4 +15,12 @@ pub enum CheckKind {
     Division,
     /// A call that may name no procedure.
     Call,
+    /// An index into a bounded array, or the length of a new one.
+    Index,
+    /// A function's `requires`, at a call.
+    Requires,
+    /// A function's `ensures`.
+    Ensures,
+    /// A `throw` that may not be caught.
+    Throw,
 }

@@ -38,6 +38,7 @@ impl Builder<'_> {
                 }
                 Expr::binary(operator(*op), dividend, divisor)
             }
+            _ => todo!(),
         }
     }
 
@@ -135,6 +136,7 @@ impl Builder<'_> {
                 let (yes, no) = oriented((passes, settled));
                 Lowered::Split(yes, no)
             }
+            _ => todo!(),
         }
     }
 
@@ -148,6 +150,7 @@ impl Builder<'_> {
             BExpr::And(left, right) | BExpr::Or(left, right) => {
                 self.is_pure(left) && self.is_pure(right)
             }
+            _ => todo!(),
         }
     }
 
@@ -162,6 +165,7 @@ impl Builder<'_> {
                     && self.is_pure_expr(left)
                     && self.is_pure_expr(right)
             }
+            _ => todo!(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! `--init`: which initial states count.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
@@ -12,6 +13,15 @@ pub struct Init {
     /// Whether the variables that `named` leaves out start at 0, rather than anywhere.
     pub zero: bool,
     pub named: Vec<(String, Allowed)>,
+    pub arrays: Vec<(String, Cells)>,
+}
+
+/// The first value of an array: `[3,1,2]`, or `{-1:5,2:7}` for a total one. Other cells are 0.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Cells {
+    /// Of a bounded array: one more than the last index given.
+    pub length: Int,
+    pub values: BTreeMap<Int, Int>,
 }
 
 /// The first values that one variable may have. Both bounds are included.
@@ -32,9 +42,15 @@ impl Init {
         }
     }
 
+    /// The first value of the global array `name`, if it has only one.
+    pub fn cells(&self, name: &str) -> Option<Cells> {
+        let given = self.arrays.iter().find(|(other, _)| other == name);
+        given.map(|(_, cells)| cells.clone()).or_else(|| self.zero.then(Cells::default))
+    }
+
     /// Whether every state is allowed.
     pub fn is_unconstrained(&self) -> bool {
-        !self.zero && self.named.is_empty()
+        !self.zero && self.named.is_empty() && self.arrays.is_empty()
     }
 }
 
@@ -67,8 +83,9 @@ impl fmt::Display for Init {
             None if allowed.excludes_zero => format!("{name}=NONNULL"),
             None => format!("{name}={}..{}", bound(&allowed.low), bound(&allowed.high)),
         });
-        let entries: Vec<_> =
-            self.zero.then(|| "zero".to_owned()).into_iter().chain(named).collect();
+        let arrays = self.arrays.iter().map(|(name, cells)| format!("{name}={cells}"));
+        let zero = self.zero.then(|| "zero".to_owned());
+        let entries: Vec<_> = zero.into_iter().chain(named).chain(arrays).collect();
         f.write_str(&entries.join(","))
     }
 }
@@ -87,7 +104,12 @@ impl FromStr for Init {
     fn from_str(text: &str) -> Result<Init, String> {
         let mut init = Init::default();
         let mut seen = rustc_hash::FxHashSet::default();
-        for entry in text.split(',').map(str::trim).filter(|entry| !entry.is_empty()) {
+        let mut depth = 0;
+        let separates = |c| {
+            depth += i32::from(matches!(c, '[' | '{')) - i32::from(matches!(c, ']' | '}'));
+            c == ',' && depth == 0
+        };
+        for entry in text.split(separates).map(str::trim).filter(|entry| !entry.is_empty()) {
             match entry.split_once('=').map(|(name, value)| (name.trim(), value.trim())) {
                 None if entry == "zero" => init.zero = true,
                 None | Some(("", _)) => {
@@ -95,6 +117,10 @@ impl FromStr for Init {
                 }
                 Some((name, _)) if !seen.insert(name) => {
                     return Err(format!("`{name}` is given twice"));
+                }
+                Some((name, value)) if value.starts_with(['[', '{']) => {
+                    let cells = value.parse().map_err(|cause| format!("in `{entry}`: {cause}"))?;
+                    init.arrays.push((name.to_owned(), cells));
                 }
                 Some((name, value)) => {
                     let allowed =
@@ -104,6 +130,41 @@ impl FromStr for Init {
             }
         }
         Ok(init)
+    }
+}
+
+impl fmt::Display for Cells {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_list = (0..).map(Int::from).zip(self.values.keys()).all(|(at, index)| at == *index);
+        let cells = self.values.iter().map(|(index, value)| match is_list {
+            true => value.to_string(),
+            false => format!("{index}:{value}"),
+        });
+        let cells = cells.collect::<Vec<_>>().join(",");
+        if is_list { write!(f, "[{cells}]") } else { write!(f, "{{{cells}}}") }
+    }
+}
+
+impl FromStr for Cells {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Cells, &'static str> {
+        const EXPECTED: &str = "expected a list such as [3,1,2], or cells such as {-1:5,2:7}";
+        let number = |text: &str| text.trim().parse::<Int>().map_err(|_| EXPECTED);
+        let within = |open, close| text.strip_prefix(open)?.strip_suffix(close);
+        let inner: &str = within('[', ']').or(within('{', '}')).ok_or(EXPECTED)?;
+        let mut values = BTreeMap::new();
+        for (position, cell) in (0..).zip(inner.split(',')).filter(|_| !inner.trim().is_empty()) {
+            let (index, value) = match cell.split_once(':') {
+                Some((index, value)) if text.starts_with('{') => (number(index)?, number(value)?),
+                _ => (Int::from(position), number(cell)?),
+            };
+            if values.insert(index, value).is_some() {
+                return Err("a cell is given twice");
+            }
+        }
+        let length = values.keys().last().map_or(Int::ZERO, |last| last + Int::ONE).max(Int::ZERO);
+        Ok(Cells { length, values })
     }
 }
 
@@ -150,6 +211,15 @@ mod tests {
         assert_eq!(init.allowed("x").single(), Some(&Int::from(-3)));
         assert_eq!([nearest("y", 0), nearest("y", 5), nearest("y", 11)], [2, 5, 10].map(Some));
         assert_eq!([nearest("z", 0), nearest("w", 0), nearest("other", 7)], [1, -1, 0].map(Some));
+    }
+
+    #[test]
+    fn arrays_are_lists_or_cells() {
+        let init: Init = "v=[3, -1], x=2, w={-1:5, 2:7}, e=[]".parse().unwrap();
+        assert_eq!(init.to_string(), "x=2,v=[3,-1],w={-1:5,2:7},e=[]");
+        assert_eq!(init.cells("v").unwrap().length, Int::from(2));
+        assert_eq!(init.cells("other"), None);
+        assert!("v=[1,".parse::<Init>().is_err() && "v={1:1,1:2}".parse::<Init>().is_err());
     }
 
     #[test]

@@ -26,6 +26,6 @@ pub use build::build;
 pub use checks::CheckKind;
 pub use expressions::{operator, relation};
 pub use graph::*;
-pub use init::{Allowed, Init};
+pub use init::{Allowed, Cells, Init};
 pub use scopes::{ScopeId, Scopes};
 pub use variables::{Variable, Variables};

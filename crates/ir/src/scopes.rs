@@ -132,8 +132,7 @@ impl Walk<'_> {
     fn stmt(&mut self, id: StmtId, scope: ScopeId, owner: Option<usize>) {
         if let Some(owner) = owner {
             // A division or a `?` takes nodes of its own, so a long statement counts as several.
-            self.scopes.procedures[owner].size +=
-                1 + self.sizes.stmt(&self.ast[id].kind) as usize / 8;
+            self.scopes.procedures[owner].size += 1 + self.sizes.stmt(id) as usize / 8;
         }
         match &self.ast[id].kind {
             Stmt::Seq(parts) => parts.iter().for_each(|part| self.stmt(*part, scope, owner)),

@@ -110,6 +110,7 @@ fn statement<'a>(ast: &'a Ast, id: StmtId, bodies: &mut Bodies<'a>) -> Transform
             m.within_call(id, p.name, |m, body| bodies.0[&body](m, bodies))
         }),
         Stmt::Block(ref declarations) => block(ast, id, declarations, bodies),
+        _ => todo!(),
     }
 }
 
@@ -219,6 +220,7 @@ fn arithmetic(ast: &Ast, id: AExprId) -> Function<Int> {
                 m.arithmetic(op, &v1, &v2, id)
             })
         }
+        _ => todo!(),
     }
 }
 
@@ -250,6 +252,7 @@ fn boolean(ast: &Ast, id: BExprId) -> Function<bool> {
             let (b1, b2) = (boolean(ast, b1), boolean(ast, b2));
             Box::new(move |m| Ok(b1(m)? || b2(m)?))
         }
+        _ => todo!(),
     }
 }
 

@@ -63,6 +63,7 @@ pub fn value(m: &mut Machine, a: AExprId) -> Partial<Int> {
             let (v1, v2) = (value(m, a1)?, value(m, a2)?);
             (arithmetic_rule(op), m.arithmetic(op, &v1, &v2, a)?)
         }
+        _ => todo!(),
     };
     m.trace(Event::Close(Rule::named(rule), Answer::Number(&result)));
     Ok(result)
@@ -82,6 +83,7 @@ pub fn truth(m: &mut Machine, b: BExprId) -> Partial<bool> {
         BExpr::Not(b1) => ("not", !truth(m, b1)?),
         BExpr::And(b1, b2) => ("and", truth(m, b1)? && truth(m, b2)?),
         BExpr::Or(b1, b2) => ("or", truth(m, b1)? || truth(m, b2)?),
+        _ => todo!(),
     };
     m.trace(Event::Close(Rule::when(rule, result), Answer::Truth(result)));
     Ok(result)

@@ -77,7 +77,7 @@ struct Cost {
 impl Costs {
     pub fn of(ast: &Ast) -> Costs {
         let sizes = Sizes::of(ast);
-        let steps = |id: StmtId| 1 + (sizes.stmt(&ast[id].kind) / OPERATIONS_PER_STEP) as u32;
+        let steps = |id: StmtId| 1 + (sizes.stmt(id) / OPERATIONS_PER_STEP) as u32;
         let mut costs: Vec<_> = ast.stmts().map(|id| Cost { steps: steps(id), depth: 1 }).collect();
         let mut open = vec![(ast.root, 1)];
         while let Some((id, depth)) = open.pop() {

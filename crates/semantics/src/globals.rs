@@ -58,6 +58,7 @@ impl Walk<'_> {
                 self.stmt(block.body);
                 block.vars.iter().for_each(|decl| self.declarations[decl.name.name.index()] -= 1);
             }
+            _ => todo!(),
         }
     }
 
@@ -67,6 +68,7 @@ impl Walk<'_> {
             BExpr::Compare(_, a, b) => [a, b].into_iter().for_each(|part| self.aexpr(part)),
             BExpr::Not(a) => self.bexpr(a),
             BExpr::And(a, b) | BExpr::Or(a, b) => [a, b].into_iter().for_each(|b| self.bexpr(b)),
+            _ => todo!(),
         }
     }
 
@@ -76,6 +78,7 @@ impl Walk<'_> {
             AExpr::Var(name) => self.occurs(name),
             AExpr::Neg(a) => self.aexpr(a),
             AExpr::Binary(_, a, b) => [a, b].into_iter().for_each(|part| self.aexpr(part)),
+            _ => todo!(),
         }
     }
 }

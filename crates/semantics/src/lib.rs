@@ -7,6 +7,7 @@
 //! For one run call [`run`]. For many, or to watch one, build a [`Denotation`] and give it
 //! [`Hooks`].
 
+mod array;
 mod denotational;
 mod expressions;
 mod fuel;
@@ -21,6 +22,7 @@ mod structural;
 mod tests;
 mod words;
 
+pub use array::Array;
 pub use denotational::Denotation;
 pub use expressions::{apply, compare};
 pub use fuel::{Fuel, Resource};
@@ -32,7 +34,7 @@ pub use structural::Pending;
 
 use fuel::Costs;
 use implint_lattices::Int;
-use implint_syntax::{Ast, Name, Scoping};
+use implint_syntax::{Ast, FunId, Name, Scoping};
 use machine::Machine;
 
 /// All that a run depends on.
@@ -42,6 +44,21 @@ pub struct Input {
     pub init: Vec<(Name, Int)>,
     /// The values of the `?`s, in order. As a condition, 0 is false. Past the end each is 0.
     pub choices: Vec<Int>,
+    /// First values of global arrays. The others are empty, or 0 everywhere.
+    pub arrays: Vec<(Name, Array)>,
+    /// A call to run in place of the program. If its `requires` fails, so does an assumption.
+    pub call: Option<(FunId, Vec<Value>)>,
+}
+
+/// An argument of a call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Value {
+    Int(Int),
+    Array(Array),
+    /// The same array as the argument with this index.
+    Alias(usize),
+    /// This global array itself.
+    Global(Name),
 }
 
 /// One of the three definitions of the language.

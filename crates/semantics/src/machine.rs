@@ -67,6 +67,7 @@ impl<'a, 'h> Machine<'a, 'h> {
         Run {
             outcome: program(&mut self).map_or(self.outcome, |()| Outcome::Terminated),
             state: self.store.into_globals(),
+            arrays: Vec::new(),
             output: self.output,
             steps: self.given.steps - self.left.steps,
             choices_made: self.choices_made,

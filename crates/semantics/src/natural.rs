@@ -73,6 +73,7 @@ pub fn execute(m: &mut Machine, id: StmtId) -> Partial {
             Rule::named("call")
         }
         Stmt::Block(ref declarations) => block(m, id, declarations)?,
+        _ => todo!(),
     };
     close(m, rule);
     Ok(())

@@ -11,6 +11,8 @@ pub struct Run {
     pub outcome: Outcome,
     /// The last value of the global variable of each name, by `Name::index`.
     pub state: Vec<Int>,
+    /// The last value of each global array, sorted by name.
+    pub arrays: Vec<(Name, super::Array)>,
     /// Each item that was printed.
     pub output: Vec<String>,
     /// The steps of fuel that it used.
@@ -35,6 +37,14 @@ pub enum Outcome {
     AssumptionFailed(Span),
     DivisionByZero(Span),
     UndefinedProcedure(Span),
+    /// At the cell that is read, or else at the statement.
+    IndexOutOfBounds(Span),
+    /// At the call.
+    RequiresFailed(Span),
+    /// At the clause.
+    EnsuresFailed(Span),
+    /// At the `throw`.
+    Uncaught(Span),
     OutOfFuel(Resource, Span),
     /// The observer stopped it.
     Interrupted(Span),
@@ -50,6 +60,10 @@ impl Outcome {
             | Outcome::AssumptionFailed(span)
             | Outcome::DivisionByZero(span)
             | Outcome::UndefinedProcedure(span)
+            | Outcome::IndexOutOfBounds(span)
+            | Outcome::RequiresFailed(span)
+            | Outcome::EnsuresFailed(span)
+            | Outcome::Uncaught(span)
             | Outcome::OutOfFuel(_, span)
             | Outcome::Interrupted(span) => Some(span),
         }
@@ -64,7 +78,9 @@ impl Outcome {
     pub fn name(self) -> &'static str {
         match self {
             Outcome::Terminated => "terminated",
-            Outcome::Aborted(_) => "aborted",
+            Outcome::Aborted(_) | Outcome::Uncaught(_) => "aborted",
+            Outcome::IndexOutOfBounds(_) => "index-out-of-bounds",
+            Outcome::RequiresFailed(_) | Outcome::EnsuresFailed(_) => "contract-failed",
             Outcome::AssertionFailed(_) => "assertion-failed",
             Outcome::AssumptionFailed(_) => "assumption-failed",
             Outcome::DivisionByZero(_) => "division-by-zero",
@@ -78,6 +94,10 @@ impl Outcome {
         match self {
             Outcome::Terminated => "terminated".into(),
             Outcome::Aborted(_) => "aborted".into(),
+            Outcome::Uncaught(_) => "an exception was not caught".into(),
+            Outcome::IndexOutOfBounds(_) => "index out of bounds".into(),
+            Outcome::RequiresFailed(_) => "`requires` failed".into(),
+            Outcome::EnsuresFailed(_) => "`ensures` failed".into(),
             Outcome::AssertionFailed(_) => "assertion failed".into(),
             Outcome::AssumptionFailed(_) => "assumption failed".into(),
             Outcome::DivisionByZero(_) => "division by zero".into(),

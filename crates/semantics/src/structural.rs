@@ -107,6 +107,7 @@ fn step_written(m: &mut Machine, id: StmtId, rest: &mut Rest) -> Partial<Rule> {
             rest.0.push(Pending::End(m.store.frame()));
             step_declaration(m, id, 0, rest)?
         }
+        _ => todo!(),
     })
 }
 

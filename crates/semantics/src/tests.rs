@@ -25,7 +25,7 @@ fn observed(
     };
     let fuel = Fuel { depth: 60, bits: 300, ..Fuel::steps(300) };
     let hooks = Hooks::observing(&mut observer);
-    (semantics.run(ast, scoping, &Input { init, choices }, fuel, hooks), seen)
+    (semantics.run(ast, scoping, &Input { init, choices, ..Input::default() }, fuel, hooks), seen)
 }
 
 #[test]

@@ -47,6 +47,7 @@ impl Word {
             AExpr::Choice => return never(),
             AExpr::Neg(a) => (ArithOp::Sub, Word::Constant(0), Word::of(ast, a)),
             AExpr::Binary(op, a1, a2) => (op, Word::of(ast, a1), Word::of(ast, a2)),
+            _ => todo!(),
         };
         Word::Computed(by_kind!(a1, a1 => by_kind!(a2, a2 => operation(op, a1, a2))))
     }

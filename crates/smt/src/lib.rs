@@ -17,6 +17,7 @@ mod relaxation;
 mod rewrite;
 mod search;
 mod simplex;
+pub mod term;
 #[cfg(test)]
 mod tests;
 

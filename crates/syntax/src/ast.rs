@@ -6,7 +6,7 @@ use std::ops::Index;
 
 use implint_lattices::Int;
 
-use super::{Name, Names, Span};
+use crate::{ArrayRef, ArrayValue, Arrays, Builtin, Call, Function, Name, Names, Outline, Span};
 
 /// One program.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +16,13 @@ pub struct Ast {
     pub root: StmtId,
     /// Variables that a declaration such as `int x;` names. They are global even if never used.
     pub declared: Vec<Ident>,
+    /// Each `fun` and `def`, by [`FunId`].
+    pub functions: Vec<Function>,
+    pub arrays: Arrays,
+    /// The global arrays that are copied before the program starts, for `old`.
+    pub saved_arrays: Vec<ArrayRef>,
+    /// The author's Hoare proof. A run sees only the `assume`s and `assert`s that it became.
+    pub outline: Outline,
     stmts: Vec<Node<Stmt>>,
     bexprs: Vec<Node<BExpr>>,
     aexprs: Vec<Node<AExpr>>,
@@ -74,6 +81,55 @@ pub enum Stmt {
     Print(Box<[PrintItem]>),
     Call(Ident),
     Block(Box<Block>),
+    /// `v[index] := value` evaluates `index`, then `value`, and then tests the index.
+    Store {
+        array: ArrayRef,
+        index: AExprId,
+        value: AExprId,
+    },
+    AssignArray {
+        array: ArrayRef,
+        value: Box<ArrayValue>,
+    },
+    /// `call f(a, ...)`, or any other expression whose value is dropped.
+    Evaluate(AExprId),
+    /// Leaves the running function, through any procedures, or else ends the run normally.
+    Return(Option<AExprId>),
+    /// Leaves the innermost loop, which is in the same function or procedure.
+    Break,
+    /// Goes to that loop's test. Sugar has put a `for`'s step and the invariants before it.
+    Continue,
+    Throw(Ident),
+    Try(Box<Try>),
+}
+
+/// `try body catch e do S ... end`. A handler does not catch what another of them throws.
+#[derive(Clone, Debug)]
+pub struct Try {
+    pub body: StmtId,
+    pub handlers: Vec<Handler>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Handler {
+    pub exception: Ident,
+    pub body: StmtId,
+}
+
+/// `variable in low .. high : body`. The ends are evaluated once, and both are included.
+#[derive(Clone, Debug)]
+pub struct Ranged<Body> {
+    /// An internal name that no other binder has, and that nothing assigns.
+    pub variable: Ident,
+    pub low: AExprId,
+    pub high: AExprId,
+    pub body: Body,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    Forall,
+    Exists,
 }
 
 #[derive(Clone, Debug)]
@@ -115,6 +171,8 @@ pub enum BExpr {
     Not(BExprId),
     And(BExprId, BExprId),
     Or(BExprId, BExprId),
+    /// Runs in ascending order, and stops once decided.
+    Quantified(Quantifier, Box<Ranged<BExprId>>),
 }
 
 #[derive(Clone, Debug)]
@@ -125,6 +183,17 @@ pub enum AExpr {
     Choice,
     Neg(AExprId),
     Binary(ArithOp, AExprId, AExprId),
+    /// `v[index]`
+    Cell(ArrayRef, AExprId),
+    /// `len(v)`, which only bounded arrays have.
+    Length(ArrayRef),
+    Call(Box<Call>),
+    Builtin(Builtin, Box<[AExprId]>),
+    /// `(if b then a else a)`. A truth value that is stored or passed is `(if b then 1 else 0)`.
+    Conditional(BExprId, AExprId, AExprId),
+    Sum(Box<Ranged<AExprId>>),
+    /// Assigns the variable, and gives its new value: `++x`.
+    Update(Ident, AExprId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

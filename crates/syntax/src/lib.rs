@@ -1,9 +1,11 @@
 //! From source text to the syntax tree.
 
+mod arrays;
 mod ast;
 mod decode;
 mod dialect;
 pub mod format;
+mod functions;
 pub mod generate;
 mod grammar;
 mod lexer;
@@ -11,6 +13,8 @@ mod limits;
 mod lines;
 mod names;
 mod options;
+mod outline;
+mod parts;
 pub mod print;
 mod scoping;
 mod sizes;
@@ -20,14 +24,18 @@ pub mod stack;
 mod tests;
 mod token;
 
+pub use arrays::*;
 pub use ast::*;
 pub use decode::{Decoded, decode};
 pub use dialect::Dialect;
+pub use functions::*;
 pub use lexer::characters::continues_name;
 pub use limits::MAX_FILE_BYTES;
 pub use lines::LineIndex;
 pub use names::{Name, Names};
 pub use options::{Bodies, Division, ForBound, ParseOptions};
+pub use outline::{Annotation, Outline};
+pub use parts::Part;
 pub use scoping::{Scope, Scoping};
 pub use sizes::Sizes;
 pub use span::Span;
@@ -42,6 +50,10 @@ pub struct Parsed {
     pub errors: Vec<Diagnostic>,
     /// Bodies whose extent the layout decided or contradicts, each with how it was read.
     pub ambiguous_bodies: Vec<Diagnostic>,
+    /// Braces that look like an assertion, and were read as a comment.
+    pub malformed_assertions: Vec<Diagnostic>,
+    /// A lost `;`, `do` or `then`, or `=` for `:=`, in a file that has them elsewhere.
+    pub slips: Vec<Diagnostic>,
     /// Comments with their delimiters, in source order.
     pub comments: Vec<Span>,
     pub dialect: Dialect,

@@ -43,6 +43,15 @@ impl Names {
         self.table.find(hash(spelling), |name| &self[*name] == spelling).copied()
     }
 
+    /// Whether the parser made the name up. No output shows such a variable, global or not.
+    pub fn is_internal(&self, name: Name) -> bool {
+        self[name].contains(['#', '('])
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ranges.is_empty()
+    }
+
     pub fn len(&self) -> usize {
         self.ranges.len()
     }

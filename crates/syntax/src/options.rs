@@ -6,6 +6,7 @@ pub struct ParseOptions {
     pub bodies: Option<Bodies>,
     pub division: Option<Division>,
     pub for_bound: Option<ForBound>,
+    pub arrays: Option<crate::Arrays>,
     /// A condition to assume before the program.
     pub pre: Option<String>,
     /// A condition to assert after the program, in which `old(x)` is the first value of `x`.

@@ -135,6 +135,7 @@ impl Printer<'_> {
             }
             Stmt::Call(callee) => self.text("call ").out.push_str(&ast.names[callee.name]),
             Stmt::Block(block) => self.block(block),
+            _ => todo!(),
         }
     }
 
@@ -193,6 +194,7 @@ impl Printer<'_> {
                 printer.bexpr(left, Level::Or);
                 printer.text(" or ").bexpr(right, Level::And);
             }),
+            _ => todo!(),
         }
     }
 
@@ -219,6 +221,7 @@ impl Printer<'_> {
                     printer.text(" ").text(op.symbol()).text(" ").aexpr(right, tighter);
                 });
             }
+            _ => todo!(),
         }
     }
 }

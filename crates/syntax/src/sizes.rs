@@ -1,63 +1,71 @@
 //! How much a statement holds, for those who must pay to run or copy it.
 
-use super::{AExpr, AExprId, Ast, BExpr, BExprId, PrintItem, Stmt};
+use crate::{Ast, Part, Stmt, StmtId};
 
-/// The number of nodes in each expression.
-pub struct Sizes {
-    aexprs: Vec<u32>,
-    bexprs: Vec<u32>,
-}
+/// The operators, operands and declarations of each statement, without the statements inside it.
+pub struct Sizes(Vec<u32>);
 
 impl Sizes {
     pub fn of(ast: &Ast) -> Sizes {
-        let mut sizes = Sizes { aexprs: Vec::new(), bexprs: Vec::new() };
-        let node = |operands: u64| u32::try_from(operands + 1).unwrap_or(u32::MAX);
-        for id in ast.aexprs() {
-            sizes.aexprs.push(node(match ast[id].kind {
-                AExpr::Literal(_) | AExpr::Var(_) | AExpr::Choice => 0,
-                AExpr::Neg(a) => sizes.aexpr(a),
-                AExpr::Binary(_, a, b) => sizes.aexpr(a) + sizes.aexpr(b),
-            }));
-        }
-        for id in ast.bexprs() {
-            sizes.bexprs.push(node(match ast[id].kind {
-                BExpr::Literal(_) | BExpr::Choice => 0,
-                BExpr::Compare(_, a, b) => sizes.aexpr(a) + sizes.aexpr(b),
-                BExpr::Not(a) => sizes.bexpr(a),
-                BExpr::And(a, b) | BExpr::Or(a, b) => sizes.bexpr(a) + sizes.bexpr(b),
-            }));
-        }
-        sizes
+        let mut counter = Counter {
+            ast,
+            values: vec![0; ast.aexprs().len()],
+            conds: vec![0; ast.bexprs().len()],
+        };
+        Sizes(crate::stack::with_room(|| ast.stmts().map(|id| counter.stmt(id)).collect()))
     }
 
-    fn aexpr(&self, id: AExprId) -> u64 {
-        self.aexprs[id.index()].into()
+    pub fn stmt(&self, id: StmtId) -> u64 {
+        self.0[id.index()].into()
     }
+}
 
-    fn bexpr(&self, id: BExprId) -> u64 {
-        self.bexprs[id.index()].into()
-    }
+/// Sugar shares expressions, so each is counted once and remembered.
+struct Counter<'a> {
+    ast: &'a Ast,
+    values: Vec<u32>,
+    conds: Vec<u32>,
+}
 
-    /// The operators, operands and declarations of `stmt`, without the statements inside it.
-    pub fn stmt(&self, stmt: &Stmt) -> u64 {
+impl Counter<'_> {
+    fn stmt(&mut self, id: StmtId) -> u32 {
         /// A declaration is made and later undone.
-        const DECLARATION: u64 = 4;
-        match stmt {
-            Stmt::Skip | Stmt::Abort | Stmt::Seq(_) | Stmt::Call(_) => 0,
-            Stmt::Assign { value, .. } => self.aexpr(*value),
-            Stmt::If { cond, .. }
-            | Stmt::While { cond, .. }
-            | Stmt::Repeat { until: cond, .. }
-            | Stmt::Assume(cond)
-            | Stmt::Assert(cond) => self.bexpr(*cond),
-            Stmt::Input(targets) => targets.len() as u64,
-            Stmt::Print(items) => (items.iter())
-                .map(|item| if let PrintItem::Value(a) = item { self.aexpr(*a) } else { 1 })
-                .sum(),
-            Stmt::Block(block) => {
-                let vars = block.vars.iter().map(|decl| DECLARATION + self.aexpr(decl.value));
-                vars.sum::<u64>() + DECLARATION * block.procs.len() as u64
+        const DECLARATION: usize = 4;
+        let own = if let Stmt::Block(block) = &self.ast[id].kind {
+            DECLARATION * (block.vars.len() + block.procs.len())
+        } else if let Stmt::Input(targets) = &self.ast[id].kind {
+            targets.len()
+        } else if let Stmt::Print(items) = &self.ast[id].kind {
+            items.iter().filter(|item| matches!(item, crate::PrintItem::Text(_))).count()
+        } else {
+            0
+        };
+        self.operands(Part::Stmt(id)).saturating_add(own as u32)
+    }
+
+    fn operands(&mut self, part: Part) -> u32 {
+        let mut sum = 0u32;
+        self.ast.for_each_part(part, &mut |inner| sum = sum.saturating_add(self.node(inner)));
+        sum
+    }
+
+    fn node(&mut self, part: Part) -> u32 {
+        match self.slot(part).copied() {
+            None => 0,
+            Some(0) => {
+                let size = self.operands(part).saturating_add(1);
+                self.slot(part).into_iter().for_each(|slot| *slot = size);
+                size
             }
+            Some(known) => known,
+        }
+    }
+
+    fn slot(&mut self, part: Part) -> Option<&mut u32> {
+        match part {
+            Part::Value(id) => Some(&mut self.values[id.index()]),
+            Part::Cond(id) => Some(&mut self.conds[id.index()]),
+            _ => None,
         }
     }
 }

@@ -48,6 +48,7 @@ impl Walk<'_> {
             Stmt::Print(_) => lacks(span, "output"),
             Stmt::Call(_) => lacks(span, "a call"),
             Stmt::Block(_) => lacks(span, "a block"),
+            _ => todo!(),
         }
     }
 
@@ -61,6 +62,7 @@ impl Walk<'_> {
             BExpr::And(left, right) | BExpr::Or(left, right) => {
                 self.bexpr(left).and_then(|()| self.bexpr(right))
             }
+            _ => todo!(),
         }
     }
 
@@ -76,6 +78,7 @@ impl Walk<'_> {
             AExpr::Neg(operand) => self.aexpr(operand),
             AExpr::Binary(op, ..) if op.divides() => lacks(self.ast[id].span, "division"),
             AExpr::Binary(_, left, right) => self.aexpr(left).and_then(|()| self.aexpr(right)),
+            _ => todo!(),
         }
     }
 }

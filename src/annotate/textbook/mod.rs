@@ -254,6 +254,7 @@ impl Solver<'_> {
             BExpr::Or(left, right) => {
                 self.bexpr(left, names, state).or(self.bexpr(right, names, state))
             }
+            _ => todo!(),
         }
     }
 
@@ -277,6 +278,7 @@ impl Solver<'_> {
                     _ => Sign::Any,
                 }
             }
+            _ => todo!(),
         }
     }
 }

@@ -92,7 +92,16 @@ pub fn program(lexer: Lexer, options: &ParseOptions) -> Parsed {
         Diagnostic::new(span, message)
     }));
     ambiguous_bodies.sort_by_key(|warning| warning.span);
-    Parsed { ast, errors, ambiguous_bodies, comments: lexer.comments, dialect, postcondition }
+    Parsed {
+        malformed_assertions: Vec::new(),
+        slips: Vec::new(),
+        ast,
+        errors,
+        ambiguous_bodies,
+        comments: lexer.comments,
+        dialect,
+        postcondition,
+    }
 }
 
 /// Reads a condition on its own, for its errors.

@@ -51,6 +51,7 @@ fn assert_well_formed(text: &str, ast: &Ast) {
                 aexprs.extend(block.vars.iter().map(|var| var.value));
                 stmts.extend(block.procs.iter().map(|proc| proc.body).chain([block.body]));
             }
+            _ => todo!(),
         }
         assert!(stmts[before..].iter().all(|&child| child < id), "{text}");
     }
@@ -60,6 +61,7 @@ fn assert_well_formed(text: &str, ast: &Ast) {
             BExpr::Compare(_, left, right) => aexprs.extend([left, right]),
             BExpr::Not(operand) => bexprs.push(operand),
             BExpr::And(left, right) | BExpr::Or(left, right) => bexprs.extend([left, right]),
+            _ => todo!(),
         }
     }
     for id in ast.aexprs() {
@@ -67,6 +69,7 @@ fn assert_well_formed(text: &str, ast: &Ast) {
             AExpr::Literal(_) | AExpr::Var(_) | AExpr::Choice => {}
             AExpr::Neg(operand) => aexprs.push(operand),
             AExpr::Binary(_, left, right) => aexprs.extend([left, right]),
+            _ => todo!(),
         }
     }
     stmts.sort();

@@ -174,6 +174,7 @@ impl<'a> Copier<'a, '_> {
             }
             Stmt::Call(name) => Stmt::Call(self.ident(name)),
             Stmt::Block(ref block) => Stmt::Block(Box::new(self.block(block))),
+            _ => todo!(),
         };
         self.builder.stmt(kind)
     }
@@ -225,6 +226,7 @@ impl<'a> Copier<'a, '_> {
             BExpr::Not(a) => BExpr::Not(self.bexpr(a)),
             BExpr::And(a, b) => BExpr::And(self.bexpr(a), self.sometimes(|it| it.bexpr(b))),
             BExpr::Or(a, b) => BExpr::Or(self.bexpr(a), self.sometimes(|it| it.bexpr(b))),
+            _ => todo!(),
         };
         self.builder.bexpr(kind)
     }
@@ -236,6 +238,7 @@ impl<'a> Copier<'a, '_> {
             AExpr::Choice => return self.choice(),
             AExpr::Neg(a) => AExpr::Neg(self.aexpr(a)),
             AExpr::Binary(op, a, b) => AExpr::Binary(op, self.aexpr(a), self.aexpr(b)),
+            _ => todo!(),
         };
         self.builder.aexpr(kind)
     }

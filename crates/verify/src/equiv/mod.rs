@@ -77,6 +77,6 @@ impl<'a> Pair<'a, '_> {
     /// The initial states, in a form that says nothing of variables other than these.
     fn init_of(self, spellings: &BTreeSet<&str>) -> Init {
         let entry = |name: &&str| ((*name).to_owned(), self.options.init.allowed(name));
-        Init { zero: false, named: spellings.iter().map(entry).collect() }
+        Init { named: spellings.iter().map(entry).collect(), ..Init::default() }
     }
 }

@@ -51,7 +51,7 @@ pub fn cannot_reach(ast: &Ast, options: &Options, first: &Values, last: &Values)
 
 fn starting(options: &Options, first: &Values) -> Options {
     let named = first.iter().map(|(spelling, value)| ((*spelling).to_owned(), exactly(value)));
-    Options { init: Init { zero: false, named: named.collect() }, ..options.clone() }
+    Options { init: Init { named: named.collect(), ..Init::default() }, ..options.clone() }
 }
 
 fn exactly(value: &Int) -> Allowed {

@@ -278,7 +278,7 @@ impl<'a> Search<'a> {
         let matters = |var: Var| !start.value(var).is_zero() || vars.contains(&var);
         let globals = cfg.variables.globals.iter().filter(|name| matters(Variables::named(**name)));
         let init = globals.map(|name| (*name, start.value(Variables::named(*name)))).collect();
-        let input = Input { init, choices };
+        let input = Input { init, choices, ..Input::default() };
         let spelled = |(name, value): &(Name, Int)| {
             (self.source.ast.names[*name].to_owned(), value.to_string())
         };

@@ -76,8 +76,11 @@ fn examine(seed: u64) -> (String, bool) {
         let reach = [1, 3, 8, 40][round % 4];
         let mut value = || Int::from(rng.i64(-reach..=reach));
         let init = ast.names.iter().map(|name| (name, value())).collect();
-        let (stops, cycle) =
-            watch(&ast, scoping, &Input { init, choices: (0..30).map(|_| value()).collect() });
+        let (stops, cycle) = watch(
+            &ast,
+            scoping,
+            &Input { init, choices: (0..30).map(|_| value()).collect(), ..Input::default() },
+        );
         assert!(!(stops && outcome.verdict == Termination::Never), "{context}");
         if let Some(stmt) = cycle {
             assert!(outcome.verdict != Termination::Always, "{context}");
@@ -92,7 +95,7 @@ fn examine(seed: u64) -> (String, bool) {
             endless.witness.init.iter().map(|(x, n)| (ast.names.find(x).unwrap(), number(n)));
         let chosen = endless.witness.choices.iter().map(number);
         let choices = chosen.chain((0..30).map(|_| rng.i64(-2..=2).into())).collect();
-        let input = Input { init: init.collect(), choices };
+        let input = Input { init: init.collect(), choices, ..Input::default() };
         let stops =
             implint_semantics::run(&ast, scoping, &input, Fuel::trial(20_000)).outcome.is_final();
         assert!(!(stops && endless.is_forced), "{context}");

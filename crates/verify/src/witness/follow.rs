@@ -135,6 +135,7 @@ impl Follower<'_> {
                 self.execute(block.body)?;
                 self.memory.restore(outside);
             }
+            _ => todo!(),
         }
         self.depth -= 1;
         Some(())
@@ -189,6 +190,7 @@ impl Follower<'_> {
             BExpr::Not(a) => !self.truth(a, is_urgent)?,
             BExpr::And(a, b) => self.truth(a, is_urgent)? && self.truth(b, is_urgent)?,
             BExpr::Or(a, b) => self.truth(a, is_urgent)? || self.truth(b, is_urgent)?,
+            _ => todo!(),
         })
     }
 
@@ -209,6 +211,7 @@ impl Follower<'_> {
                 }
                 self.path.operation(operator(op), &a, &b).filter(|v| v.number.bits() <= MOST_BITS)
             }
+            _ => todo!(),
         }
     }
 

@@ -93,6 +93,10 @@ pub fn failure(outcome: Outcome) -> Option<(CheckKind, Span)> {
         Outcome::Aborted(span) => Some((CheckKind::Abort, span)),
         Outcome::DivisionByZero(span) => Some((CheckKind::Division, span)),
         Outcome::UndefinedProcedure(span) => Some((CheckKind::Call, span)),
+        Outcome::IndexOutOfBounds(span) => Some((CheckKind::Index, span)),
+        Outcome::RequiresFailed(span) => Some((CheckKind::Requires, span)),
+        Outcome::EnsuresFailed(span) => Some((CheckKind::Ensures, span)),
+        Outcome::Uncaught(span) => Some((CheckKind::Throw, span)),
         _ => None,
     }
 }

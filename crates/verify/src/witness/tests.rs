@@ -102,8 +102,12 @@ fn every_witness_of_a_random_program_replays_from_its_text() {
                 |(x, n): (&String, &String)| (ast.names.find(x).unwrap(), n.parse().unwrap());
             let init = witness.init.iter().map(entry).collect();
             let choices = witness.choices.iter().map(|n| n.parse().unwrap()).collect();
-            let run =
-                implint_semantics::run(&ast, scoping, &Input { init, choices }, Fuel::DEFAULT);
+            let run = implint_semantics::run(
+                &ast,
+                scoping,
+                &Input { init, choices, ..Input::default() },
+                Fuel::DEFAULT,
+            );
             assert_eq!(failure(run.outcome), Some(*target), "seed {seed}");
             count += 1;
         }

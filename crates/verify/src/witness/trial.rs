@@ -73,7 +73,7 @@ impl<'a> Trial<'a> {
     pub fn input(&self, program: usize) -> Input {
         let globals = self.explorer.space.globals[program].iter();
         let init = globals.map(|&(name, index)| (name, self.start.values[index].clone())).collect();
-        Input { init, choices: self.start.choices.clone() }
+        Input { init, choices: self.start.choices.clone(), ..Input::default() }
     }
 
     /// The start, without the choices that no run made or that are 0 anyway.

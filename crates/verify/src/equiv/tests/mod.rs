@@ -26,7 +26,7 @@ type End = Result<(Values, Vec<String>), Outcome>;
 fn run(pair: Pair, side: usize, first: &Values, choices: &[Int], steps: u64) -> End {
     let ast = pair.programs[side];
     let known = first.iter().filter_map(|(x, value)| Some((ast.names.find(x)?, value.clone())));
-    let input = Input { init: known.collect(), choices: choices.to_vec() };
+    let input = Input { init: known.collect(), choices: choices.to_vec(), ..Input::default() };
     let run = implint_semantics::run(ast, pair.options.scoping, &input, Fuel::steps(steps));
     let last = |x: &str| match ast.names.find(x) {
         Some(name) => run.value(name).clone(),
