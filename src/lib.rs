@@ -24,19 +24,24 @@ mod annotate;
 mod audit;
 mod check;
 mod cli;
+mod config;
 mod dataflow;
 mod derive;
+mod escape;
 mod lints;
 mod lsp;
+mod model;
 mod options;
 mod picture;
 mod report;
+mod rules;
+mod wording;
 
 pub use check::check;
 pub use cli::main;
-pub use implint_syntax::{Bodies, Division, ForBound, Scope};
-pub use lints::Severity;
-pub use options::{DomainName, InvalidOption, Options};
-pub use report::{
-    Check, CheckKind, FileReport, Finding, Region, Related, Safety, Termination, Verdict, Witness,
+pub use implint_syntax::{Arrays, Bodies, Division, ForBound, Scope};
+pub use model::{
+    Check, CheckKind, FileReport, Finding, Region, Related, Safety, Severity, Termination, Verdict,
+    Witness,
 };
+pub use options::{DomainName, InvalidOption, Options};

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{CliError, files, output};
-use crate::options::{Folder, canonical, folder_of};
+use crate::config::{Folder, canonical, folder_of};
 use crate::report::baseline::{self, Baseline};
 use crate::report::{Checked, counted};
 

@@ -3,17 +3,19 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use implint_syntax::{Bodies, Division, ForBound, Scope};
+use implint_syntax::{Arrays, Bodies, Division, ForBound, Scope};
 
 use super::CliError;
-use crate::options::{
-    DomainName, Folder, Folders, Init, Options, Settings, Specification, folder_of,
-};
+use crate::config::{Folder, Folders, folder_of};
+use crate::options::{DomainName, Init, Options, Settings, Specification};
 
 /// How to read a program.
 #[derive(Debug, Default, clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct LanguageFlags {
+    /// Whether arrays have bounds [default: guessed from the file]
+    #[arg(long, value_name = "KIND", help_heading = "Language")]
+    arrays: Option<Arrays>,
     /// How far a body without brackets reaches [default: guessed from the file]
     #[arg(long, value_name = "RULE", help_heading = "Language")]
     bodies: Option<Bodies>,
@@ -57,6 +59,7 @@ impl LanguageFlags {
 
     fn settings(&self) -> Settings {
         Settings {
+            arrays: self.arrays,
             bodies: self.bodies,
             division: self.division,
             for_bound: self.for_bound,

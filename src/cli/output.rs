@@ -8,7 +8,7 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
 use super::CliError;
-use crate::options::folder_of;
+use crate::config::folder_of;
 use crate::report::{Colour, terminal_safe};
 
 /// The first failure to write standard output. Nothing is written after it.

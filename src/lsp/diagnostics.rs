@@ -7,7 +7,7 @@ use lsp_types::{
 
 use super::document::Document;
 use super::positions::Positions;
-use crate::lints::Severity;
+use crate::model::Severity;
 use crate::report::Finding;
 
 /// The rules that mark code without effect, which editors show faded.

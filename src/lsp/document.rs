@@ -9,7 +9,8 @@ use lsp_types::{TextDocumentContentChangeEvent, Uri};
 use super::positions::Positions;
 use crate::annotate::{Annotation, annotate};
 use crate::check::check;
-use crate::options::{Folders, Options, folder_of};
+use crate::config::{Folders, folder_of};
+use crate::options::Options;
 use crate::report::Finding;
 
 /// One version of a file. Each result is computed when it is first asked for.

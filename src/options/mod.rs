@@ -1,10 +1,8 @@
 //! The settings that affect results.
 
-mod config;
 mod setters;
 mod settings;
 
-pub use config::{Folder, Folders, canonical, folder_of};
 pub use implint_ir::{Allowed, Init};
 pub use implint_verify::DomainName;
 pub use setters::InvalidOption;
@@ -13,6 +11,7 @@ pub use settings::{FailOn, Selector, Settings, Specification};
 use implint_syntax::{ParseOptions, Scope, Scoping};
 
 use crate::lints::RuleSet;
+pub use crate::wording::{spelling, suggestion};
 
 /// Everything besides a program's text that its report depends on.
 #[derive(Clone, Debug)]
@@ -60,6 +59,7 @@ impl Options {
     pub(crate) fn run_settings(&self) -> Vec<(&'static str, String)> {
         let scope = |scope: Scope| (scope != Scope::default()).then(|| spelling(&scope));
         let settings = [
+            ("arrays", self.syntax.arrays.as_ref().map(spelling)),
             ("bodies", self.syntax.bodies.as_ref().map(spelling)),
             ("division", self.syntax.division.as_ref().map(spelling)),
             ("for-bound", self.syntax.for_bound.as_ref().map(spelling)),
@@ -69,20 +69,5 @@ impl Options {
             ("post", self.syntax.post.clone()),
         ];
         settings.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
-    }
-}
-
-/// How a flag spells `value`.
-pub fn spelling(value: &impl clap::ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
-
-/// "did you mean ...?" for the word of `known` that is closest to `found`, or else all of them.
-pub fn suggestion(found: &str, known: &[&str]) -> String {
-    let found = found.to_lowercase();
-    let scored = known.iter().map(|word| (strsim::jaro_winkler(&found, word), word));
-    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((likeness, word)) if likeness > 0.8 => format!("did you mean `{word}`?"),
-        _ => format!("expected one of `{}`", known.join("`, `")),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use implint_syntax::{Bodies, Division, ForBound, Scope};
+use implint_syntax::{Arrays, Bodies, Division, ForBound, Scope};
 
 use super::{DomainName, Options, Specification};
 use crate::lints::Rule;
@@ -70,6 +70,12 @@ impl Options {
         self
     }
 
+    /// Sets whether arrays have bounds, as `--arrays` does.
+    pub fn with_arrays(mut self, arrays: Arrays) -> Options {
+        self.syntax.arrays = Some(arrays);
+        self
+    }
+
     /// Sets how far a body without brackets reaches, as `--bodies` does.
     pub fn with_bodies(mut self, bodies: Bodies) -> Options {
         self.syntax.bodies = Some(bodies);
@@ -106,13 +112,14 @@ mod tests {
             .without_witnesses()
             .with_var_scope(Scope::Dynamic)
             .with_proc_scope(Scope::Dynamic)
+            .with_arrays(Arrays::Bounded)
             .with_bodies(Bodies::Single)
             .with_division(Division::Euclid)
             .with_for_bound(ForBound::Exclusive);
         let keys = "domain = 'sign'\ninit = 'x=POS'\npre = 'x > 1'\npost = 'x > 2'\n\
             extend-select = ['termination-unproved']\nignore = ['dead-store']\nno-witness = true\n\
             var-scope = 'dynamic'\nproc-scope = 'dynamic'\nbodies = 'single'\n\
-            division = 'euclid'\nfor-bound = 'exclusive'";
+            division = 'euclid'\nfor-bound = 'exclusive'\narrays = 'bounded'";
         let configured = toml::from_str::<Settings>(keys).unwrap().options();
         assert_eq!(format!("{set:?}"), format!("{configured:?}"));
         let error = set.with_rule("dead-stores").unwrap_err().to_string();

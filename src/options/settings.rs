@@ -3,16 +3,18 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use implint_syntax::{Bodies, Division, ForBound, ParseOptions, Scope, Scoping};
+use implint_syntax::{Arrays, Bodies, Division, ForBound, ParseOptions, Scope, Scoping};
 use serde::Deserialize;
 
 use super::{DomainName, Init, Options};
-use crate::lints::{RULES, Rule, RuleSet, Severity};
+use crate::lints::{RULES, Rule, RuleSet};
+use crate::model::Severity;
 
 /// The keys of `implint.toml`. Each but `exclude` is also a flag.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
+    pub arrays: Option<Arrays>,
     pub bodies: Option<Bodies>,
     pub division: Option<Division>,
     pub for_bound: Option<ForBound>,
@@ -36,6 +38,7 @@ impl Settings {
     pub fn overridden_by(&self, flags: &Settings) -> Settings {
         let rules = flags.adjust(self.adjust(RuleSet::default()));
         Settings {
+            arrays: flags.arrays.or(self.arrays),
             bodies: flags.bodies.or(self.bodies),
             division: flags.division.or(self.division),
             for_bound: flags.for_bound.or(self.for_bound),
@@ -45,9 +48,9 @@ impl Settings {
             init: flags.init.clone().or_else(|| self.init.clone()),
             pre: flags.pre.clone().or_else(|| self.pre.clone()),
             post: flags.post.clone().or_else(|| self.post.clone()),
-            select: Some(vec![Selector::All]),
+            select: Some(rules.iter().map(Selector::One).collect()),
             extend_select: Vec::new(),
-            ignore: RULES.iter().filter(|r| !rules.contains(r)).map(|r| Selector::One(r)).collect(),
+            ignore: Vec::new(),
             no_witness: flags.no_witness.or(self.no_witness),
             fail_on: flags.fail_on.or(self.fail_on),
             baseline: flags.baseline.clone().or_else(|| self.baseline.clone()),
@@ -57,15 +60,23 @@ impl Settings {
 
     /// Only what decides how a program is read and run.
     pub fn language_only(&self) -> Settings {
-        let Settings { bodies, division, for_bound, var_scope, proc_scope, .. } = *self;
-        Settings { bodies, division, for_bound, var_scope, proc_scope, ..Settings::default() }
+        let Settings { arrays, bodies, division, for_bound, var_scope, proc_scope, .. } = *self;
+        Settings {
+            arrays,
+            bodies,
+            division,
+            for_bound,
+            var_scope,
+            proc_scope,
+            ..Settings::default()
+        }
     }
 
     /// These settings, with the default for each that is left out.
     pub fn options(&self) -> Options {
         Options {
             syntax: ParseOptions {
-                arrays: None,
+                arrays: self.arrays,
                 bodies: self.bodies,
                 division: self.division,
                 for_bound: self.for_bound,
@@ -89,7 +100,6 @@ impl Settings {
         let added = self.select.iter().flatten().chain(&self.extend_select);
         let selected = added.flat_map(Selector::rules).fold(base, RuleSet::with);
         let kept = self.ignore.iter().flat_map(Selector::rules).fold(selected, RuleSet::without);
-        // A file that cannot be read must never look clean.
         Rule::named("syntax-error").into_iter().fold(kept, RuleSet::with)
     }
 }

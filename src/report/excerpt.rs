@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 
-use super::escape::is_invisible;
 use super::lines::Lines;
 use super::{Colour, Finding, Region, terminal_safe};
-use crate::lints::Severity;
+use crate::escape::is_invisible;
+use crate::model::Severity;
 
 /// Places further apart than this get an excerpt each, so that a finding's cost is bounded.
 const MOST_LINES: u32 = 60;

@@ -1,7 +1,7 @@
 //! The `github` format: workflow commands that annotate a pull request.
 
 use super::{Region, Run, terminal_safe};
-use crate::lints::Severity;
+use crate::model::Severity;
 
 pub fn write(run: &Run) -> String {
     let mut out = String::new();

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{Run, identity, json, terminal_safe};
-use crate::lints::Severity;
+use crate::model::Severity;
 
 pub fn write(run: &Run) -> String {
     let mut issues = Vec::new();

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::run::Summary;
 use super::shard::Record;
 use super::{FileReport, Run};
+pub use crate::escape::pretty_json as pretty;
 
 /// The version of reports and of baselines. Adding a field does not change it.
 pub const VERSION: u64 = 1;
@@ -22,11 +23,6 @@ struct Report<'a> {
 pub fn write(run: &Run) -> String {
     let files = run.files.iter().map(|file| &file.report).collect();
     pretty(&Report { version: VERSION, files, summary: run.summary(), shard: Record::of(run) })
-}
-
-/// `value` as indented JSON, with a final newline.
-pub fn pretty(value: &impl Serialize) -> String {
-    serde_json::to_string_pretty(value).expect("reports have only strings for keys") + "\n"
 }
 
 /// Reads a stored `kind` of file, in whatever encoding a shell's `>` gave it.

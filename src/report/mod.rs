@@ -1,7 +1,6 @@
 //! Reports, and the formats that they are written in.
 
 pub mod baseline;
-mod escape;
 mod excerpt;
 mod github;
 mod gitlab;
@@ -10,29 +9,16 @@ mod identity;
 pub mod json;
 mod junit;
 mod lines;
-mod model;
 mod run;
 mod sarif;
 pub mod shard;
 pub mod text;
 
-pub use escape::{counted, markup, terminal_safe};
-pub use model::*;
 pub use run::{Checked, Run, Setup};
 
-/// Whether output may hold the escape sequences that style a terminal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Colour {
-    Off,
-    On,
-}
-
-impl Colour {
-    /// `style`, or no style.
-    pub fn style(self, style: anstyle::Style) -> anstyle::Style {
-        if self == Colour::On { style } else { anstyle::Style::new() }
-    }
-}
+pub use crate::escape::{Colour, markup, terminal_safe};
+pub use crate::model::*;
+pub use crate::wording::counted;
 
 /// How to write a report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

@@ -7,8 +7,9 @@ use serde::Serialize;
 
 use super::html::Details;
 use super::shard::Share;
-use super::{FileReport, Finding, Witness, escape};
-use crate::lints::Severity;
+use super::{FileReport, Finding, Witness};
+use crate::escape;
+use crate::model::Severity;
 use crate::options::{FailOn, Options};
 
 /// All that one run found.

@@ -9,7 +9,7 @@ use implint_syntax::{Diagnostic, LineIndex};
 use super::lines::Lines;
 use super::run::{Summary, severity_name};
 use super::{Colour, Finding, Region, Run, Safety, Verdict, counted, excerpt, terminal_safe};
-use crate::lints::Severity;
+use crate::model::Severity;
 
 /// Each finding with its excerpt, then the totals.
 pub fn full(run: &Run, colour: Colour) -> String {

@@ -10,7 +10,8 @@ use crate::cli::batch::{Jobs, contain};
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::reporting::ReportFlags;
 use crate::cli::{CliError, Status, files, output, source};
-use crate::options::{FailOn, Folder, Selector, Settings};
+use crate::config::Folder;
+use crate::options::{FailOn, Selector, Settings};
 use crate::report::shard::{Shard, Share};
 use crate::report::{Checked, FileReport, Run, Setup};
 

@@ -10,7 +10,7 @@ use serde::Serialize;
 pub use details::Details;
 
 use super::{Checked, Run, Verdict, markup, text};
-use crate::lints::Severity;
+use crate::model::Severity;
 use crate::picture::svg;
 
 const STYLE: &str = include_str!("page.css");

@@ -9,7 +9,8 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use implint_syntax::LineIndex;
 use rustc_hash::FxHashMap;
 
-use super::{Settings, suggestion};
+use crate::options::Settings;
+use crate::wording::suggestion;
 
 const FILE_NAME: &str = "implint.toml";
 const MAX_BYTES: u64 = 1 << 20;

@@ -5,7 +5,7 @@ use implint_syntax::{Diagnostic, LineIndex, Span};
 pub use implint_verify::{Termination, Witness};
 use serde::{Deserialize, Serialize};
 
-use crate::lints::Severity;
+pub use crate::lints::Severity;
 
 /// The verdicts and findings for one file.
 #[derive(Clone, Debug, Serialize, Deserialize)]

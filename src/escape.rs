@@ -3,6 +3,20 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+/// Whether output may hold the escape sequences that style a terminal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Colour {
+    Off,
+    On,
+}
+
+impl Colour {
+    /// `style`, or no style.
+    pub fn style(self, style: anstyle::Style) -> anstyle::Style {
+        if self == Colour::On { style } else { anstyle::Style::new() }
+    }
+}
+
 /// Whether a terminal would act on `c`, or reorder the text around it, rather than show it.
 pub fn is_invisible(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
@@ -60,9 +74,9 @@ pub fn shell(word: &str) -> Cow<'_, str> {
     Cow::Owned(quoted + "'")
 }
 
-/// As in "1 file" and "2 files".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+/// `value` as indented JSON, with a final newline.
+pub fn pretty_json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("reports have only strings for keys") + "\n"
 }
 
 #[cfg(test)]
@@ -77,6 +91,7 @@ mod tests {
     #[test]
     fn shell_words_are_quoted_only_where_needed() {
         let quoted = ["x=-1,y=2", "x'=1", "$(a b)", "a\n'", ""].map(shell);
+        assert_eq!(["v=[0,0]", "v={-1:5,2:1}"].map(shell), ["'v=[0,0]'", "'v={-1:5,2:1}'"]);
         assert_eq!(quoted, ["x=-1,y=2", r"'x'\''=1'", "'$(a b)'", r"$'a\012\047'", "''"]);
     }
 }
