@@ -212,10 +212,9 @@ impl Unwritten {
 
     fn among(ast: &Ast, cfg: &Cfg, declarations: impl Iterator<Item = usize>) -> Unwritten {
         let name = |index: usize| {
-            let id = cfg.scopes.variables[index].block;
-            let Stmt::Block(block) = &ast[id].kind else { return None };
-            let declared = block.vars.get(index - cfg.scopes.firsts(id).0)?;
-            (declared.origin == Origin::Sugar).then_some(declared.name.name)
+            let declared = &cfg.scopes.variables[index];
+            (declared.origin == Origin::Sugar || ast.names.is_internal(declared.name))
+                .then_some(declared.name)
         };
         Unwritten(declarations.filter_map(name).collect())
     }

@@ -4,13 +4,15 @@ use std::ops::{Index, Range};
 
 use implint_lattices::fixpoint;
 use implint_lattices::term::{Cond, Expr, Var};
-use implint_syntax::{BExprId, Span, StmtId};
+use implint_smt::term::{Definitions, Formula, Value};
+use implint_syntax::{BExprId, FunId, Name, Scope, StmtId};
 use petgraph::Direction;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::{ScopeId, Scopes, Variables};
-use crate::CheckKind;
+use crate::checks::{CheckId, CheckSite};
+use crate::scopes::{ScopeId, Scopes};
+use crate::variables::{Bindings, Variable, Variables};
 
 pub type NodeId = NodeIndex;
 pub type EdgeId = EdgeIndex;
@@ -31,6 +33,10 @@ pub struct Cfg {
     pub scopes: Scopes,
     /// Whether every path is a run. If not, the graph only covers the runs.
     pub is_exact: bool,
+    /// Whether no edge is an [`Action::Define`] or an [`Action::Require`].
+    pub is_numeric: bool,
+    /// The equation of each `def` that is known to have a solution, by [`FunId`].
+    pub definitions: Definitions,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +62,10 @@ pub enum NodeKind {
     Until,
     /// Its edge gives a first value to the block's variable with this index.
     Declare(u32),
+    /// The end of a function's body, where it gives 0 without a `return`.
+    End(FunId),
+    /// A function has its value, and its `ensures` come next.
+    Returned(FunId),
     /// Inside a statement.
     Inner,
     /// The check has failed. No edge leaves.
@@ -75,6 +85,10 @@ pub enum Action {
     Skip,
     Assign(Var, Expr),
     Assume(Cond),
+    /// An assignment of an array, or of a term that is not only arithmetic.
+    Define(Var, Value),
+    /// An assumption that is not only arithmetic.
+    Require(Formula),
     /// The variable takes the run's next choice.
     Input(Var),
     /// The run's next choice, as a condition, is this.
@@ -83,36 +97,26 @@ pub enum Action {
     Forget(Var),
     /// The values are printed.
     Print(Box<[Expr]>),
-    /// The first edge of a procedure: each of its `remembered` variables is copied to
+    /// The first edge of a procedure: each variable that it remembers is copied to
     /// [`Variables::at_entry`].
     Enter(ProcId),
     /// A whole call that returns normally. Only the procedure's `writes` change.
     Call(ProcId),
 }
 
-/// An index into [`Cfg::checks`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct CheckId(pub u32);
-
 /// An index into [`Cfg::procedures`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ProcId(pub u32);
 
-/// A check: the span is that of its statement, or of the division.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct CheckSite {
-    pub span: Span,
-    pub kind: CheckKind,
-}
-
 #[derive(Clone, Debug)]
 pub struct Loop {
+    /// A `while` or a `repeat`, or the statement with a quantifier or sum whose body has effects.
     pub stmt: StmtId,
     /// The head, the test and the body.
     pub nodes: Range<usize>,
 }
 
-/// A copy of a procedure that is analyzed apart from its calls.
+/// A copy of a procedure or function that is analyzed apart from its calls.
 #[derive(Clone, Debug)]
 pub struct Procedure {
     /// The body in the syntax tree, which identifies the declaration.
@@ -123,13 +127,19 @@ pub struct Procedure {
     pub touches: Vec<Var>,
     /// Those that it may write, sorted.
     pub writes: Vec<Var>,
+    /// The written integers whose first values a summary may mention, sorted.
+    pub remembered: Vec<Var>,
+    /// The written arrays, whose first values a summary may mention too.
+    pub remembered_arrays: Vec<Var>,
+    /// The function that it is, unless it is a `proc`.
+    pub function: Option<FunId>,
+    pub bindings: Bindings,
 }
 
 impl Procedure {
-    /// The written variables whose first values a summary may mention.
-    pub fn remembered(&self) -> &[Var] {
-        const MOST: usize = 6;
-        if self.writes.len() <= MOST { &self.writes } else { &[] }
+    /// The integers and arrays that [`Action::Enter`] copies.
+    pub fn first_values(&self) -> impl Iterator<Item = Var> {
+        self.remembered.iter().chain(&self.remembered_arrays).copied()
     }
 
     pub fn entry(&self) -> NodeId {
@@ -144,12 +154,6 @@ impl Procedure {
 impl Loop {
     pub fn head(&self) -> NodeId {
         NodeId::new(self.nodes.start)
-    }
-}
-
-impl CheckId {
-    pub fn index(self) -> usize {
-        self.0 as usize
     }
 }
 
@@ -192,12 +196,14 @@ impl Cfg {
     /// Calls `visit` on each variable that `action` may change.
     pub fn for_each_write(&self, action: &Action, visit: &mut impl FnMut(Var)) {
         match action {
-            Action::Assign(var, _) | Action::Input(var) | Action::Forget(var) => visit(*var),
+            Action::Assign(var, _) | Action::Define(var, _) => visit(*var),
+            Action::Input(var) | Action::Forget(var) => visit(*var),
             Action::Call(callee) => self[*callee].writes.iter().copied().for_each(visit),
             Action::Enter(entered) => {
-                self[*entered].remembered().iter().for_each(|v| visit(self.variables.at_entry(*v)));
+                self[*entered].first_values().for_each(|var| visit(self.variables.at_entry(var)));
             }
-            Action::Skip | Action::Assume(_) | Action::Choose(_) | Action::Print(_) => {}
+            Action::Skip | Action::Assume(_) | Action::Require(_) => {}
+            Action::Choose(_) | Action::Print(_) => {}
         }
     }
 
@@ -208,9 +214,44 @@ impl Cfg {
             Action::Assume(cond) => cond.for_each_var(visit),
             Action::Print(values) => values.iter().for_each(|value| value.for_each_var(visit)),
             Action::Call(callee) => self[*callee].touches.iter().copied().for_each(visit),
-            Action::Enter(entered) => self[*entered].remembered().iter().copied().for_each(visit),
+            Action::Enter(entered) => self[*entered].first_values().for_each(visit),
+            Action::Define(_, value) => value.part().for_each_var(visit),
+            Action::Require(formula) => formula.part().for_each_var(visit),
             Action::Skip | Action::Input(_) | Action::Choose(_) | Action::Forget(_) => {}
         }
+    }
+}
+
+impl Cfg {
+    /// The variable that `name` means in `scope`.
+    pub fn resolve(&self, scope: ScopeId, name: Name) -> Var {
+        match (self.variables.scoping, self.scopes.lookup(scope, name)) {
+            (Scope::Static, Some(declaration)) => self.variables.declared(declaration),
+            _ => Variables::named(name),
+        }
+    }
+
+    /// The name of a global or local variable, wherever it is in scope.
+    pub fn name_of(&self, var: Var) -> Option<Name> {
+        match self.variables.meaning(var) {
+            Variable::Named(name) => Some(name),
+            Variable::Local(declaration) => Some(self.scopes.variables[declaration].name),
+            _ => None,
+        }
+    }
+
+    /// The name by which `scope` can mention `var`, if there is one.
+    pub fn name_in(&self, scope: ScopeId, var: Var) -> Option<Name> {
+        self.name_of(var).filter(|name| self.resolve(scope, *name) == var)
+    }
+
+    /// The global variables and those declared around `scope`, sorted, with what they mean there.
+    pub fn in_scope(&self, scope: ScopeId) -> Vec<(Name, Var)> {
+        let locals = self.scopes.enclosing(scope).map(|index| self.scopes.variables[index].name);
+        let mut names: Vec<Name> = self.variables.globals.iter().copied().chain(locals).collect();
+        names.sort();
+        names.dedup();
+        names.into_iter().map(|name| (name, self.resolve(scope, name))).collect()
     }
 }
 

@@ -6,10 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use implint_lattices::term::{Cond, Expr, Linear, Var};
+use implint_lattices::term::{Cond, Expr, Linear, Rel, Var};
+use implint_smt::term::{Array, Formula, Term, Value};
 use rustc_hash::FxHashSet;
 
-use super::{Action, Cfg, EdgeId, NodeId, NodeKind, ProcId};
+use crate::graph::{Action, Cfg, EdgeId, NodeId, NodeKind, ProcId};
+use crate::variables::Variable;
 
 /// The most paths that may meet at a node that is no cut point.
 const MOST_PATHS: usize = 24;
@@ -26,7 +28,9 @@ pub struct System {
 }
 
 /// One path. Its terms speak of the variables before it, and of its own fresh ones.
-#[derive(Clone, Debug)]
+///
+/// A numeric client reads `guards` and `updates` alone, and so sees more runs than there are.
+#[derive(Clone, Debug, Default)]
 pub struct Transition {
     pub from: NodeId,
     pub to: NodeId,
@@ -42,6 +46,12 @@ pub struct Transition {
     /// The call that it starts with, and the fresh variable for what that leaves in each variable
     /// that it writes. The guards say nothing of the call: that is for a summary to add.
     pub call: Option<(ProcId, Vec<(Var, Var)>)>,
+    /// The fresh variables that stand for terms which are not only arithmetic, in order.
+    pub definitions: Vec<(Var, Term)>,
+    /// The guards that are not only arithmetic.
+    pub facts: Vec<Formula>,
+    /// The new value of each array that changes.
+    pub arrays: BTreeMap<Var, Array>,
 }
 
 impl Transition {
@@ -57,15 +67,42 @@ impl Transition {
 
     /// What the called procedure's `summary`, which holds at its exit, says in this path's terms.
     pub fn returning(&self, cfg: &Cfg, summary: &Cond) -> Cond {
+        summary.substitute(&mut |var| self.in_summary(cfg, var).into())
+    }
+
+    /// The value after the path of an integer or an array, if the path changes it.
+    pub fn change(&self, var: Var) -> Option<Value> {
+        let integer = self.updates.get(&var).map(|value| Value::Int(value.into()));
+        integer.or_else(|| self.arrays.get(&var).cloned().map(Value::Array))
+    }
+
+    /// All that holds when a run takes the path, but for the summary of its call.
+    pub fn formulas(&self) -> impl Iterator<Item = Formula> {
+        let equation = |(var, term): &(Var, Term)| Formula::compare(*var, Rel::Eq, term.clone());
+        let guards = self.guards.iter().map(Formula::from);
+        self.definitions.iter().map(equation).chain(guards).chain(self.facts.iter().cloned())
+    }
+
+    /// Whether `guards` and `updates` say all that decides the integers.
+    pub fn is_numeric(&self) -> bool {
+        self.definitions.is_empty() && self.facts.is_empty()
+    }
+
+    /// The variable that holds, after the path's call, what its summary calls `var`.
+    pub fn in_summary(&self, cfg: &Cfg, var: Var) -> Var {
+        if let Variable::AtEntry(original) = cfg.variables.meaning(var) {
+            return original;
+        }
         let results = self.call.as_ref().map_or(&[][..], |(_, results)| results);
-        summary.substitute(&mut |var| {
-            Expr::Var(match cfg.variables.meaning(var) {
-                super::Variable::AtEntry(original) => original,
-                _ => {
-                    results.iter().find(|(written, _)| *written == var).map_or(var, |found| found.1)
-                }
-            })
-        })
+        results.iter().find(|(written, _)| *written == var).map_or(var, |found| found.1)
+    }
+
+    /// Gives `var` the value that `source` had before the path.
+    fn set(&mut self, cfg: &Cfg, var: Var, source: Var) {
+        match cfg.variables.is_array(var) {
+            true => _ = self.arrays.insert(var, Array::Var(source)),
+            false => _ = self.updates.insert(var, source.into()),
+        }
     }
 
     fn fresh(&mut self, cfg: &Cfg) -> Var {
@@ -83,7 +120,7 @@ impl Transition {
                 value = Linear::of(&value).map_or(value, |linear| linear.to_expr());
                 if !fits(&value, &mut { LARGEST_VALUE }) {
                     let name = self.fresh(cfg);
-                    self.guards.push(Cond::compare(name, implint_lattices::term::Rel::Eq, value));
+                    self.guards.push(Cond::compare(name, Rel::Eq, value));
                     value = name.into();
                 }
                 self.updates.insert(*var, value);
@@ -93,23 +130,40 @@ impl Transition {
                 self.guards.extend_from_slice(cond.conjuncts());
                 return !cond.is_false();
             }
-            action @ (Action::Input(var) | Action::Forget(var)) => {
-                let value = Expr::Var(self.fresh(cfg));
-                if matches!(action, Action::Input(_)) {
-                    self.choices.push(value.clone());
+            Action::Define(var, value) => match value.substitute(&mut |var| self.change(var)) {
+                Value::Array(array) => _ = self.arrays.insert(*var, array),
+                Value::Int(term) => {
+                    let known = self.definitions.iter().find(|(_, other)| *other == term);
+                    let name = known.map(|(name, _)| *name).unwrap_or_else(|| {
+                        let name = self.fresh(cfg);
+                        self.definitions.push((name, term));
+                        name
+                    });
+                    self.updates.insert(*var, name.into());
                 }
-                self.updates.insert(*var, value);
+            },
+            Action::Require(formula) => {
+                let formula = formula.substitute(&mut |var| self.change(var));
+                self.guards.extend_from_slice(formula.weakened().conjuncts());
+                self.facts.push(formula);
+            }
+            action @ (Action::Input(var) | Action::Forget(var)) => {
+                let value = self.fresh(cfg);
+                if matches!(action, Action::Input(_)) {
+                    self.choices.push(value.into());
+                }
+                self.set(cfg, *var, value);
             }
             Action::Choose(truth) => self.choices.push(i64::from(*truth).into()),
             Action::Enter(entered) => {
-                for var in cfg[*entered].remembered() {
-                    self.updates.insert(cfg.variables.at_entry(*var), self.value_after(*var));
+                for var in cfg[*entered].first_values() {
+                    self.set(cfg, cfg.variables.at_entry(var), var);
                 }
             }
             Action::Call(callee) => {
                 let results: Vec<_> =
                     cfg[*callee].writes.iter().map(|var| (*var, self.fresh(cfg))).collect();
-                self.updates.extend(results.iter().map(|(var, result)| (*var, Expr::Var(*result))));
+                results.iter().for_each(|(var, result)| self.set(cfg, *var, *result));
                 self.call = Some((*callee, results));
             }
         }
@@ -129,16 +183,7 @@ impl System {
         let cuts = cut_points(cfg, nodes.clone(), more_cuts, may_take);
         let mut transitions = Vec::new();
         for &from in &cuts {
-            let mut open = vec![Transition {
-                from,
-                to: from,
-                edges: Vec::new(),
-                guards: Vec::new(),
-                updates: BTreeMap::new(),
-                fresh: 0,
-                choices: Vec::new(),
-                call: None,
-            }];
+            let mut open = vec![Transition { from, to: from, ..Transition::default() }];
             while let Some(path) = open.pop() {
                 let onward = cfg.outgoing(path.to);
                 let onward =
@@ -171,11 +216,17 @@ impl System {
                 let mut read = Vec::new();
                 let mut note = |var| read.extend((var < cfg.variables.fresh(0)).then_some(var));
                 transition.guards.iter().for_each(|guard| guard.for_each_var(&mut note));
+                let terms = transition.definitions.iter().map(|(_, term)| term.part());
+                let parts = terms.chain(transition.facts.iter().map(Formula::part));
+                parts.for_each(|part| part.for_each_var(&mut note));
                 if let Some((callee, _)) = &transition.call {
                     cfg[*callee].touches.iter().copied().for_each(&mut note);
                 }
                 for var in &live[self.position(transition.to)] {
-                    transition.value_after(*var).for_each_var(&mut note);
+                    match transition.arrays.get(var) {
+                        Some(array) => Value::Array(array.clone()).part().for_each_var(&mut note),
+                        None => transition.value_after(*var).for_each_var(&mut note),
+                    }
                 }
                 let before = &mut live[self.position(transition.from)];
                 read.into_iter().for_each(|var| grew |= before.insert(var));

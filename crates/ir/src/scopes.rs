@@ -1,6 +1,9 @@
 //! Lexical scopes: which declaration a name means where it stands.
 
-use implint_syntax::{Ast, Name, Sizes, Stmt, StmtId};
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use implint_syntax::{AExpr, Ast, FunId, Name, Origin, Part, Sizes, Stmt, StmtId};
 use rustc_hash::FxHashMap;
 
 /// The variable declarations that are visible at a place. Each declaration opens a scope.
@@ -22,11 +25,14 @@ impl ScopeId {
     }
 }
 
-/// A `var`. They are numbered in source order, so those inside its scope follow it directly.
+/// A `var` or a parameter. They are numbered in source order, so those inside its scope follow it directly.
 #[derive(Debug)]
 pub struct Declaration {
     pub name: Name,
+    /// Its block, or the body of its function.
     pub block: StmtId,
+    pub origin: Origin,
+    pub is_parameter: bool,
     /// The procedure whose body holds the block.
     pub(super) owner: Option<usize>,
     parent: ScopeId,
@@ -37,12 +43,17 @@ pub struct Declaration {
     has_procedure_inside: bool,
 }
 
-/// A `proc`.
+/// A `proc` or a function. The functions come first, in the order of their ids.
 #[derive(Debug)]
 pub struct Declared {
     pub name: Name,
     pub body: StmtId,
-    pub(super) scope: ScopeId,
+    pub function: Option<FunId>,
+    /// Of a function: the scope of its `ensures`, which is its body's with `result`.
+    pub scope: ScopeId,
+    /// The exceptions that its own statements throw, and whether one of them is a `return`.
+    pub(super) throws: BTreeSet<Name>,
+    pub(super) returns: bool,
     /// The statements of its body, without those of the procedures declared there.
     pub(super) size: usize,
 }
@@ -65,6 +76,10 @@ pub struct Scopes {
     pub procedures: Vec<Declared>,
     /// Sorted by statement.
     pub calls: Vec<CallSite>,
+    /// Each call of a function, with the procedure that holds it.
+    pub function_calls: Vec<(Option<usize>, FunId)>,
+    /// For each function, the declarations of its integer parameters, of `saved` and of `result`.
+    pub(super) headers: Vec<Range<usize>>,
     by_name: FxHashMap<Name, Vec<usize>>,
     /// Each block's first variable and first procedure.
     blocks: FxHashMap<StmtId, (usize, usize)>,
@@ -72,7 +87,9 @@ pub struct Scopes {
 
 impl Scopes {
     pub(super) fn of(ast: &Ast) -> Scopes {
-        if !ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Block(_) | Stmt::Call(_))) {
+        if ast.functions.is_empty()
+            && !ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Block(_) | Stmt::Call(_)))
+        {
             return Scopes::default();
         }
         let mut walk = Walk {
@@ -81,6 +98,10 @@ impl Scopes {
             scopes: Scopes::default(),
             visible: FxHashMap::default(),
         };
+        for (id, function) in ast.function_ids().zip(&ast.functions) {
+            walk.add_procedure(function.name.name, function.body, Some(id), ScopeId::GLOBAL);
+        }
+        ast.function_ids().for_each(|id| walk.function(id));
         walk.stmt(ast.root, ScopeId::GLOBAL, None);
         walk.scopes.calls.sort_unstable_by_key(|call| call.stmt);
         walk.scopes
@@ -129,54 +150,104 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn stmt(&mut self, id: StmtId, scope: ScopeId, owner: Option<usize>) {
-        if let Some(owner) = owner {
-            // A division or a `?` takes nodes of its own, so a long statement counts as several.
-            self.scopes.procedures[owner].size += 1 + self.sizes.stmt(id) as usize / 8;
+    fn function(&mut self, id: FunId) {
+        let (function, owner) = (&self.ast[id], Some(id.index()));
+        let (variables, procedures) = (self.scopes.variables.len(), self.scopes.procedures.len());
+        let parameters = function.parameters.iter().filter(|parameter| !parameter.is_array);
+        let names = (parameters.map(|parameter| (parameter.name.name, Origin::Written)))
+            .chain(function.saved.iter().map(|saved| (saved.name.name, Origin::Sugar)))
+            .chain([(function.result, Origin::Sugar)]);
+        let scope = names.fold(ScopeId::GLOBAL, |outer, declared| {
+            self.declare(declared, function.body, outer, owner)
+        });
+        let header = variables..self.scopes.variables.len();
+        self.scopes.variables[header.clone()].iter_mut().for_each(|it| it.is_parameter = true);
+        self.scopes.procedures[id.index()].scope = scope;
+        function.parts().for_each(|part| self.part(part, scope, owner));
+        self.close(header.clone(), procedures);
+        self.scopes.headers.push(header);
+    }
+
+    fn part(&mut self, part: Part, scope: ScopeId, owner: Option<usize>) {
+        if let Part::Stmt(id) = part {
+            self.stmt(id, scope, owner);
+        } else if !self.ast.functions.is_empty() {
+            self.ast.walk(part, &mut |inner| {
+                if let Part::Value(id) = inner
+                    && let AExpr::Call(call) = &self.ast[id].kind
+                {
+                    self.scopes.function_calls.push((owner, call.function));
+                }
+                true
+            });
         }
-        match &self.ast[id].kind {
-            Stmt::Seq(parts) => parts.iter().for_each(|part| self.stmt(*part, scope, owner)),
-            Stmt::If { then, otherwise, .. } => {
-                [*then].iter().chain(otherwise).for_each(|part| self.stmt(*part, scope, owner));
+    }
+
+    fn stmt(&mut self, id: StmtId, scope: ScopeId, owner: Option<usize>) {
+        let stmt = &self.ast[id].kind;
+        if let Some(owner) = owner {
+            let declared = &mut self.scopes.procedures[owner];
+            // A division or a `?` takes nodes of its own, so a long statement counts as several.
+            declared.size += 1 + self.sizes.stmt(id) as usize / 8;
+            declared.returns |= matches!(stmt, Stmt::Return(_));
+            if let Stmt::Throw(exception) = stmt {
+                declared.throws.insert(exception.name);
             }
-            Stmt::While { body, .. } | Stmt::Repeat { body, .. } => self.stmt(*body, scope, owner),
-            Stmt::Call(callee) => {
-                let target = self.visible.get(&callee.name).and_then(|all| all.last()).copied();
-                self.scopes.calls.push(CallSite { stmt: id, name: callee.name, owner, target });
-            }
-            Stmt::Block(block) => {
-                let (variables, procedures) =
-                    (self.scopes.variables.len(), self.scopes.procedures.len());
-                self.scopes.blocks.insert(id, (variables, procedures));
-                let scope = block
-                    .vars
-                    .iter()
-                    .fold(scope, |outer, var| self.declare(var.name.name, id, outer, owner));
-                for (index, decl) in (procedures..).zip(&block.procs) {
-                    let name = decl.name.name;
-                    self.scopes.procedures.push(Declared { name, body: decl.body, scope, size: 0 });
-                    self.visible.entry(name).or_default().push(index);
-                }
-                for (index, decl) in (procedures..).zip(&block.procs) {
-                    self.stmt(decl.body, scope, Some(index));
-                }
-                self.stmt(block.body, scope, owner);
-                for decl in &block.procs {
-                    self.visible.entry(decl.name.name).or_default().pop();
-                }
-                let end = self.scopes.variables.len();
-                for var in &mut self.scopes.variables[variables..][..block.vars.len()] {
-                    var.end = end;
-                    var.has_procedure_inside = self.scopes.procedures.len() > procedures;
-                }
-            }
-            _ => {}
+        }
+        if let Stmt::Call(callee) = stmt {
+            let target = self.visible.get(&callee.name).and_then(|all| all.last()).copied();
+            self.scopes.calls.push(CallSite { stmt: id, name: callee.name, owner, target });
+        }
+        let Stmt::Block(block) = stmt else {
+            return self
+                .ast
+                .for_each_part(Part::Stmt(id), &mut |part| self.part(part, scope, owner));
+        };
+        let (variables, procedures) = (self.scopes.variables.len(), self.scopes.procedures.len());
+        self.scopes.blocks.insert(id, (variables, procedures));
+        let scope = block.vars.iter().fold(scope, |outer, var| {
+            self.part(Part::Value(var.value), outer, owner);
+            self.declare((var.name.name, var.origin), id, outer, owner)
+        });
+        for (index, decl) in (procedures..).zip(&block.procs) {
+            self.add_procedure(decl.name.name, decl.body, None, scope);
+            self.visible.entry(decl.name.name).or_default().push(index);
+        }
+        for (index, decl) in (procedures..).zip(&block.procs) {
+            self.stmt(decl.body, scope, Some(index));
+        }
+        self.stmt(block.body, scope, owner);
+        for decl in &block.procs {
+            self.visible.entry(decl.name.name).or_default().pop();
+        }
+        self.close(variables..variables + block.vars.len(), procedures);
+    }
+
+    fn add_procedure(&mut self, name: Name, body: StmtId, function: Option<FunId>, scope: ScopeId) {
+        let (throws, returns) = Default::default();
+        self.scopes.procedures.push(Declared {
+            name,
+            body,
+            function,
+            scope,
+            throws,
+            returns,
+            size: 0,
+        });
+    }
+
+    /// Ends the scopes of `variables`, before which there were so many `procedures`.
+    fn close(&mut self, variables: Range<usize>, procedures: usize) {
+        let end = self.scopes.variables.len();
+        for var in &mut self.scopes.variables[variables] {
+            var.end = end;
+            var.has_procedure_inside = self.scopes.procedures.len() > procedures;
         }
     }
 
     fn declare(
         &mut self,
-        name: Name,
+        (name, origin): (Name, Origin),
         block: StmtId,
         parent: ScopeId,
         owner: Option<usize>,
@@ -186,6 +257,8 @@ impl Walk<'_> {
         self.scopes.variables.push(Declaration {
             name,
             block,
+            origin,
+            is_parameter: false,
             owner,
             parent,
             end: usize::MAX,

@@ -157,9 +157,13 @@ impl<S: State + 'static> Problem<EdgeId> for Engine<'_, S> {
             }
             (Action::Assign(var, value), _) => state.assign(*var, value),
             (Action::Assume(cond), _) => state.assume(cond),
-            (Action::Input(var) | Action::Forget(var), _) => state.forget(*var),
+            (Action::Require(formula), None) => state.assume(&formula.weakened()),
+            (Action::Require(_), Some(_)) => {}
+            (Action::Input(var) | Action::Forget(var) | Action::Define(var, _), _) => {
+                state.forget(*var)
+            }
             (Action::Enter(entered), _) => {
-                for var in self.cfg[*entered].remembered() {
+                for var in &self.cfg[*entered].remembered {
                     state.assign(self.cfg.variables.at_entry(*var), &Expr::Var(*var));
                 }
             }

@@ -54,7 +54,7 @@ fn projected<S: State>(state: &S, vars: &[Var]) -> S {
 
 /// The variables that a summary of `procedure` may mention, sorted.
 pub fn vocabulary(cfg: &Cfg, procedure: &Procedure) -> Vec<Var> {
-    let first_values = procedure.remembered().iter().map(|var| cfg.variables.at_entry(*var));
+    let first_values = procedure.remembered.iter().map(|var| cfg.variables.at_entry(*var));
     procedure.touches.iter().copied().chain(first_values).collect()
 }
 
@@ -62,7 +62,7 @@ pub fn vocabulary(cfg: &Cfg, procedure: &Procedure) -> Vec<Var> {
 pub fn apply<S: State>(cfg: &Cfg, procedure: &Procedure, summary: &Cond, state: &mut S) {
     // The caller may be a procedure too, whose own first values must survive.
     let before = |var: Var| cfg.variables.fresh(var.index());
-    for var in procedure.remembered() {
+    for var in &procedure.remembered {
         state.assign(before(*var), &Expr::Var(*var));
     }
     procedure.writes.iter().for_each(|var| state.forget(*var));
@@ -70,5 +70,5 @@ pub fn apply<S: State>(cfg: &Cfg, procedure: &Procedure, summary: &Cond, state: 
         Variable::AtEntry(original) => before(original).into(),
         _ => var.into(),
     }));
-    procedure.remembered().iter().for_each(|var| state.forget(before(*var)));
+    procedure.remembered.iter().for_each(|var| state.forget(before(*var)));
 }

@@ -179,6 +179,7 @@ fn narrow(cfg: &Cfg, survey: &Survey, slice: &Slice, path: &mut Transition) {
     path.guards = analysis::weaken(&Cond::And(std::mem::take(&mut path.guards)), &is_inside)
         .conjuncts()
         .to_vec();
+    (path.definitions, path.facts) = Default::default();
     path.updates.retain(|var, _| slice.variables.contains(var));
 }
 

@@ -19,6 +19,7 @@ pub fn stops_at(cfg: &Cfg, node: NodeId) -> Cond {
         (NodeKind::Exit, ..) => (node == cfg.exit).into(),
         (_, None, _) | (_, Some(Action::Choose(_)), None) => Cond::TRUE,
         (_, Some(Action::Assume(cond)), None) => !cond,
+        (_, Some(Action::Require(_)), None) => Cond::TRUE,
         _ => Cond::FALSE,
     }
 }

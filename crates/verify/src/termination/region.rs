@@ -176,8 +176,7 @@ impl<'a> Region<'a> {
 
 /// A path that tests nothing and changes nothing.
 pub fn empty_path(from: NodeId, to: NodeId) -> Transition {
-    let (edges, guards, choices) = (Vec::new(), Vec::new(), Vec::new());
-    Transition { from, to, edges, guards, updates: [].into(), fresh: 0, choices, call: None }
+    Transition { from, to, ..Transition::default() }
 }
 
 /// The value of `expr` after `path`, in terms of the state before it.

@@ -156,7 +156,7 @@ impl<'a> Stages<'a> {
 
     fn search(&mut self, indices: &[usize], sought: Sought) {
         let cfg = self.cfg;
-        if !cfg.is_exact || indices.is_empty() {
+        if !cfg.is_exact || !cfg.is_numeric || indices.is_empty() {
             return;
         }
         let mut in_procedures = (cfg.main().end..cfg.graph.node_count()).map(NodeId::new);

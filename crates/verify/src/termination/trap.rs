@@ -72,7 +72,7 @@ impl Moves {
                 edges,
                 choices,
                 call: None,
-                ..**path
+                ..Transition::clone(path)
             });
         }
         Moves { paths, choices: distinct(choices, usize::MAX) }

@@ -36,8 +36,8 @@ pub struct Loop {
 impl<'a> Program<'a> {
     /// The program, unless its graph has paths that are no runs.
     pub fn new(ast: &'a Ast, scoping: Scoping) -> Option<Program<'a>> {
-        let cfg =
-            Some(implint_ir::build(ast, scoping, &Init::default())).filter(|cfg| cfg.is_exact)?;
+        let cfg = Some(implint_ir::build(ast, scoping, &Init::default()))
+            .filter(|cfg| cfg.is_exact && cfg.is_numeric)?;
         let position = cfg.variables.fresh(0);
         let output = cfg.variables.fresh(1);
         let (loops, effects_of_calls) = Default::default();

@@ -87,6 +87,7 @@ impl<'a> Engine<'a> {
     fn act(&mut self, side: usize, at: NodeId, action: &Action, mut state: State) -> Option<State> {
         let read = |var: Var| state.store[var.index()].clone();
         match action {
+            Action::Define(..) | Action::Require(_) => todo!(),
             Action::Skip | Action::Enter(_) => {}
             Action::Assign(var, value) => state.store[var.index()] = self.terms.value(value, &read),
             Action::Assume(cond) => {

@@ -5,7 +5,11 @@ use std::collections::BTreeSet;
 use implint_lattices::term::Var;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ProcId, Procedure};
+use crate::graph::{ProcId, Procedure};
+use crate::variables::Variables;
+
+/// With more written integers than this, a summary does not relate them to their first values.
+const MOST_REMEMBERED: usize = 6;
 
 /// Collects effects while the procedures' bodies are built, one after another.
 #[derive(Default)]
@@ -66,7 +70,7 @@ impl Effects {
     }
 
     /// Passes effects from callees to callers until nothing changes, and records them.
-    pub fn finish(mut self, procedures: &mut [Procedure]) {
+    pub fn finish(mut self, procedures: &mut [Procedure], variables: &Variables) {
         let mut callers = vec![Vec::new(); self.direct.len()];
         for (caller, direct) in self.direct.iter().enumerate() {
             direct
@@ -96,6 +100,13 @@ impl Effects {
             procedure.touches.sort_unstable();
             procedure.writes = direct.writes.into_iter().collect();
             procedure.writes.sort_unstable();
+            let data = procedure.writes.iter().filter(|var| !variables.is_register(**var));
+            let (arrays, integers): (_, Vec<_>) = data.partition(|var| variables.is_array(**var));
+            procedure.remembered_arrays = arrays;
+            if integers.len() <= MOST_REMEMBERED {
+                procedure.remembered.extend(integers);
+                procedure.remembered.sort_unstable();
+            }
         }
     }
 

@@ -1,13 +1,13 @@
 //! Which procedure a call reaches, and whether to inline it.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use implint_syntax::{Name, Scope};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Scopes;
-use super::scopes::CallSite;
+use crate::scopes::{CallSite, Scopes};
 
 /// The statements that copies of procedures may add, beyond a multiple of the program's own.
 const SPARE_STATEMENTS: usize = 20_000;
@@ -46,10 +46,17 @@ pub struct CallPlan {
     pub spare: usize,
     /// Each procedure's statements, with those inlined in it.
     pub size: Vec<usize>,
+    /// The exceptions that a call of each may throw, whether or not they are caught inside.
+    pub throws: Vec<Rc<BTreeSet<Name>>>,
+    /// Whether a `return` may leave each `proc`.
+    pub returns: Vec<bool>,
+    /// The procedures, callees first, with those that call each other together.
+    pub components: Vec<Vec<usize>>,
+    pub callees: Vec<Vec<usize>>,
 }
 
 impl CallPlan {
-    pub fn new(scopes: &Scopes, scoping: Scope, statements: usize) -> CallPlan {
+    pub fn new(scopes: &Scopes, scoping: Scope, statements: usize, inlines: bool) -> CallPlan {
         let count = scopes.procedures.len();
         if count == 0 {
             return CallPlan::default();
@@ -64,6 +71,10 @@ impl CallPlan {
             inlined: vec![false; count],
             spare: SPARE_STATEMENTS + 2 * statements,
             size: scopes.procedures.iter().map(|declared| declared.size).collect(),
+            throws: vec![Rc::default(); count],
+            returns: vec![false; count],
+            components: Vec::new(),
+            callees: Vec::new(),
         };
         let mut graph = DiGraph::<(), ()>::new();
         (0..=count).for_each(|_| _ = graph.add_node(()));
@@ -76,8 +87,17 @@ impl CallPlan {
                 );
             }
         }
+        for (owner, function) in &scopes.function_calls {
+            let [from, to] = [owner.unwrap_or(count), function.index()].map(NodeIndex::new);
+            graph.add_edge(from, to, ());
+        }
+        let callees =
+            |index| graph.neighbors(NodeIndex::new(index)).map(NodeIndex::index).collect();
+        plan.callees = (0..count).map(callees).collect();
         // Callees come before their callers.
         for (number, members) in petgraph::algo::kosaraju_scc(&graph).iter().enumerate() {
+            let indices = members.iter().map(|member| member.index());
+            plan.add_component(scopes, indices.filter(|index| *index < count).collect());
             for &member in members.iter().filter(|member| member.index() < count) {
                 let index = member.index();
                 let inlined = graph.neighbors(member).filter(|callee| plan.inlined[callee.index()]);
@@ -90,13 +110,36 @@ impl CallPlan {
                 }
                 let calls = graph.neighbors_directed(member, petgraph::Incoming).count();
                 let added = size.saturating_mul(calls.saturating_sub(1));
-                if added <= plan.spare && (size <= SMALL_PROCEDURE || added <= COPIES_OF_ONE) {
+                let may_inline = inlines || scopes.procedures[index].function.is_none();
+                if may_inline
+                    && added <= plan.spare
+                    && (size <= SMALL_PROCEDURE || added <= COPIES_OF_ONE)
+                {
                     plan.spare -= added;
                     plan.inlined[index] = true;
                 }
             }
         }
         plan
+    }
+
+    fn add_component(&mut self, scopes: &Scopes, members: Vec<usize>) {
+        let is_proc = |index: usize| scopes.procedures[index].function.is_none();
+        let (mut throws, mut returns) = (BTreeSet::new(), false);
+        for &member in &members {
+            throws.extend(&scopes.procedures[member].throws);
+            returns |= is_proc(member) && scopes.procedures[member].returns;
+            for &callee in &self.callees[member] {
+                throws.extend(&*self.throws[callee]);
+                returns |= self.returns[callee];
+            }
+        }
+        let throws = Rc::new(throws);
+        for &member in &members {
+            (self.throws[member], self.returns[member]) =
+                (throws.clone(), returns && is_proc(member));
+        }
+        self.components.push(members);
     }
 
     pub fn has_shifting_names(&self) -> bool {
@@ -141,7 +184,7 @@ impl CallPlan {
 
 fn shifting(scopes: &Scopes) -> FxHashMap<Name, Vec<usize>> {
     let mut named = FxHashMap::<Name, Vec<usize>>::default();
-    for (index, declared) in scopes.procedures.iter().enumerate() {
+    for (index, declared) in scopes.procedures.iter().enumerate().skip(scopes.headers.len()) {
         named.entry(declared.name).or_default().push(index);
     }
     let unbound: FxHashSet<Name> =
