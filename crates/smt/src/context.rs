@@ -8,7 +8,7 @@ use std::rc::Rc;
 use implint_lattices::term::{Cond, Monomial, Polynomial, Var};
 use implint_lattices::{Budget, Int};
 
-use super::formula::{Formula, Names, minus, value_at};
+use super::constraint::{Constraint, Unknowns, minus, value_at};
 use super::reasons::{Failure, Reasons, charge};
 use super::relaxation::{Relaxation, as_bound, has_multiple};
 use super::rewrite::{Fact, Rules};
@@ -20,14 +20,14 @@ const MAX_SOLVED_DEGREE: usize = 8;
 /// A disjunction that has not been split yet.
 #[derive(Clone)]
 pub struct Clause {
-    pub cases: Rc<[Formula]>,
+    pub cases: Rc<[Constraint]>,
     pub why: Reasons,
 }
 
 /// What is known in one case of the search. A fact that grows too large is dropped.
 #[derive(Clone, Default)]
 pub struct Context {
-    pub names: Names,
+    pub names: Unknowns,
     pub rules: Rules,
     pub relaxation: Relaxation,
     pub clauses: Vec<Clause>,
@@ -47,20 +47,20 @@ impl Context {
     /// Adds one of the caller's conditions.
     pub fn assume(&mut self, cond: &Cond, budget: &mut Budget) -> Result<(), Failure> {
         let mut parts = Vec::new();
-        let formula = self.names.translate(cond, &mut parts, budget)?;
-        parts.into_iter().chain([formula]).for_each(|part| self.add(part, Reasons::NONE));
+        let constraint = self.names.translate(cond, &mut parts, budget)?;
+        parts.into_iter().chain([constraint]).for_each(|part| self.add(part, Reasons::NONE));
         Ok(())
     }
 
-    /// Adds `formula`, to be worked in by the next [`Context::settle`].
-    pub fn add(&mut self, formula: Formula, why: Reasons) {
-        match formula {
-            Formula::Zero(value) => self.waiting_zero.push_back(Fact::new(value, why)),
-            Formula::Nonnegative(value) => {
+    /// Adds `constraint`, to be worked in by the next [`Context::settle`].
+    pub fn add(&mut self, constraint: Constraint, why: Reasons) {
+        match constraint {
+            Constraint::Zero(value) => self.waiting_zero.push_back(Fact::new(value, why)),
+            Constraint::Nonnegative(value) => {
                 self.waiting_nonnegative.push_back(Fact::new(value, why));
             }
-            Formula::All(parts) => parts.into_iter().for_each(|part| self.add(part, why)),
-            Formula::Any(cases) => self.clauses.push(Clause { cases, why }),
+            Constraint::All(parts) => parts.into_iter().for_each(|part| self.add(part, why)),
+            Constraint::Any(cases) => self.clauses.push(Clause { cases, why }),
         }
     }
 
@@ -79,17 +79,17 @@ impl Context {
         }
     }
 
-    /// Why `formula` is false, if rewriting and one range show that.
-    pub fn excludes(&self, formula: &Formula, budget: &mut Budget) -> Option<Reasons> {
-        match formula {
-            Formula::All(parts) => parts.iter().find_map(|part| self.excludes(part, budget)),
-            Formula::Any(cases) => cases
+    /// Why `constraint` is false, if rewriting and one range show that.
+    pub fn excludes(&self, constraint: &Constraint, budget: &mut Budget) -> Option<Reasons> {
+        match constraint {
+            Constraint::All(parts) => parts.iter().find_map(|part| self.excludes(part, budget)),
+            Constraint::Any(cases) => cases
                 .iter()
                 .try_fold(Reasons::NONE, |why, case| Some(why | self.excludes(case, budget)?)),
-            Formula::Zero(value) | Formula::Nonnegative(value) => {
+            Constraint::Zero(value) | Constraint::Nonnegative(value) => {
                 budget.spend(8 + 3 * value.terms().len() as u64);
                 let fact = self.rules.rewrite(Fact::new(value.clone(), Reasons::NONE), budget)?;
-                let is_zero = matches!(formula, Formula::Zero(_));
+                let is_zero = matches!(constraint, Constraint::Zero(_));
                 let why = self.why_negative(&fact.polynomial);
                 Some(
                     fact.why

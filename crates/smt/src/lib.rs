@@ -4,185 +4,28 @@
 //! the conditions. A division by zero has an unconstrained result in proofs, and is never evaluated
 //! in a model. A step of the budget is about 20 ns of work.
 //!
-//! `formula` turns conditions into polynomial atoms. `context` solves the equalities exactly and
+//! `constraint` turns conditions into polynomial atoms. `context` solves the equalities exactly and
 //! keeps the rest as ranges, which `relaxation` hands to `simplex`. `search` splits cases where the
 //! relaxation's point is not a model, and `nonlinear` adds lemmas about products.
+//!
+//! [`theory`] decides the formulas of [`term`], which have arrays, functions and quantifiers too.
 
+mod constraint;
 mod context;
-mod formula;
 mod linear_program;
+mod model;
 mod nonlinear;
 mod reasons;
 mod relaxation;
 mod rewrite;
 mod search;
 mod simplex;
+mod solver;
 pub mod term;
 #[cfg(test)]
 mod tests;
+pub mod theory;
 
-use context::Context;
-use implint_lattices::term::{Cond, Var};
-use implint_lattices::{Budget, Int};
 pub use linear_program::{LinearProgram, Solution};
-use reasons::Failure;
-use search::{Aim, Search};
-
-/// How many models of the assumptions are kept to refute later goals without a search.
-const MODELS_KEPT: usize = 4;
-
-/// Whether some conditions can hold together.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Answer {
-    /// They cannot.
-    Unsat,
-    /// They all hold in this store.
-    Sat(Model),
-    /// The budget or the method gave out.
-    Unknown,
-}
-
-impl Answer {
-    fn of(found: Result<Model, Failure>) -> Answer {
-        match found {
-            Ok(model) => Answer::Sat(model),
-            Err(Failure::Refuted(_)) => Answer::Unsat,
-            Err(Failure::GaveUp) => Answer::Unknown,
-        }
-    }
-
-    /// Whether this is [`Answer::Unsat`].
-    pub fn is_unsat(&self) -> bool {
-        matches!(self, Answer::Unsat)
-    }
-
-    /// The model, if one was found.
-    pub fn model(self) -> Option<Model> {
-        match self {
-            Answer::Sat(model) => Some(model),
-            Answer::Unsat | Answer::Unknown => None,
-        }
-    }
-}
-
-/// A value for every variable. Those that no condition mentions are 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Model(Vec<(Var, Int)>);
-
-impl Model {
-    /// The value of `var`.
-    pub fn value(&self, var: Var) -> Int {
-        let found = self.0.binary_search_by_key(&var, |(other, _)| *other);
-        found.map_or(Int::ZERO, |index| self.0[index].1.clone())
-    }
-
-    /// The truth of `cond`, or `None` if it divides by zero.
-    pub fn eval(&self, cond: &Cond) -> Option<bool> {
-        cond.eval(&|var| self.value(var))
-    }
-}
-
-/// A stack of assumptions. The work done on them is kept from one query to the next.
-#[derive(Clone, Default)]
-pub struct Solver {
-    assumed: Vec<Cond>,
-    /// How many conditions were assumed at each `push`.
-    marks: Vec<usize>,
-    /// The solved forms of ever longer prefixes of `assumed`. `None` is a contradiction.
-    prepared: Vec<(usize, Option<Context>)>,
-    models: Vec<Model>,
-}
-
-impl Solver {
-    /// Opens a scope of assumptions.
-    pub fn push(&mut self) {
-        self.marks.push(self.assumed.len());
-    }
-
-    /// Drops what was assumed since the matching [`Solver::push`], or everything if there is none.
-    pub fn pop(&mut self) {
-        let kept = self.marks.pop().unwrap_or(0);
-        self.assumed.truncate(kept);
-        self.prepared.truncate(self.prepared.partition_point(|(length, _)| *length <= kept));
-    }
-
-    /// Adds an assumption.
-    pub fn assume(&mut self, cond: &Cond) {
-        self.models.retain(|model| model.eval(cond) == Some(true));
-        self.assumed.push(cond.clone());
-    }
-
-    /// Whether the assumptions can hold.
-    pub fn check(&mut self, budget: &mut Budget) -> Answer {
-        self.check_with(&Cond::TRUE, budget)
-    }
-
-    /// Whether the assumptions can hold together with `extra`, which is not kept.
-    pub fn check_with(&mut self, extra: &Cond, budget: &mut Budget) -> Answer {
-        self.query(extra, Aim::Either, budget)
-    }
-
-    /// `Unsat` if the assumptions entail `goal`, or a model of them in which it fails.
-    pub fn counterexample(&mut self, goal: &Cond, budget: &mut Budget) -> Answer {
-        self.query(&!goal, Aim::Either, budget)
-    }
-
-    /// Whether `goal` is proved to follow from the assumptions.
-    pub fn entails(&mut self, goal: &Cond, budget: &mut Budget) -> bool {
-        self.query(&!goal, Aim::Proof, budget).is_unsat()
-    }
-
-    fn query(&mut self, extra: &Cond, aim: Aim, budget: &mut Budget) -> Answer {
-        budget.spend(10 + 3 * self.models.len() as u64);
-        if let Some(model) = self.models.iter().find(|model| model.eval(extra) == Some(true)) {
-            return Answer::Sat(model.clone());
-        }
-        let found = self.prepare(budget).and_then(|mut context| {
-            context.assume(extra, budget)?;
-            let holds = |model: &Model| {
-                self.assumed.iter().chain([extra]).all(|cond| model.eval(cond) == Some(true))
-            };
-            Search::new(aim, &holds, budget).run(context)
-        });
-        if let Ok(model) = &found {
-            self.models.truncate(MODELS_KEPT - 1);
-            self.models.insert(0, model.clone());
-        }
-        Answer::of(found)
-    }
-
-    /// A context that holds all assumptions. One is kept for the end of every scope.
-    fn prepare(&mut self, budget: &mut Budget) -> Result<Context, Failure> {
-        loop {
-            let (done, mut context) = match self.prepared.last() {
-                None => (0, Context::default()),
-                Some((_, None)) => return Err(Failure::OUTRIGHT),
-                Some((done, Some(context))) => (*done, context.fork(budget)?),
-            };
-            if done == self.assumed.len() {
-                return Ok(context);
-            }
-            let next_mark = self.marks.partition_point(|mark| *mark <= done);
-            let end = self.marks.get(next_mark).copied().unwrap_or(self.assumed.len());
-            let absorbed = self.assumed[done..end]
-                .iter()
-                .try_for_each(|cond| context.assume(cond, budget))
-                .and_then(|()| context.settle(budget));
-            if absorbed == Err(Failure::GaveUp) {
-                return Err(Failure::GaveUp);
-            }
-            if self.marks.binary_search(&done).is_err() {
-                self.prepared.pop();
-            }
-            self.prepared.push((end, absorbed.is_ok().then_some(context)));
-        }
-    }
-}
-
-/// Whether `conds` can hold together.
-pub fn solve(conds: &[Cond], budget: &mut Budget) -> Answer {
-    let mut context = Context::default();
-    let holds = |model: &Model| conds.iter().all(|cond| model.eval(cond) == Some(true));
-    let assumed = conds.iter().try_for_each(|cond| context.assume(cond, budget));
-    Answer::of(assumed.and_then(|()| Search::new(Aim::Either, &holds, budget).run(context)))
-}
+pub use model::{Answer, Model};
+pub use solver::{Solver, solve};

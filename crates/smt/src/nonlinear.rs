@@ -3,8 +3,8 @@
 use implint_lattices::term::{Monomial, Polynomial, Var};
 use implint_lattices::{Budget, Int};
 
+use super::constraint::{Constraint, minus};
 use super::context::Context;
-use super::formula::{Formula, minus};
 use super::reasons::{Failure, Reasons, charge};
 use super::relaxation::{Relaxation, as_bound};
 use super::rewrite::{Fact, cancel};
@@ -17,7 +17,7 @@ const MAX_EQUATIONS: usize = 8;
 /// The most bits in a number of a lemma. Tangents at ever larger points lead nowhere.
 const MAX_BITS: usize = 96;
 
-type Lemmas = Vec<(Formula, Reasons)>;
+type Lemmas = Vec<(Constraint, Reasons)>;
 
 /// Adds consequences that the solved relaxation lacks, and tells whether there were any. The dearer
 /// kinds are sought only in the `first` round.
@@ -39,7 +39,7 @@ pub fn add_lemmas(
         charge(budget, 20 * monomial.degree())?;
         lemmas.extend(sign_of_product(relaxation, monomial));
         let broken = squares(&point, monomial).into_iter().filter(|square| point.breaks(square));
-        lemmas.extend(broken.map(|square| (Formula::Nonnegative(square), Reasons::NONE)));
+        lemmas.extend(broken.map(|square| (Constraint::Nonnegative(square), Reasons::NONE)));
     }
     products_of_bounds(&point, &mut lemmas, budget)?;
     let found = !lemmas.is_empty();
@@ -120,7 +120,7 @@ fn critical_pairs(context: &Context, lemmas: &mut Lemmas, budget: &mut Budget) {
             let new = context.rules.reduce(Fact::new(pair, first.why | second.why), budget);
             let degree = first.polynomial.degree().max(second.polynomial.degree());
             if !new.polynomial.is_zero() && new.polynomial.degree() <= degree {
-                lemmas.push((Formula::Zero((*new.polynomial).clone()), new.why));
+                lemmas.push((Constraint::Zero((*new.polynomial).clone()), new.why));
             }
         }
     }
@@ -135,7 +135,7 @@ fn implied_equalities(relaxation: &Relaxation, lemmas: &mut Lemmas, budget: &mut
                 && &bound.value * denominator == *numerator
                 && let Some(why) = relaxation.rules_out(column, side, &bound.value + inward, budget)
             {
-                lemmas.push((Formula::Zero(minus(&range.form, &bound.value)), why | bound.why));
+                lemmas.push((Constraint::Zero(minus(&range.form, &bound.value)), why | bound.why));
             }
         }
     }
@@ -156,7 +156,7 @@ fn implied_signs(relaxation: &Relaxation, lemmas: &mut Lemmas, budget: &mut Budg
             let below = (&size - Int::ONE) * &sign;
             let why = (value * &sign >= size)
                 .then(|| relaxation.rules_out(column, Side::Upper.times(&sign), below, budget))??;
-            Some((Formula::Nonnegative(minus(&Polynomial::from(var).times(&sign), &size)), why))
+            Some((Constraint::Nonnegative(minus(&Polynomial::from(var).times(&sign), &size)), why))
         }));
     }
 }
@@ -172,7 +172,7 @@ fn least_size(relaxation: &Relaxation, var: Var) -> Option<(Int, Int, Reasons)> 
 }
 
 /// The sign and least size of a product, if they follow from its factors and are new.
-fn sign_of_product(relaxation: &Relaxation, monomial: &Monomial) -> Option<(Formula, Reasons)> {
+fn sign_of_product(relaxation: &Relaxation, monomial: &Monomial) -> Option<(Constraint, Reasons)> {
     let (mut sign, mut size, mut why) = (Int::ONE, Int::ONE, Reasons::NONE);
     for power in monomial.factors().chunk_by(|a, b| a == b) {
         let even = (power.len() % 2 == 0).then_some((Int::ONE, Int::ZERO, Reasons::NONE));
@@ -185,7 +185,7 @@ fn sign_of_product(relaxation: &Relaxation, monomial: &Monomial) -> Option<(Form
     let (form, side, limit) = as_bound(&lemma);
     let old = relaxation.bounds(&form).and_then(|bounds| bounds.get(side));
     let is_new = old.is_none_or(|old| side.passes(&old.value, &limit));
-    (is_new && size.bits() <= MAX_BITS).then_some((Formula::Nonnegative(lemma), why))
+    (is_new && size.bits() <= MAX_BITS).then_some((Constraint::Nonnegative(lemma), why))
 }
 
 /// Polynomials that are never negative on integers: `(t - v) * (t - v - 1)`, where `v` is the value
@@ -228,7 +228,7 @@ fn products_of_bounds(
             }
             charge(budget, 5 + 4 * left.terms().len() * right.terms().len())?;
             if let Some(product) = left.checked_mul(right).filter(|product| point.breaks(product)) {
-                lemmas.push((Formula::Nonnegative(product), first.why | second.why));
+                lemmas.push((Constraint::Nonnegative(product), first.why | second.why));
                 if lemmas.len() == limit {
                     return Ok(());
                 }

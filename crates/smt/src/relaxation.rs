@@ -6,7 +6,7 @@ use implint_lattices::term::{Monomial, Polynomial};
 use implint_lattices::{Budget, Int};
 use rustc_hash::FxHashMap;
 
-use super::formula::minus;
+use super::constraint::minus;
 use super::reasons::{Failure, Reasons, charge};
 use super::rewrite::Fact;
 use super::simplex::{Bound, Bounds, Column, Side, Simplex, exact};

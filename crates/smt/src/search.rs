@@ -4,12 +4,13 @@
 use implint_lattices::term::{Polynomial, Rel};
 use implint_lattices::{Budget, Int};
 
+use super::constraint::{Constraint, minus, value_at};
 use super::context::Context;
-use super::formula::{Formula, minus, value_at};
+use super::model::Model;
+use super::nonlinear;
 use super::reasons::{Failure, Reasons, charge};
 use super::relaxation::Range;
 use super::simplex::Side;
-use super::{Model, nonlinear};
 
 /// The deepest nesting of splits.
 const MAX_LEVEL: u32 = 400;
@@ -43,11 +44,11 @@ struct Depth {
 
 /// Cases that cover everything, given `why`. Each has its weight.
 struct Split {
-    cases: Vec<(Formula, u32)>,
+    cases: Vec<(Constraint, u32)>,
     why: Reasons,
 }
 
-pub struct Search<'a> {
+pub struct CaseSearch<'a> {
     is_model: &'a dyn Fn(&Model) -> bool,
     budget: &'a mut Budget,
     /// How many more cases may stay open before the search ends.
@@ -56,10 +57,10 @@ pub struct Search<'a> {
     met_zero_divisor: bool,
 }
 
-impl<'a> Search<'a> {
+impl<'a> CaseSearch<'a> {
     pub fn new(aim: Aim, is_model: &'a dyn Fn(&Model) -> bool, budget: &'a mut Budget) -> Self {
         let patience = if aim == Aim::Proof { 0 } else { PATIENCE };
-        Search { is_model, budget, patience, numeric_splits: 0, met_zero_divisor: false }
+        CaseSearch { is_model, budget, patience, numeric_splits: 0, met_zero_divisor: false }
     }
 
     pub fn run(mut self, context: Context) -> Result<Model, Failure> {
@@ -73,7 +74,7 @@ impl<'a> Search<'a> {
         }
         // A model is likelier where no divisor is zero, but a refutation there proves nothing.
         for divisor in defined.names.divisors().to_vec() {
-            defined.add(Formula::compare(divisor, Rel::Ne), Reasons::NONE);
+            defined.add(Constraint::compare(divisor, Rel::Ne), Reasons::NONE);
         }
         self.patience = PATIENCE;
         self.explore(defined, Depth::default()).or(found)
@@ -175,7 +176,7 @@ impl<'a> Search<'a> {
         point: &[Int],
         any: bool,
     ) -> Result<Option<Split>, Failure> {
-        let mut best: Option<(usize, Vec<&Formula>, Reasons)> = None;
+        let mut best: Option<(usize, Vec<&Constraint>, Reasons)> = None;
         let mut steps = 0;
         for (index, clause) in context.clauses.iter().enumerate().rev() {
             if !any && clause.cases.iter().any(|case| case.holds(point, &mut steps)) {
@@ -226,13 +227,13 @@ fn split_fraction(context: &Context, range: &Range, point: &[Int], depth: Depth)
     if let Some((width, slack)) = narrowest
         && (width <= 4 || depth.weight % 4 == 2)
     {
-        let case = |rel| Formula::compare((*slack.polynomial).clone(), rel);
+        let case = |rel| Constraint::compare((*slack.polynomial).clone(), rel);
         let cases = vec![(case(Rel::Eq), 0), (case(Rel::Gt), if width <= 4 { 0 } else { 2 })];
         return Some(Split { cases, why: slack.why });
     }
     let floor = &point[var.index()];
     let toward_zero = if floor.is_negative() { [Rel::Gt, Rel::Le] } else { [Rel::Le, Rel::Gt] };
-    let cases = toward_zero.map(|rel| (Formula::compare(minus(&var.into(), floor), rel), 2));
+    let cases = toward_zero.map(|rel| (Constraint::compare(minus(&var.into(), floor), rel), 2));
     Some(Split { cases: cases.into(), why: Reasons::NONE })
 }
 
@@ -256,6 +257,6 @@ fn split_product(context: &Context, range: &Range, point: &[Int]) -> Option<Spli
     };
     let weight = if width <= NARROW { 1 } else { 10 };
     let cases = [(Rel::Eq, 0), (Rel::Gt, weight), (Rel::Lt, weight)];
-    let cases = cases.map(|(rel, weight)| (Formula::compare(pivot.clone(), rel), weight));
+    let cases = cases.map(|(rel, weight)| (Constraint::compare(pivot.clone(), rel), weight));
     Some(Split { cases: cases.into(), why: Reasons::NONE })
 }

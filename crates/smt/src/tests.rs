@@ -1,7 +1,8 @@
 //! The solver against brute force, and on the arguments that proofs of programs need.
 
 use fastrand::Rng;
-use implint_lattices::term::{Expr, Linear, Op, Rel};
+use implint_lattices::term::{Cond, Expr, Linear, Op, Rel, Var};
+use implint_lattices::{Budget, Int};
 
 use super::*;
 

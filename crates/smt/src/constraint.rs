@@ -1,4 +1,4 @@
-//! Conditions as formulas over polynomial atoms, with a pair of variables for each division.
+//! Conditions as constraints over polynomial atoms, with a pair of variables for each division.
 
 use std::rc::Rc;
 
@@ -6,30 +6,30 @@ use implint_lattices::term::{Cond, Expr, Monomial, Op, Polynomial, Rel, Var};
 use implint_lattices::{Budget, Int};
 use rustc_hash::FxHashMap;
 
-use super::Model;
+use super::model::Model;
 use super::reasons::{Failure, charge};
 
 /// A condition without division, over the solver's own variables.
 #[derive(Clone, Debug)]
-pub enum Formula {
+pub enum Constraint {
     Zero(Polynomial),
     Nonnegative(Polynomial),
-    All(Vec<Formula>),
-    Any(Rc<[Formula]>),
+    All(Vec<Constraint>),
+    Any(Rc<[Constraint]>),
 }
 
-impl Formula {
+impl Constraint {
     /// `value rel 0`.
-    pub fn compare(value: Polynomial, rel: Rel) -> Formula {
+    pub fn compare(value: Polynomial, rel: Rel) -> Constraint {
         match rel {
-            Rel::Eq => Formula::Zero(value),
-            Rel::Ge => Formula::Nonnegative(value),
-            Rel::Le => Formula::Nonnegative(value.times(&Int::MINUS_ONE)),
-            Rel::Gt => Formula::Nonnegative(minus(&value, &Int::ONE)),
-            Rel::Lt => Formula::compare(value.times(&Int::MINUS_ONE), Rel::Gt),
-            Rel::Ne => Formula::Any(Rc::new([
-                Formula::compare(value.clone(), Rel::Gt),
-                Formula::compare(value, Rel::Lt),
+            Rel::Eq => Constraint::Zero(value),
+            Rel::Ge => Constraint::Nonnegative(value),
+            Rel::Le => Constraint::Nonnegative(value.times(&Int::MINUS_ONE)),
+            Rel::Gt => Constraint::Nonnegative(minus(&value, &Int::ONE)),
+            Rel::Lt => Constraint::compare(value.times(&Int::MINUS_ONE), Rel::Gt),
+            Rel::Ne => Constraint::Any(Rc::new([
+                Constraint::compare(value.clone(), Rel::Gt),
+                Constraint::compare(value, Rel::Lt),
             ])),
         }
     }
@@ -41,10 +41,10 @@ impl Formula {
             value_at(polynomial, point)
         };
         match self {
-            Formula::Zero(polynomial) => value(polynomial).is_zero(),
-            Formula::Nonnegative(polynomial) => !value(polynomial).is_negative(),
-            Formula::All(parts) => parts.iter().all(|part| part.holds(point, steps)),
-            Formula::Any(parts) => parts.iter().any(|part| part.holds(point, steps)),
+            Constraint::Zero(polynomial) => value(polynomial).is_zero(),
+            Constraint::Nonnegative(polynomial) => !value(polynomial).is_negative(),
+            Constraint::All(parts) => parts.iter().all(|part| part.holds(point, steps)),
+            Constraint::Any(parts) => parts.iter().any(|part| part.holds(point, steps)),
         }
     }
 }
@@ -69,7 +69,7 @@ struct Division {
 
 /// What the solver's variables, which are dense, stand for.
 #[derive(Clone, Default)]
-pub struct Names {
+pub struct Unknowns {
     outer: Rc<FxHashMap<Var, Var>>,
     /// The quotient of each division. The next variable is its remainder.
     quotients: Rc<FxHashMap<Division, Var>>,
@@ -78,7 +78,7 @@ pub struct Names {
     is_remainder: Vec<bool>,
 }
 
-impl Names {
+impl Unknowns {
     /// The number of variables.
     pub fn count(&self) -> usize {
         self.is_remainder.len()
@@ -105,46 +105,46 @@ impl Names {
         Model(values)
     }
 
-    /// The formula of `cond`. What defines its new variables is added to `definitions`.
+    /// The constraint of `cond`. What defines its new variables is added to `definitions`.
     pub fn translate(
         &mut self,
         cond: &Cond,
-        definitions: &mut Vec<Formula>,
+        definitions: &mut Vec<Constraint>,
         budget: &mut Budget,
-    ) -> Result<Formula, Failure> {
-        Translation { names: self, definitions, budget }.formula(cond)
+    ) -> Result<Constraint, Failure> {
+        Translation { names: self, definitions, budget }.constraint(cond)
     }
 }
 
 struct Translation<'a> {
-    names: &'a mut Names,
-    definitions: &'a mut Vec<Formula>,
+    names: &'a mut Unknowns,
+    definitions: &'a mut Vec<Constraint>,
     budget: &'a mut Budget,
 }
 
 impl Translation<'_> {
-    fn formula(&mut self, cond: &Cond) -> Result<Formula, Failure> {
+    fn constraint(&mut self, cond: &Cond) -> Result<Constraint, Failure> {
         charge(self.budget, 5)?;
         match cond {
             Cond::Compare(rel, left, right) => {
                 let mut terms = Vec::new();
                 self.collect(left, &Int::ONE, &mut terms)?;
                 self.collect(right, &Int::MINUS_ONE, &mut terms)?;
-                Ok(Formula::compare(Polynomial::new(terms), *rel))
+                Ok(Constraint::compare(Polynomial::new(terms), *rel))
             }
             Cond::And(parts) => {
-                let parts = parts.iter().map(|part| self.formula(part));
-                Ok(Formula::All(parts.collect::<Result<_, _>>()?))
+                let parts = parts.iter().map(|part| self.constraint(part));
+                Ok(Constraint::All(parts.collect::<Result<_, _>>()?))
             }
             Cond::Or(parts) => {
                 let mut cases = Vec::with_capacity(parts.len());
                 for part in parts {
-                    match self.formula(part)? {
-                        Formula::Any(inner) => cases.extend(inner.iter().cloned()),
+                    match self.constraint(part)? {
+                        Constraint::Any(inner) => cases.extend(inner.iter().cloned()),
                         case => cases.push(case),
                     }
                 }
-                Ok(Formula::Any(cases.into()))
+                Ok(Constraint::Any(cases.into()))
             }
         }
     }
@@ -225,33 +225,35 @@ impl Translation<'_> {
         let meaning = |size: Polynomial| {
             let rest = dividend.plus(&Int::MINUS_ONE, &quotient.into(), divisor);
             let mut parts = vec![
-                Formula::Zero(&rest - &remainder),
-                Formula::compare(&size - &remainder, Rel::Gt),
+                Constraint::Zero(&rest - &remainder),
+                Constraint::compare(&size - &remainder, Rel::Gt),
             ];
             if *truncates {
                 let signs = |of_dividend, of_remainder| {
-                    Formula::All(vec![
-                        Formula::compare(dividend.clone(), of_dividend),
-                        Formula::compare(remainder.clone(), of_remainder),
+                    Constraint::All(vec![
+                        Constraint::compare(dividend.clone(), of_dividend),
+                        Constraint::compare(remainder.clone(), of_remainder),
                     ])
                 };
-                parts.push(Formula::compare(&size + &remainder, Rel::Gt));
-                parts.push(Formula::Any([signs(Rel::Ge, Rel::Ge), signs(Rel::Lt, Rel::Le)].into()));
+                parts.push(Constraint::compare(&size + &remainder, Rel::Gt));
+                parts.push(Constraint::Any(
+                    [signs(Rel::Ge, Rel::Ge), signs(Rel::Lt, Rel::Le)].into(),
+                ));
             } else {
-                parts.push(Formula::Nonnegative(remainder.clone()));
+                parts.push(Constraint::Nonnegative(remainder.clone()));
             }
-            Formula::All(parts)
+            Constraint::All(parts)
         };
         match divisor.as_constant() {
             Some(constant) if constant.is_zero() => {}
             Some(constant) => self.definitions.push(meaning(constant.abs().into())),
             None => {
                 let of_size = |size: Polynomial| {
-                    Formula::All(vec![Formula::compare(size.clone(), Rel::Gt), meaning(size)])
+                    Constraint::All(vec![Constraint::compare(size.clone(), Rel::Gt), meaning(size)])
                 };
-                let zero = Formula::Zero(divisor.clone());
+                let zero = Constraint::Zero(divisor.clone());
                 let cases = [of_size(divisor.clone()), of_size(-divisor), zero];
-                self.definitions.push(Formula::Any(cases.into()));
+                self.definitions.push(Constraint::Any(cases.into()));
                 Rc::make_mut(&mut self.names.divisors).push(divisor.clone());
             }
         }

@@ -1,0 +1,320 @@
+//! Lemmas on demand (Brummayer and Biere, "Lemmas on demand for the extensional theory of arrays").
+//!
+//! The integer solver proposes a model, and is told the facts that it breaks. When it breaks none
+//! and still is no model, the next stage brings in facts about terms that the query does not have.
+
+use implint_lattices::term::{Cond, Rel, Var};
+use implint_lattices::{Budget, Int};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::binders::RESERVED;
+use super::evaluation::Evaluator;
+use super::interpretation::{Answer, Interpretation};
+use super::justification::Ground;
+use super::quantifiers::{Index, MAX_ENUMERATED, Reach};
+use super::reduction::{Meaning, Reduction};
+use super::suggestions::{Suggestion, congruence, evaluated, operands, suggestions};
+use crate::model::{Answer as Found, Model};
+use crate::search::Aim;
+use crate::solver::Solver;
+use crate::term::{Array, Definitions, Formula, Term};
+
+const MAX_ROUNDS: u32 = 120;
+const LAST_STAGE: u32 = 3;
+/// The last stage that makes new terms by instantiating quantifiers.
+const LAST_QUANTIFIER_STAGE: u32 = 2;
+/// How often a search for a model fixes operands and ranges, and works out what follows.
+const MAX_ATTEMPTS: u32 = 8;
+const MAX_ATOMS: usize = 600;
+/// The most steps for one call of the integer solver that later lemmas may still help.
+const TRIAL_STEPS: u64 = 40_000;
+const CONFIRMATION_STEPS: u64 = 20_000;
+/// The most cells of an array that are filled in between those that a model lists.
+const MAX_FILLED: i64 = 64;
+
+pub struct Refinement<'a> {
+    pub reduction: Reduction,
+    solver: &'a mut Solver,
+    definitions: &'a Definitions,
+    budget: &'a mut Budget,
+    stage: u32,
+    /// Lemmas that no model has broken yet.
+    waiting: Vec<(Suggestion, Cond)>,
+    suggested: FxHashSet<Formula>,
+    instantiated: FxHashSet<(usize, Vec<Term>)>,
+    /// Conditions that make a model likelier to be confirmed. They never enter a proof.
+    wishes: Vec<Cond>,
+}
+
+impl<'a> Refinement<'a> {
+    pub fn new(
+        reduction: Reduction,
+        solver: &'a mut Solver,
+        definitions: &'a Definitions,
+        budget: &'a mut Budget,
+    ) -> Self {
+        let (waiting, suggested, instantiated, wishes) = Default::default();
+        Refinement {
+            reduction,
+            solver,
+            definitions,
+            budget,
+            stage: 0,
+            waiting,
+            suggested,
+            instantiated,
+            wishes,
+        }
+    }
+
+    /// Decides what the reduction has assumed, which is `formulas`.
+    pub fn run(&mut self, formulas: &[&Formula], aim: Aim) -> Answer {
+        let (mut attempts, mut was_stuck) = (0, false);
+        for _ in 0..MAX_ROUNDS {
+            if !self.pay() {
+                break;
+            }
+            let model = match self.solve(was_stuck) {
+                Found::Unsat => return Answer::Unsat,
+                Found::Sat(model) => model,
+                Found::Unknown if was_stuck && (self.stage >= 2 || attempts > 0) => break,
+                Found::Unknown => {
+                    self.state_blindly(was_stuck || self.stage == 0);
+                    was_stuck = true;
+                    continue;
+                }
+            };
+            let (candidate, indices) = self.read_off(&model);
+            self.state_broken(&model, &candidate, &indices);
+            if !self.reduction.output.is_empty() {
+                continue;
+            }
+            if let Some(confirmed) = self.confirm(&candidate, formulas) {
+                return Answer::Sat(confirmed);
+            }
+            let known = self.reduction.atoms.len();
+            while self.is_idle(known) && self.stage < LAST_STAGE {
+                self.next_stage();
+                self.state_broken(&model, &candidate, &indices);
+            }
+            if self.is_idle(known) {
+                attempts += 1;
+                if aim == Aim::Proof || attempts > MAX_ATTEMPTS {
+                    break;
+                }
+                self.work_out(&candidate, &indices);
+                if self.is_idle(known) && self.wishes.iter().all(|it| model.eval(it) == Some(true))
+                {
+                    break;
+                }
+            }
+        }
+        Answer::Unknown
+    }
+
+    fn is_idle(&self, known_atoms: usize) -> bool {
+        self.reduction.output.is_empty() && self.reduction.atoms.len() == known_atoms
+    }
+
+    /// Pays for the reduction's work, and tells whether there may be more.
+    fn pay(&mut self) -> bool {
+        self.budget.spend(1 + std::mem::take(&mut self.reduction.work))
+            && self.reduction.atoms.len() <= MAX_ATOMS
+    }
+
+    fn solve(&mut self, is_final: bool) -> Found {
+        self.reduction.output.drain(..).for_each(|cond| self.solver.assume(&cond));
+        if !self.wishes.is_empty() {
+            let wished = Cond::And(self.wishes.clone());
+            let found = self.budget.share(TRIAL_STEPS, |it| self.solver.check_with(&wished, it));
+            if let Found::Sat(_) = found {
+                return found;
+            }
+            self.wishes.clear();
+        }
+        let is_recursive = |atom: &super::reduction::Atom| {
+            matches!(atom.meaning, Meaning::Term(Term::Apply(..) | Term::Sum(_)))
+        };
+        let is_trial = !is_final && self.reduction.atoms.iter().any(is_recursive);
+        let steps = if is_trial { TRIAL_STEPS.max(self.budget.left() / 16) } else { u64::MAX };
+        self.budget.share(steps, |budget| self.solver.check(budget))
+    }
+
+    /// The cells that `model` lists and the terms that may be indices. States the congruences that
+    /// it breaks.
+    fn read_off(&mut self, model: &Model) -> (Interpretation, Vec<Index>) {
+        let (mut candidate, mut indices) = (Interpretation::from(model), Vec::new());
+        let (mut seen, mut cells, mut broken) = (FxHashMap::default(), Vec::new(), Vec::new());
+        let mut evaluator = Evaluator::partial(&candidate, self.budget);
+        for atom in &self.reduction.atoms {
+            let (generation, own) = (atom.generation, model.value(atom.name));
+            let term = match &atom.meaning {
+                Meaning::Term(term) => term,
+                Meaning::Witness(_) => {
+                    indices.push(Index {
+                        array: None,
+                        term: atom.name.into(),
+                        value: own,
+                        generation,
+                    });
+                    continue;
+                }
+                Meaning::Guard(_) => continue,
+            };
+            evaluator.budget.spend(8);
+            let Some((head, operands)) = operands(term) else { continue };
+            let values: Option<Vec<Int>> = operands.iter().map(|it| evaluator.term(it)).collect();
+            let Some(values) = values else { continue };
+            if let Term::Select(cell) = term
+                && let Array::Var(array) = cell.0
+            {
+                let value = values[0].clone();
+                cells.push((array, value.clone(), own.clone()));
+                indices.push(Index { array: Some(array), term: cell.1.clone(), value, generation });
+            }
+            let (first, its_value) = seen.entry((head, values)).or_insert((term, own.clone()));
+            if *its_value != own {
+                broken.extend(congruence(first, term));
+            }
+        }
+        for (array, index, value) in cells.into_iter().rev() {
+            candidate.arrays.entry(array).or_default().set(index, value);
+        }
+        broken.into_iter().for_each(|lemma| self.reduction.state(Ground::Congruence, lemma));
+        (candidate, indices)
+    }
+
+    fn state_broken(&mut self, model: &Model, candidate: &Interpretation, indices: &[Index]) {
+        self.budget.spend(4 * self.waiting.len() as u64);
+        self.release(|cond| model.eval(cond) == Some(false));
+        self.instantiate(candidate, indices, Reach::Before(self.stage.min(LAST_QUANTIFIER_STAGE)));
+    }
+
+    fn release(&mut self, is_due: impl Fn(&Cond) -> bool) {
+        for (lemma, cond) in self.waiting.extract_if(.., |(_, cond)| is_due(cond)) {
+            self.reduction.output.push(cond);
+            self.reduction.stated.push((lemma.ground, lemma.formula));
+        }
+    }
+
+    fn instantiate(&mut self, candidate: &Interpretation, indices: &[Index], reach: Reach) {
+        for place in 0..self.reduction.universals.len() {
+            let universal = self.reduction.universals[place].clone();
+            if !is_claimed(universal.guard, candidate) {
+                continue;
+            }
+            let evaluator = &mut Evaluator::partial(candidate, self.budget);
+            for (terms, generation) in universal.matches(indices, reach, evaluator) {
+                if !self.pay() {
+                    return;
+                }
+                self.reduction.generation = generation + 1;
+                let terms: Vec<_> = terms.iter().map(|it| self.reduction.operand(it)).collect();
+                if self.instantiated.insert((place, terms.clone())) {
+                    let instance = universal.instance(&terms);
+                    let unclaimed = universal.guard.map(|it| Formula::compare(it, Rel::Le, 0));
+                    self.reduction.assume(&Formula::any(unclaimed.into_iter().chain([instance])));
+                    self.reduction.instances.push((place, terms));
+                }
+            }
+        }
+    }
+
+    fn next_stage(&mut self) {
+        self.stage += 1;
+        let found = suggestions(&self.reduction.atoms, self.stage, self.definitions, self.budget);
+        for lemma in found {
+            if self.pay() && self.suggested.insert(lemma.formula.clone()) {
+                self.reduction.generation = lemma.generation + 1;
+                let cond = self.reduction.cond(&lemma.formula);
+                if !cond.is_true() {
+                    self.waiting.push((lemma, cond));
+                }
+            }
+        }
+    }
+
+    /// With no model to go by, states all lemmas at hand and the congruences of the first terms.
+    fn state_blindly(&mut self, advances: bool) {
+        if advances {
+            self.next_stage();
+        }
+        self.release(|_| true);
+        let terms = self.reduction.atoms.iter().filter_map(|atom| match &atom.meaning {
+            Meaning::Term(term) => Some(term.clone()),
+            Meaning::Witness(_) | Meaning::Guard(_) => None,
+        });
+        let terms: Vec<_> = terms.take(16).collect();
+        for (place, term) in terms.iter().enumerate() {
+            for lemma in terms[..place].iter().filter_map(|other| congruence(other, term)) {
+                if self.suggested.insert(lemma.clone()) {
+                    self.reduction.state(Ground::Congruence, lemma);
+                }
+            }
+        }
+    }
+
+    /// States what holds at the operands and ranges of `candidate`, and wishes that they stay.
+    fn work_out(&mut self, candidate: &Interpretation, indices: &[Index]) {
+        self.wishes.clear();
+        self.reduction.generation = LAST_STAGE;
+        for atom in self.reduction.atoms.clone() {
+            let Meaning::Term(term @ (Term::Apply(..) | Term::Sum(_))) = &atom.meaning else {
+                continue;
+            };
+            if atom.generation <= 1
+                && let Some((here, fact)) =
+                    evaluated(term, candidate, self.definitions, self.budget)
+            {
+                self.wishes.push(self.reduction.cond(&here));
+                if self.suggested.insert(here.implies(fact.clone())) {
+                    self.reduction.state(Ground::Evaluation, here.implies(fact));
+                }
+            }
+        }
+        for universal in self.reduction.universals.clone() {
+            let range = universal.outermost();
+            let width = range.high.clone() - &range.low;
+            if is_claimed(universal.guard, candidate)
+                && let Some(now) = Evaluator::partial(candidate, self.budget).term(&width)
+            {
+                let most = now.clamp(Int::ZERO, (MAX_ENUMERATED - 1).into());
+                self.wishes.push(self.reduction.cond(&Formula::compare(width, Rel::Le, most)));
+            }
+        }
+        self.instantiate(candidate, indices, Reach::Everywhere);
+    }
+
+    /// `candidate` with each gap in an array filled from its left, if that is a model.
+    fn confirm(
+        &mut self,
+        candidate: &Interpretation,
+        formulas: &[&Formula],
+    ) -> Option<Interpretation> {
+        let mut model = candidate.clone();
+        model.ints.retain(|var, _| !RESERVED.contains(&var.0));
+        let mut evaluator = Evaluator::partial(candidate, self.budget);
+        let ranges = self.reduction.universals.iter().map(|it| it.outermost());
+        let end = ranges.filter_map(|range| evaluator.term(&range.high)?.to_i64()).max();
+        for cells in model.arrays.values_mut() {
+            let mut last =
+                cells.listed().range(Int::ZERO..).next().map_or(Int::ZERO, |it| it.1.clone());
+            for index in (0..=end.unwrap_or(-1).min(MAX_FILLED)).map(Int::from) {
+                self.budget.spend(3);
+                last = cells.listed().get(&index).cloned().unwrap_or(last);
+                cells.set(index, last.clone());
+            }
+        }
+        let holds = self.budget.share(CONFIRMATION_STEPS, |budget| {
+            formulas
+                .iter()
+                .rev()
+                .all(|it| model.formula(it, self.definitions, budget) == Some(true))
+        });
+        holds.then_some(model)
+    }
+}
+
+fn is_claimed(guard: Option<Var>, candidate: &Interpretation) -> bool {
+    guard.is_none_or(|guard| candidate.value(guard).is_positive())
+}
