@@ -1,13 +1,15 @@
 //! Analysis, proofs, witnesses, termination and equivalence, all on the IR.
 
 pub mod analysis;
+mod budgets;
 pub mod certify;
 pub mod equiv;
 mod options;
 pub mod prove;
+mod simulate;
 pub mod termination;
 mod verdicts;
 pub mod witness;
 
-pub use options::{DomainName, Options};
-pub use verdicts::{Termination, Witness};
+pub use options::*;
+pub use verdicts::*;

@@ -1,0 +1,1 @@
+//! What each technique may spend, and why.
