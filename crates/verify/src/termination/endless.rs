@@ -285,6 +285,7 @@ impl<'a> Search<'a> {
         let witness = Witness {
             init: input.init.iter().map(spelled).collect(),
             choices: input.choices.iter().map(Int::to_string).collect(),
+            call: None,
         };
         let is_forced = trap.policy.is_true();
         self.replays(&input, &state).then_some(Endless { is_forced, witness, state, stays })

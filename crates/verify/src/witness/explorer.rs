@@ -143,7 +143,8 @@ impl<'a> Explorer<'a> {
             .filter(|((_, value), matters)| *matters || !value.is_zero())
             .map(|((variable, value), _)| (variable.spelling.to_owned(), value.to_string()))
             .collect();
-        Witness { init, choices: hit.start.choices.iter().map(ToString::to_string).collect() }
+        let choices = hit.start.choices.iter().map(ToString::to_string).collect();
+        Witness { init, choices, call: None }
     }
 
     /// The steps for shrinking so many hits.
