@@ -277,11 +277,6 @@ impl Ast {
         }
     }
 
-    /// Drops all but the first `count` arithmetic expressions.
-    pub(super) fn truncate_aexprs(&mut self, count: usize) {
-        self.aexprs.truncate(count);
-    }
-
     /// The value of a literal such as `5` or `-5`.
     pub fn literal(&self, id: AExprId) -> Option<Int> {
         match &self[id].kind {

@@ -5,7 +5,7 @@ use std::fmt;
 /// What a file's tokens say about how to read it, and the forms that were met.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Dialect {
-    forms: u32,
+    forms: u64,
 }
 
 macro_rules! forms {
@@ -45,6 +45,9 @@ forms! {
     Postfix "postfix arithmetic",
     NumberConditions "integers as conditions",
     Arguments "arguments in brackets",
+    Paper "mathematical notation",
+    Exceptions "other forms of exception",
+    Truths "truth values as numbers",
     NoSemicolon "`;` left out",
     NoThen "`then` left out",
     NoElse "`else` left out",
@@ -65,7 +68,7 @@ impl Dialect {
     }
 
     pub(super) fn add_if(&mut self, met: bool, form: Form) {
-        self.forms |= u32::from(met) << form as u32;
+        self.forms |= u64::from(met) << form as u32;
     }
 }
 

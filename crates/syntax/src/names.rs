@@ -1,5 +1,6 @@
 //! Interned names.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::ops::Index;
 
@@ -46,6 +47,16 @@ impl Names {
     /// Whether the parser made the name up. No output shows such a variable, global or not.
     pub fn is_internal(&self, name: Name) -> bool {
         self[name].contains(['#', '('])
+    }
+
+    /// The name as people are shown it: `k` for the bound variable `k#7`, `i_bound` for `i#bound`.
+    pub fn shown(&self, name: Name) -> Cow<'_, str> {
+        match self[name].split_once('#') {
+            None => self[name].into(),
+            Some((stem, mark)) if mark.bytes().all(|byte| byte.is_ascii_digit()) => stem.into(),
+            Some(("", role)) => role.into(),
+            Some((stem, role)) => format!("{stem}_{role}").into(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {

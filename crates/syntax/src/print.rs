@@ -3,15 +3,66 @@
 use std::fmt::Write;
 
 use super::{
-    AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, Block, CompareOp, PrintItem, Stmt, StmtId,
+    AExpr, AExprId, Argument, ArithOp, ArrayPlace, ArrayRef, ArrayValue, Ast, BExpr, BExprId,
+    Block, Builtin, CompareOp, FunId, Name, Origin, PrintItem, Quantifier, Ranged, Stmt, StmtId,
+    VarDecl,
 };
+
+/// The functions, and then the statements.
+pub fn program(ast: &Ast) -> String {
+    let functions = ast.function_ids().map(|id| function(ast, id));
+    functions.chain([stmt(ast, ast.root)]).collect::<Vec<_>>().join(" ")
+}
+
+pub fn function(ast: &Ast, id: FunId) -> String {
+    match ast[ast[id].body].kind {
+        Stmt::Return(Some(value)) if ast[id].is_definition => {
+            format!("{} = {};", header(ast, id), aexpr(ast, value))
+        }
+        _ => {
+            let requires = ast[id]
+                .requires
+                .iter()
+                .map(|clause| format!(" requires {}", bexpr(ast, clause.cond)));
+            let ensures = ast[id]
+                .ensures
+                .iter()
+                .map(|clause| format!(" ensures {}", bexpr(ast, clause.cond)));
+            format!(
+                "{}{} is {} end",
+                header(ast, id),
+                requires.chain(ensures).collect::<String>(),
+                stmt(ast, ast[id].body)
+            )
+        }
+    }
+}
+
+/// `fun f(x, v[])`
+pub fn header(ast: &Ast, id: FunId) -> String {
+    printed(ast, |printer| {
+        printer
+            .text(if ast[id].is_definition { "def " } else { "fun " })
+            .name(ast[id].name.name)
+            .text("(");
+        printer.list(&ast[id].parameters, ", ", |printer, parameter| {
+            printer.name(parameter.name.name).text(if parameter.is_array { "[]" } else { "" });
+        });
+        printer.text(")");
+    })
+}
+
+/// Whether a variable only keeps a first value for `old`, so that the text does not declare it.
+pub fn is_implicit(ast: &Ast, var: &VarDecl) -> bool {
+    ast.names[var.name.name].starts_with("old(")
+}
 
 pub fn stmt(ast: &Ast, id: StmtId) -> String {
     printed(ast, |printer| printer.stmt(id))
 }
 
 pub fn bexpr(ast: &Ast, id: BExprId) -> String {
-    printed(ast, |printer| printer.bexpr(id, Level::Or))
+    printed(ast, |printer| printer.bexpr(id, Level::Implication))
 }
 
 pub fn aexpr(ast: &Ast, id: AExprId) -> String {
@@ -59,6 +110,7 @@ impl CompareOp {
 /// How tightly a place binds what stands in it, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Level {
+    Implication,
     Or,
     And,
     Not,
@@ -85,6 +137,29 @@ impl Printer<'_> {
         self
     }
 
+    fn name(&mut self, name: Name) -> &mut Self {
+        self.text(&self.ast.names.shown(name))
+    }
+
+    fn array(&mut self, array: ArrayRef) -> &mut Self {
+        let is_saved = matches!(array.place, ArrayPlace::Saved(_));
+        self.text(if is_saved { "old" } else { "" }).bracketed(is_saved, |printer| {
+            printer.name(array.name.name);
+        });
+        self
+    }
+
+    fn values(&mut self, open: &str, values: &[AExprId], close: &str) -> &mut Self {
+        self.text(open).list(values, ", ", |printer, &value| printer.aexpr(value, Level::Sum));
+        self.text(close)
+    }
+
+    fn ranged<Body>(&mut self, word: &str, ranged: &Ranged<Body>, body: impl FnOnce(&mut Self)) {
+        self.text("(").text(word).name(ranged.variable.name).values(" in ", &[ranged.low], " .. ");
+        body(self.values("", &[ranged.high], " : "));
+        self.text(")");
+    }
+
     fn bracketed(&mut self, needed: bool, inside: impl FnOnce(&mut Self)) {
         self.text(if needed { "(" } else { "" });
         inside(self);
@@ -103,11 +178,11 @@ impl Printer<'_> {
             Stmt::Skip => self.out.push_str("skip"),
             Stmt::Abort => self.out.push_str("abort"),
             Stmt::Assign { target, value } => {
-                self.text(&ast.names[target.name]).text(" := ").aexpr(*value, Level::Sum)
+                self.name(target.name).text(" := ").aexpr(*value, Level::Sum)
             }
             Stmt::Seq(parts) => self.list(parts, "; ", |printer, &part| printer.single(part)),
             &Stmt::If { cond, then, otherwise } => {
-                self.text("if ").bexpr(cond, Level::Or);
+                self.text("if ").bexpr(cond, Level::Implication);
                 let exposed = otherwise.is_some() && captures_else(ast, then);
                 self.text(" then ").bracketed(exposed, |printer| printer.single(then));
                 if let Some(otherwise) = otherwise {
@@ -115,17 +190,17 @@ impl Printer<'_> {
                 }
             }
             &Stmt::While { cond, body } => {
-                self.text("while ").bexpr(cond, Level::Or);
+                self.text("while ").bexpr(cond, Level::Implication);
                 self.text(" do ").single(body);
             }
             &Stmt::Repeat { body, until } => {
                 self.text("repeat ").stmt(body);
-                self.text(" until ").bexpr(until, Level::Or);
+                self.text(" until ").bexpr(until, Level::Implication);
             }
-            Stmt::Assume(cond) => self.text("assume ").bexpr(*cond, Level::Or),
-            Stmt::Assert(cond) => self.text("assert ").bexpr(*cond, Level::Or),
+            Stmt::Assume(cond) => self.text("assume ").bexpr(*cond, Level::Implication),
+            Stmt::Assert(cond) => self.text("assert ").bexpr(*cond, Level::Implication),
             Stmt::Input(targets) => self.text("input ").list(targets, ", ", |printer, target| {
-                printer.out.push_str(&ast.names[target.name])
+                printer.name(target.name);
             }),
             Stmt::Print(items) => {
                 self.text("print ").list(items, ", ", |printer, item| match item {
@@ -134,8 +209,48 @@ impl Printer<'_> {
                 })
             }
             Stmt::Call(callee) => self.text("call ").out.push_str(&ast.names[callee.name]),
+            Stmt::Block(block) if block.vars.first().is_some_and(|var| is_implicit(ast, var)) => {
+                self.stmt(block.body)
+            }
             Stmt::Block(block) => self.block(block),
-            _ => todo!(),
+            &Stmt::Store { array, index, value } => {
+                self.array(array).values("[", &[index], "] := ").aexpr(value, Level::Sum)
+            }
+            Stmt::AssignArray { array, value } => {
+                self.array(*array).text(" := ");
+                match **value {
+                    ArrayValue::Filled { length, cell } => self.values(
+                        "array(",
+                        &Vec::from_iter([length].into_iter().chain(cell)),
+                        ")",
+                    ),
+                    ArrayValue::Literal(ref cells) => self.values("{", cells, "}"),
+                    ArrayValue::Copy(source) => self.array(source),
+                };
+            }
+            &Stmt::Evaluate(value) => match ast[value].kind {
+                AExpr::Call(_) | AExpr::Builtin(..) => self.text("call ").aexpr(value, Level::Sum),
+                _ => {
+                    self.values("call abs(", &[value], ")");
+                }
+            },
+            Stmt::Return(None) => self.out.push_str("return"),
+            Stmt::Return(Some(value)) => self.text("return ").aexpr(*value, Level::Sum),
+            Stmt::Break => self.out.push_str("break"),
+            Stmt::Continue => self.out.push_str("continue"),
+            Stmt::Throw(exception) => {
+                self.text("throw ").name(exception.name);
+            }
+            Stmt::Try(attempt) => {
+                self.text("try ").stmt(attempt.body);
+                for handler in &attempt.handlers {
+                    self.text(" catch ")
+                        .name(handler.exception.name)
+                        .text(" do ")
+                        .stmt(handler.body);
+                }
+                self.text(" end");
+            }
         }
     }
 
@@ -148,7 +263,7 @@ impl Printer<'_> {
         let names = &self.ast.names;
         self.text("begin ");
         for var in &block.vars {
-            self.text("var ").text(&names[var.name.name]).text(" := ").aexpr(var.value, Level::Sum);
+            self.text("var ").name(var.name.name).text(" := ").aexpr(var.value, Level::Sum);
             self.text("; ");
         }
         for proc in &block.procs {
@@ -190,11 +305,24 @@ impl Printer<'_> {
                 printer.bexpr(left, Level::And);
                 printer.text(" and ").bexpr(right, Level::Not);
             }),
-            BExpr::Or(left, right) => self.bracketed(place > Level::Or, |printer| {
-                printer.bexpr(left, Level::Or);
-                printer.text(" or ").bexpr(right, Level::And);
-            }),
-            _ => todo!(),
+            BExpr::Or(left, right) => {
+                match (&self.ast[left].kind, self.ast[left].origin, self.ast[id].origin) {
+                    (&BExpr::Not(premise), Origin::Sugar, Origin::Written) => {
+                        self.bracketed(place > Level::Implication, |printer| {
+                            printer.bexpr(premise, Level::Or);
+                            printer.text(" ==> ").bexpr(right, Level::Implication);
+                        })
+                    }
+                    _ => self.bracketed(place > Level::Or, |printer| {
+                        printer.bexpr(left, Level::Or);
+                        printer.text(" or ").bexpr(right, Level::And);
+                    }),
+                }
+            }
+            BExpr::Quantified(quantifier, ref all) => {
+                let word = if quantifier == Quantifier::Forall { "forall " } else { "exists " };
+                self.ranged(word, all, |printer| printer.bexpr(all.body, Level::Implication));
+            }
         }
     }
 
@@ -206,7 +334,9 @@ impl Printer<'_> {
                     let _ = write!(printer.out, "{value}");
                 })
             }
-            AExpr::Var(name) => self.out.push_str(&ast.names[name]),
+            AExpr::Var(name) => {
+                self.name(name);
+            }
             AExpr::Choice => self.out.push('?'),
             AExpr::Neg(operand) => self.bracketed(place > Level::Negation, |printer| {
                 printer.text("-").aexpr(operand, Level::Atom)
@@ -221,7 +351,60 @@ impl Printer<'_> {
                     printer.text(" ").text(op.symbol()).text(" ").aexpr(right, tighter);
                 });
             }
-            _ => todo!(),
+            AExpr::Cell(array, index) => {
+                self.array(array).values("[", &[index], "]");
+            }
+            AExpr::Length(array) => {
+                self.text("len(").array(array).text(")");
+            }
+            AExpr::Call(ref call) => {
+                self.name(ast[call.function].name.name).text("(");
+                self.list(&call.arguments, ", ", |printer, argument| match *argument {
+                    Argument::Value(value) => printer.aexpr(value, Level::Sum),
+                    Argument::Array(array) => {
+                        printer.array(array);
+                    }
+                });
+                self.text(")");
+            }
+            AExpr::Builtin(builtin, ref operands) => self.builtin(builtin, operands),
+            AExpr::Conditional(cond, then, otherwise) => {
+                self.text("(if ").bexpr(cond, Level::Implication);
+                self.values(" then ", &[then], " else ").values("", &[otherwise], ")");
+            }
+            AExpr::Sum(ref sum) => {
+                self.ranged("sum ", sum, |printer| printer.aexpr(sum.body, Level::Sum))
+            }
+            AExpr::Update(target, value) => {
+                let step = match ast[value].kind {
+                    AExpr::Binary(op @ (ArithOp::Add | ArithOp::Sub), left, right)
+                        if matches!(ast[left].kind, AExpr::Var(name) if name == target.name)
+                            && ast.literal(right) == Some(1.into()) =>
+                    {
+                        Some(op.symbol())
+                    }
+                    _ => None,
+                };
+                match step {
+                    Some(sign) => self.text("(").text(sign).text(sign).name(target.name).text(")"),
+                    None => self.text("(").name(target.name).values(" := ", &[value], ")"),
+                };
+            }
         }
+    }
+
+    /// Where the program's own function has the name of a built-in, only its sign can mean it.
+    fn builtin(&mut self, builtin: Builtin, operands: &[AExprId]) {
+        let name = self.ast.names.find(builtin.name());
+        let is_hidden =
+            name.is_some_and(|name| self.ast.functions.iter().any(|own| own.name.name == name));
+        match (builtin, operands) {
+            (Builtin::Abs, _) if is_hidden => self.values("|", operands, "|"),
+            (Builtin::Fact, _) if is_hidden => self.values("((", operands, ")!)"),
+            (Builtin::Pow, &[base, exponent]) if is_hidden => {
+                self.values("((", &[base], ") ^ ").values("(", &[exponent], "))")
+            }
+            _ => self.text(builtin.name()).values("(", operands, ")"),
+        };
     }
 }

@@ -18,7 +18,9 @@ pub struct Token {
 pub enum Kind {
     Eof, Unknown, UnclosedComment, UnclosedText, UnclearPercent,
     Number, Infinity, Text, Superscript,
-    Semicolon, Comma, Colon, Dot, Caret, Question,
+    Semicolon, Comma, Colon, Dot, DotDot, Caret, Question,
+    /// The `{` of an array, and the bars of `|a|`.
+    OpenList, OpenBar, CloseBar,
     OpenParen, CloseParen, OpenBrace, CloseBrace, OpenBracket, CloseBracket,
     Assign, PlusAssign, MinusAssign, StarAssign, SlashAssign, PercentAssign, Increment, Decrement,
     Plus, Minus, Star, Slash, Percent,
@@ -27,10 +29,12 @@ pub enum Kind {
     EqEq, Ne, Lt, Le, Gt, Ge,
     Name,
     // Keywords come last. `Not` to `Implies` also stand for symbols.
-    Not, And, Or, Implies, Div, Mod, True, False, Nondet,
-    Skip, Abort, Halt, Assume, Assert, Input, Print, PrintLine, Call, Return,
+    Not, And, Or, Implies, Iff, Div, Mod, True, False, Nondet,
+    /// `Within` is the `in` of a range, and `IfValue` the `if` of an expression.
+    Forall, Exists, Sum, Within, IfValue,
+    Skip, Abort, Halt, Assume, Assert, Input, Print, PrintLine, Call, Break, Continue, Throw, Return,
     If, Then, Else, EndIf, While, Do, EndLoop, For, Repeat, Until, Times,
-    Begin, End, Var, Type, In, Proc, Is, Pre, Post, Invariant,
+    Begin, End, Var, Type, In, Proc, Fun, Try, Catch, EndTry, Is, Pre, Post, Invariant,
 }
 
 /// Whether a spelling is the one that `fmt` writes.
@@ -82,7 +86,7 @@ impl Kind {
     }
 
     pub fn connects(self) -> bool {
-        matches!(self, Kind::And | Kind::Or | Kind::Implies)
+        matches!(self, Kind::And | Kind::Or | Kind::Implies | Kind::Iff)
     }
 
     /// Whether an operand has to follow.
@@ -93,13 +97,14 @@ impl Kind {
             || self.compares()
             || self.connects()
             || matches!(self, Not | Comma | If | While | Until | Assume | Assert | Print | Return)
+            || matches!(self, DotDot | Caret | OpenList | OpenBar | Within | IfValue)
     }
 
     /// Whether this keyword starts a statement.
     pub fn starts_statement(self) -> bool {
         use Kind::*;
         (Skip..=Return).contains(&self)
-            || matches!(self, If | While | For | Repeat | Begin | Var | Type | Proc)
+            || matches!(self, If | While | For | Repeat | Begin | Var | Type | Proc | Fun | Try)
     }
 
     pub fn annotates(self) -> bool {
@@ -119,6 +124,8 @@ impl Kind {
                 | EndLoop
                 | Else
                 | Until
+                | Catch
+                | EndTry
                 | Is
                 | Dot
         )

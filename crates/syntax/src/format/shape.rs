@@ -4,7 +4,7 @@ use crate::{Ast, Stmt, StmtId, print};
 
 /// A text that two trees share only if they are equal, up to how their sequences are grouped.
 pub fn of(ast: &Ast) -> String {
-    let mut shape = String::new();
+    let mut shape: String = ast.function_ids().map(|id| print::function(ast, id)).collect();
     add(ast, ast.root, &mut shape);
     shape
 }

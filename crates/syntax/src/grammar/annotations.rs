@@ -1,14 +1,16 @@
 //! Hoare annotations, which become `assume` and `assert`.
 
 use super::Grammar;
+use super::fault::Fault;
 use super::input::{Parse, Tokens};
 use super::operand::closing;
 use super::sequence::Item;
 use crate::dialect::Form;
 use crate::token::Kind;
-use crate::{BExprId, Span, Stmt};
+use crate::{AExprId, Annotation, BExprId, Span, Stmt};
 
 /// A condition to assert at every test of a loop.
+#[derive(Clone, Copy)]
 pub struct Invariant {
     pub cond: BExprId,
     pub span: Span,
@@ -25,17 +27,38 @@ impl Grammar<'_> {
         // Beside blocks, an assertion is told by being only a formula up to its `}`.
         let inside = i.next();
         let in_formula = |kind: Kind| {
+            use Kind::*;
             kind.is_arithmetic()
                 || kind.compares()
                 || (Kind::Name..=Kind::False).contains(&kind)
-                || matches!(kind, Kind::Number | Kind::OpenParen | Kind::CloseParen)
+                || (Forall..=IfValue).contains(&kind)
+                || matches!(
+                    kind,
+                    Number
+                        | OpenParen
+                        | CloseParen
+                        | OpenBracket
+                        | CloseBracket
+                        | OpenBar
+                        | CloseBar
+                )
+                || matches!(kind, Comma | Colon | Dot | DotDot | Caret | Superscript | Then | Else)
         };
         let mut relates = false;
         let end = inside.seek(|i| {
             relates |= i.kind().compares() || matches!(i.kind(), Kind::True | Kind::False);
             !in_formula(i.kind())
         });
-        relates && end.kind() == Kind::CloseBrace && !inside.starts_statement(self.equals_assigns)
+        let is_call =
+            self.function_named(inside.text()).zip(self.survey).is_some_and(|(id, survey)| {
+                !survey.signatures[id.index()].is_definition
+                    && inside.next().seek(|i| i.kind() == Kind::CloseParen).next().kind()
+                        == Kind::CloseBrace
+            });
+        relates
+            && !is_call
+            && end.kind() == Kind::CloseBrace
+            && !inside.starts_statement(self.equals_assigns)
     }
 
     /// Reads an annotation that stands in a sequence.
@@ -57,6 +80,10 @@ impl Grammar<'_> {
             if is_given { Stmt::Assume(cond) } else { Stmt::Assert(cond) },
             start.until(rest),
         );
+        self.ast
+            .outline
+            .annotations
+            .insert(id, if is_given { Annotation::Precondition } else { Annotation::Claim });
         if is_leading && keyword == Kind::Post {
             self.postconditions.push(id);
         } else {
@@ -84,16 +111,18 @@ impl Grammar<'_> {
         }
         for Invariant { cond, span } in invariants {
             let id = self.stmt(Stmt::Assert(cond), span);
+            self.ast.outline.annotations.insert(id, Annotation::Claim);
             self.items.push(Item::Stmt(id));
         }
         Ok((rest, ()))
     }
 
-    /// Reads the annotations in the head of a loop. A variant is read and dropped: we find our own.
+    /// Reads the annotations in the head of a loop.
     pub(super) fn loop_annotations<'t>(
         &mut self,
         mut i: Tokens<'t>,
         invariants: &mut Vec<Invariant>,
+        variant: &mut Option<AExprId>,
     ) -> Parse<'t, ()> {
         loop {
             let is_word = |words| i.is_word(words) && !i.starts_assignment();
@@ -105,9 +134,13 @@ impl Grammar<'_> {
                 || is_word(&["variant", "decreases"])
             {
                 self.dialect.add(Form::Annotations);
-                let size = self.ast.aexprs().len();
-                let (rest, _) = self.number(i.next().past(Kind::Is).past(Kind::Colon))?;
-                self.forget_expressions(size);
+                self.in_annotation = true;
+                let result = self.number(i.next().past(Kind::Is).past(Kind::Colon));
+                self.in_annotation = false;
+                let (rest, value) = result?;
+                if variant.replace(value).is_some() {
+                    return Fault::mistake(i.span(), "this loop already has a variant");
+                }
                 rest
             } else if self.starts_annotation(i) && !matches!(i.kind(), Kind::Pre | Kind::Post) {
                 let (rest, cond) = self.formula(i)?;
@@ -120,14 +153,17 @@ impl Grammar<'_> {
         }
     }
 
-    fn forget_expressions(&mut self, count: usize) {
-        self.first_values.retain(|_, saved| saved.value.index() < count);
-        self.ast.truncate_aexprs(count);
+    /// `{P}`, `pre P`, `pre: P`, `pre {P}`, `inv is P` or `{inv: P}`.
+    pub(super) fn formula<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, BExprId> {
+        let is_clause = self.routine.is_some() && matches!(start.text(), "requires" | "ensures");
+        self.dialect.add_if(!is_clause, Form::Annotations);
+        self.in_annotation = true;
+        let result = self.marked_condition(start);
+        self.in_annotation = false;
+        result
     }
 
-    /// `{P}`, `pre P`, `pre: P`, `pre {P}`, `inv is P` or `{inv: P}`.
-    fn formula<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, BExprId> {
-        self.dialect.add(Form::Annotations);
+    fn marked_condition<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, BExprId> {
         let past_keyword = |i: Tokens<'t>| {
             if i.kind().annotates() { i.next().past(Kind::Colon).past(Kind::Is) } else { i }
         };

@@ -28,9 +28,7 @@ impl Grammar<'_> {
         }
         let (i, low) = match opt(infinity).parse(open.next())? {
             (i, Some(())) if i.kind() == Kind::Comma => (i, None),
-            _ => self
-                .expression(open.next(), Level::Implication)
-                .map(|(i, inner)| (i, Some(inner)))?,
+            _ => self.expression(open.next(), Level::Loosest).map(|(i, inner)| (i, Some(inner)))?,
         };
         if let Some(inner) = low.filter(|_| i.kind() != Kind::Comma) {
             self.dialect.add(Form::Labels);
@@ -120,7 +118,8 @@ impl Grammar<'_> {
                 _ if i.kind() == Kind::Number => (self.literal(i)?.1, 0),
                 _ => {
                     let (_, ident) = self.ident(i)?;
-                    (self.aexpr(AExpr::Var(self.current_name(ident.name)), ident.span), 0)
+                    let name = self.read(ident)?;
+                    (self.aexpr(AExpr::Var(name), ident.span), 0)
                 }
             };
             stack.push(top);

@@ -23,6 +23,7 @@ impl Grammar<'_> {
             Kind::While => {
                 self.controlled(start, |grammar, i| grammar.while_loop(i, Vec::new()))?
             }
+            Kind::Try => self.controlled(start, Self::try_statement)?,
             Kind::For => self.controlled(start, Self::for_loop)?,
             Kind::Repeat => self.controlled(start, Self::repeat_loop)?,
             _ => {
@@ -30,12 +31,18 @@ impl Grammar<'_> {
                 self.simple_statement(start)?
             }
         };
-        if i.kind() != Kind::OpenBracket || i.next().kind() != Kind::CloseBracket {
+        if i.kind() == Kind::Or && i.text() == "||" {
+            return Fault::unsupported(i.span(), "threads");
+        }
+        let after = if i.kind() == Kind::Or { i.next() } else { i.next().next() };
+        if i.kind() != Kind::Or
+            && (i.kind() != Kind::OpenBracket || i.next().kind() != Kind::CloseBracket)
+        {
             return Ok((i, first));
         }
         self.dialect.add(Form::Choices);
-        let (rest, second) = self.controlled(i.next().next(), Self::statement)?;
-        let cond = self.sugar_bexpr(BExpr::Choice, i.until(i.next().next()));
+        let (rest, second) = self.controlled(after, Self::statement)?;
+        let cond = self.sugar_bexpr(BExpr::Choice, i.until(after));
         Ok((
             rest,
             self.stmt(Stmt::If { cond, then: first, otherwise: Some(second) }, start.until(rest)),

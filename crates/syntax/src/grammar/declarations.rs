@@ -8,6 +8,7 @@ use super::Grammar;
 use super::compound::deeper;
 use super::fault::{Fault, Outcome, foreign_construct};
 use super::input::{Parse, Tokens, token};
+use super::scopes::Meaning;
 use super::sequence::{Item, Reach};
 use crate::dialect::Form;
 use crate::token::Kind;
@@ -31,6 +32,7 @@ impl Grammar<'_> {
     ) -> Option<Parse<'t, ()>> {
         let first = match start.kind() {
             Kind::Proc => return Some(self.procedure(start)),
+            Kind::Fun => return Some(self.function(start)),
             Kind::Var => start.next().past(Kind::Type),
             Kind::Type => start.next(),
             Kind::Name if start.next().kind() == Kind::Type && start.is_word(&["low", "high"]) => {
@@ -71,12 +73,16 @@ impl Grammar<'_> {
         let is_canonical = in_block && list.len() == 1 && first.next().kind() == Kind::Assign;
         self.dialect.add_if(!is_canonical, Form::Declarations);
         for declared in list {
-            if (in_block && declared.value.is_some()) || (is_nested && declared.hides) {
+            if (in_block && declared.value.is_some())
+                || (is_nested && declared.hides)
+                || self.routine.is_some()
+            {
                 self.open_scope(start, matches!(self.items.last(), Some(Item::Var(_))))?;
                 let local = self.local(declared);
                 self.items.push(Item::Var(local));
                 continue;
             }
+            self.written(declared.name)?;
             self.ast.declared.push(declared.name);
             if let Some(value) = declared.value {
                 let id = self.stmt(Stmt::Assign { target: declared.name, value }, declared.span);
@@ -102,7 +108,7 @@ impl Grammar<'_> {
         }
         let (rest, value) = match i.kind() {
             Kind::Assign | Kind::Eq => {
-                self.number(i.next()).map(|(rest, value)| (rest, Some(value)))?
+                self.stored(i.next()).map(|(rest, value)| (rest, Some(value)))?
             }
             _ => (i, None),
         };
@@ -111,6 +117,7 @@ impl Grammar<'_> {
 
     /// A local variable, which starts with any value if it is given none.
     fn local(&mut self, Declared { name, value, span, .. }: Declared) -> VarDecl {
+        self.scopes.declare(name.name, Meaning::Local);
         match value {
             Some(value) => VarDecl { name, value, span, origin: Origin::Written },
             None => VarDecl {
@@ -130,8 +137,10 @@ impl Grammar<'_> {
         list: Vec<Declared>,
     ) -> Parse<'t, ()> {
         self.dialect.add(Form::Declarations);
+        let outer = self.scopes.names.len();
         let vars = list.into_iter().map(|declared| self.local(declared)).collect();
         let (i, body) = self.sequence(i)?;
+        self.scopes.truncate(outer);
         let (rest, ()) = self.close(start, i, &[Kind::End], "`end`")?;
         let id = self.stmt(
             Stmt::Block(Box::new(Block { vars, procs: Vec::new(), body })),
@@ -152,14 +161,17 @@ impl Grammar<'_> {
         } else {
             (token(Kind::Is, "`is`")(i)?.0, self.dialect.has(Form::ClosedProcedures))
         };
-        let (rest, body) = self.controlled(start, |grammar, start| {
+        let rounds = std::mem::take(&mut self.rounds);
+        let result = self.controlled(start, |grammar, start| {
             if !is_closed {
                 return grammar.body(start, first);
             }
             let (i, body) = grammar.sequence(first)?;
             grammar.last_body = None;
             grammar.close(start, i, &[Kind::End], "`end`").map(|(rest, ())| (rest, body))
-        })?;
+        });
+        self.rounds = rounds;
+        let (rest, body) = result?;
         self.items.push(Item::Proc(ProcDecl { name, body, span: start.until(rest) }));
         Ok((rest, ()))
     }

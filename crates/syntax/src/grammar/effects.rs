@@ -10,6 +10,7 @@ use super::Grammar;
 use super::expression::{Operand, Value};
 use super::fault::Fault;
 use super::input::{Parse, Tokens};
+use crate::dialect::Form;
 use crate::token::Kind;
 use crate::{AExpr, Ident, Name, Stmt, StmtId, VarDecl};
 
@@ -20,6 +21,8 @@ pub struct Effects {
     before: Vec<StmtId>,
     /// For each changed variable, the local that holds its latest value.
     latest: BTreeMap<Name, Ident>,
+    /// Whether the statement is only arithmetic, so that its steps can be taken before it.
+    is_plain: bool,
 }
 
 impl Effects {
@@ -36,9 +39,12 @@ impl Grammar<'_> {
         start: Tokens<'t>,
         statement: impl FnOnce(&mut Self, Tokens<'t>) -> Parse<'t, Stmt>,
     ) -> Parse<'t, StmtId> {
-        self.effects = Some(Effects::default());
+        self.effects = Some(Effects {
+            is_plain: self.dialect.has(Form::Steps) && is_plain(start),
+            ..Effects::default()
+        });
         let result = statement(self, start);
-        let Effects { locals, before: mut parts, mut latest } =
+        let Effects { locals, before: mut parts, mut latest, .. } =
             self.effects.take().unwrap_or_default();
         let (rest, kind) = result?;
         if let Stmt::Assign { target, .. } = kind {
@@ -62,15 +68,21 @@ impl Grammar<'_> {
 
     /// `++x` or `--x`, whose value is the new one.
     pub(super) fn stepped_operand<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, Operand> {
-        let (rest, Ident { name, .. }) = self.ident(i.next())?;
+        let (rest, ident) = self.ident(i.next())?;
+        if self.opens_index(rest) {
+            return Fault::unsupported(i.until(rest), "steps of a cell inside an expression");
+        }
+        let target = self.written(ident)?;
+        let name = target.name;
         let span = i.until(rest);
         let amount = Int::from(if i.kind() == Kind::Increment { 1 } else { -1 });
         let value = self.sugar_sum(self.current_name(name), &amount, span);
-        let Some(mut effects) = self.effects.take() else {
-            return Fault::unsupported(span, "`++` and `--` outside assignments and `print`");
+        let Some(mut effects) = self.effects.take_if(|effects| effects.is_plain) else {
+            let value = Value::Number(self.aexpr(AExpr::Update(target, value), span));
+            return Ok((rest, Operand { value, span, height: 2 }));
         };
         let local = self.sugar_local(
-            &format!("{}#{}", &self.ast.names[name], effects.locals.len() + 1),
+            &format!("{}#new{}", &self.ast.names[name], effects.locals.len() + 1),
             value,
             span,
         );
@@ -88,4 +100,22 @@ impl Grammar<'_> {
             .and_then(|effects| effects.latest.get(&name))
             .map_or(name, |local| local.name)
     }
+}
+
+/// Whether the statement at `start` has no call, cell or condition.
+fn is_plain(start: Tokens) -> bool {
+    use Kind::*;
+    let (first, mut is_plain) = (start.next().next(), start.next().kind() != OpenBracket);
+    start.next().seek(|i| {
+        let kind = i.kind();
+        let follows_name = i.back().kind() == Name;
+        is_plain &= !(follows_name && matches!(kind, OpenParen | OpenBracket))
+            && !(kind.compares() && !i.is_before(first) && !i.back().token().starts_line)
+            && !(kind.connects() || matches!(kind, IfValue | Forall | Exists | Sum | Colon));
+        !is_plain
+            || kind == Semicolon
+            || kind == Assign && !i.is_before(first)
+            || kind.starts_statement() && kind != Input
+    });
+    is_plain
 }

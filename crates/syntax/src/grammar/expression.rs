@@ -34,6 +34,7 @@ pub enum Value {
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Level {
+    Loosest,
     Implication,
     Or,
     And,
@@ -45,6 +46,7 @@ pub enum Level {
 
 #[derive(Clone, Copy)]
 enum Operator {
+    Iff,
     Implies,
     Or,
     And,
@@ -54,12 +56,18 @@ enum Operator {
 
 impl Grammar<'_> {
     pub(super) fn number<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, AExprId> {
-        let (rest, operand) = self.expression(i, Level::Implication)?;
+        let (rest, operand) = self.expression(i, Level::Loosest)?;
         Ok((rest, self.number_from(operand)?))
     }
 
+    /// A value to store or pass, for which a condition gives 1 or 0.
+    pub(super) fn stored<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, AExprId> {
+        let (rest, operand) = self.expression(i, Level::Loosest)?;
+        Ok((rest, self.stored_from(operand)))
+    }
+
     pub(super) fn condition<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, BExprId> {
-        let (rest, operand) = self.expression(i, Level::Implication)?;
+        let (rest, operand) = self.expression(i, Level::Loosest)?;
         Ok((rest, self.truth_from(operand)))
     }
 
@@ -74,6 +82,7 @@ impl Grammar<'_> {
 
     fn operators<'t>(&mut self, start: Tokens<'t>, least: Level) -> Parse<'t, Operand> {
         let (mut i, mut left) = self.prefixed(start)?;
+        let mut link = None;
         while let Some(operator) = self.operator(i.kind()) {
             let (level, right_level) = operator.levels();
             if level < least {
@@ -81,13 +90,36 @@ impl Grammar<'_> {
             }
             if matches!(operator, Operator::Or)
                 && i.next().starts_statement(false)
-                && i.next().kind() != Kind::Input
+                && !is_value(i.next())
             {
-                return Fault::unsupported(i.span(), "threads");
+                return Ok((i, left));
             }
             let (rest, right) = self.expression(i.next(), right_level)?;
-            left = self.apply(operator, i, left, right)?;
+            link = match (operator, link) {
+                (Operator::Compare(op), Some(last)) => {
+                    let (chain, end) = self.chained(left, last, i, op, right)?;
+                    left = chain;
+                    Some((op, end))
+                }
+                _ => {
+                    left = self.apply(operator, i, left, right)?;
+                    match left.value {
+                        Value::Truth(id) => match self.ast[id].kind {
+                            BExpr::Compare(op, _, end) => Some((op, end)),
+                            _ => None,
+                        },
+                        _ => None,
+                    }
+                }
+            };
             i = rest;
+        }
+        if i.kind() == Kind::Question && !i.token().starts_line {
+            if least > Level::Loosest {
+                return Ok((i, left));
+            }
+            self.dialect.add(Form::Operators);
+            return self.branches(start, left, i.next(), (Kind::Colon, "`:`"));
         }
         refuse_postfix(i)?;
         Ok((i, left))
@@ -112,7 +144,7 @@ impl Grammar<'_> {
             Kind::Plus => 0,
             Kind::Minus => 1,
             Kind::Decrement => 2,
-            _ => return self.operand(i),
+            _ => return self.operand(i).and_then(|base| self.raised(base)),
         };
         let (rest, operand) = self.expression(i.next(), Level::Prefix)?;
         let (span, mut number) = (i.until(rest), self.number_from(operand)?);
@@ -125,6 +157,7 @@ impl Grammar<'_> {
 
     fn operator(&self, kind: Kind) -> Option<Operator> {
         Some(match kind {
+            Kind::Iff => Operator::Iff,
             Kind::Implies => Operator::Implies,
             Kind::Or => Operator::Or,
             Kind::And => Operator::And,
@@ -170,15 +203,16 @@ impl Grammar<'_> {
                 let kind = AExpr::Binary(op, self.number_from(left)?, self.number_from(right)?);
                 return Ok(Operand { value: Value::Number(self.aexpr(kind, span)), span, height });
             }
-            Operator::Compare(_) if matches!(left.value, Value::Truth(id) if self.ast[id].span == left.span) =>
-            {
-                return Fault::mistake(
-                    at.span(),
-                    "only numbers can be compared; join two comparisons with `and`",
-                );
+            Operator::Iff => {
+                let [left, right] = [left, right]
+                    .map(|side| Operand { value: Value::Truth(self.truth_from(side)), ..side });
+                BExpr::Compare(CompareOp::Eq, self.stored_from(left), self.stored_from(right))
+            }
+            Operator::Compare(op @ (CompareOp::Eq | CompareOp::Ne)) => {
+                self.dialect.add_if(at.kind() == Kind::SlashAssign, Form::Operators);
+                BExpr::Compare(op, self.stored_from(left), self.stored_from(right))
             }
             Operator::Compare(op) => {
-                self.dialect.add_if(at.kind() == Kind::SlashAssign, Form::Operators);
                 BExpr::Compare(op, self.number_from(left)?, self.number_from(right)?)
             }
             _ if has_number && matches!(at.text(), "&" | "|") => {
@@ -203,12 +237,24 @@ impl Grammar<'_> {
             Value::Choice(span) => Ok(self.aexpr(AExpr::Choice, span)),
             Value::Truth(_) => Fault::mistake(
                 operand.span,
-                "expected a number, found a condition; boolean variables and values are not supported",
+                "expected a number, found a condition; arithmetic on truth values is not supported",
             ),
         }
     }
 
-    fn truth_from(&mut self, operand: Operand) -> BExprId {
+    pub(super) fn stored_from(&mut self, Operand { value, span, .. }: Operand) -> AExprId {
+        match value {
+            Value::Number(id) => id,
+            Value::Choice(span) => self.aexpr(AExpr::Choice, span),
+            Value::Truth(id) => {
+                self.dialect.add(Form::Truths);
+                let [one, zero] = [1, 0].map(|value| self.sugar_number(Int::from(value), span));
+                self.sugar_aexpr(AExpr::Conditional(id, one, zero), span)
+            }
+        }
+    }
+
+    pub(super) fn truth_from(&mut self, operand: Operand) -> BExprId {
         match operand.value {
             Value::Truth(id) => id,
             Value::Choice(span) => self.bexpr(BExpr::Choice, span),
@@ -225,6 +271,7 @@ impl Operator {
     /// Its own level, and the least level of its right operand.
     fn levels(self) -> (Level, Level) {
         match self {
+            Operator::Iff => (Level::Loosest, Level::Implication),
             Operator::Implies => (Level::Implication, Level::Implication),
             Operator::Or => (Level::Or, Level::And),
             Operator::And => (Level::And, Level::Comparison),
@@ -243,13 +290,16 @@ pub fn within_limit(depth: u32, span: Span) -> Outcome<u32> {
     Ok(depth)
 }
 
+/// Whether what looks like a statement after `or` is a value after all.
+fn is_value(i: Tokens) -> bool {
+    let first = i.seek(|i| i.kind() != Kind::OpenParen);
+    first.kind() == Kind::Input && first.next().kind() != Kind::Name
+}
+
 /// Names the operators of other languages that could follow an operand.
 fn refuse_postfix(i: Tokens) -> Outcome<()> {
     match i.kind() {
         _ if i.token().starts_line => Ok(()),
-        Kind::Caret | Kind::Superscript => Fault::unsupported(i.span(), "powers"),
-        Kind::Not if i.touches_previous() => Fault::unsupported(i.span(), "factorials"),
-        Kind::Question => Fault::unsupported(i.span(), "conditional expressions (`?:`)"),
         Kind::Dot if i.touches_previous() && i.next().touches_previous() => match i.next().kind() {
             Kind::Number => {
                 Fault::unsupported(i.back().until(i.next().next()), "floating-point numbers")

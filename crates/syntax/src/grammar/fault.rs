@@ -20,24 +20,21 @@ pub enum Fault {
 const KEYWORDS: &[&str] = &[
     "while", "if", "then", "else", "do", "skip", "assert", "assume", "print", "input", "begin",
     "end", "abort", "call", "proc", "var", "repeat", "until", "and", "or", "not", "mod", "div",
-    "is", "done", "endif", "write", "read", "for",
+    "is", "done", "endif", "write", "read", "for", "return", "break", "continue", "throw", "catch",
 ];
 
 /// Words of other languages, with the construct that they belong to.
 const FOREIGN_WORDS: &[(&[&str], &str)] = &[
-    (&["try", "catch", "throw", "raise"], "exceptions"),
+    (&["finally"], "`finally` clauses"),
     (
         &["spawn", "join", "par", "fork", "parallel", "cobegin", "thread", "atomic", "await"],
         "threads",
     ),
-    (&["fun", "func", "function", "def", "fn", "void", "lambda"], "functions"),
-    (&["forall", "exists"], "quantifiers"),
+    (&["fun", "func", "function", "fn", "lambda"], "functions as values"),
     (&["match", "switch", "case"], "`match` and `switch` statements"),
-    (&["break", "continue", "goto"], "jumps (`break`, `continue`, `goto`)"),
-    (&["bool", "boolean"], "boolean variables"),
+    (&["goto"], "`goto`s"),
     (&["string", "char"], "string variables"),
     (&["float", "double", "real"], "floating-point numbers"),
-    (&["array"], "arrays"),
     (&["new", "malloc"], "pointers"),
     (&["struct", "record", "class"], "records"),
 ];
@@ -108,7 +105,6 @@ pub fn foreign_construct(at: Tokens) -> Option<&'static str> {
             .find(|(words, _)| at.is_word(words))
             .map(|(_, construct)| *construct),
         Kind::Text => Some("strings outside `print`"),
-        Kind::Unknown if matches!(at.text(), "∀" | "∃") => Some("quantifiers"),
         Kind::Or if at.next().starts_statement(false) => Some("threads"),
         _ => None,
     }

@@ -68,15 +68,18 @@ impl Grammar<'_> {
         self.in_contract = true;
         while i.is_before(end) {
             let describes = i.next().kind() >= Kind::Name
-                && i.is_word(&["val", "res", "out", "ref"])
+                && i.is_word(&["val", "res", "in", "out", "ref"])
                 && !i.next().is_word(&["as"]);
             match i.kind() {
-                Kind::Name if describes || i.is_word(&["void", "input", "output"]) => {}
+                Kind::Name
+                    if describes
+                        || i.next().kind() == Kind::OpenBracket
+                        || i.is_word(&["void", "input", "output"]) => {}
                 Kind::Name => {
                     let name = self.intern(i)?;
                     self.ast.declared.push(Ident { name, span: i.span() });
                 }
-                Kind::OpenBracket => return Fault::unsupported(i.span(), "arrays"),
+                Kind::OpenBracket | Kind::CloseBracket => {}
                 Kind::Comma | Kind::Semicolon | Kind::Colon => {}
                 Kind::Type | Kind::Var | Kind::In | Kind::Input | Kind::Print => {}
                 _ => return Fault::expected(i, "a name"),

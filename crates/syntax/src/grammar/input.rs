@@ -93,18 +93,37 @@ impl<'t> Tokens<'t> {
         Span { start, end: if self.is_before(rest) { rest.back().span().end } else { start } }
     }
 
-    /// Whether a name is assigned here, by `=` or otherwise.
+    /// Whether a name or a cell is assigned here, by `=` or otherwise.
     pub fn starts_assignment(self) -> bool {
-        let operator = self.next().kind();
-        self.kind() == Kind::Name
-            && (operator.assigns() || operator.steps() || operator == Kind::Eq)
+        self.kind() == Kind::Name && {
+            let operator = self.past_target().kind();
+            operator.assigns() || operator.steps() || operator == Kind::Eq
+        }
+    }
+
+    /// Moves past a name and the index after it.
+    fn past_target(self) -> Tokens<'t> {
+        let (open, mut depth) = (self.next(), 0);
+        if open.kind() != Kind::OpenBracket || open.token().starts_line {
+            return open;
+        }
+        let close = open.seek(|i| {
+            depth += i32::from(i.kind() == Kind::OpenBracket)
+                - i32::from(i.kind() == Kind::CloseBracket);
+            depth == 0 || i.kind() == Kind::Semicolon || i.kind().assigns()
+        });
+        if depth == 0 { close.next() } else { open }
+    }
+
+    pub fn starts_old(self) -> bool {
+        self.kind() == Kind::Name && self.text() == "old" && self.next().kind() == Kind::OpenParen
     }
 
     /// Whether a statement starts here, where an expression could too. `equals_assigns` settles `x = ...`.
     pub fn starts_statement(self, equals_assigns: bool) -> bool {
         let first = self.seek(|i| !matches!(i.kind(), Kind::OpenParen | Kind::OpenBracket));
         match first.kind() {
-            Kind::Name if first.next().kind() == Kind::Eq => equals_assigns,
+            Kind::Name if first.past_target().kind() == Kind::Eq => equals_assigns,
             Kind::Name => first.starts_assignment(),
             Kind::OpenBrace | Kind::CloseBrace | Kind::Semicolon | Kind::Increment => true,
             Kind::Decrement => {

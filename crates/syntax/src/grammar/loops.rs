@@ -15,12 +15,20 @@ use super::operand::closing;
 use super::sequence::{Item, Reach};
 use crate::dialect::Form;
 use crate::token::Kind;
-use crate::{AExpr, AExprId, BExpr, BExprId, CompareOp, ForBound, Ident, Span, Stmt, StmtId};
+use crate::{
+    AExpr, AExprId, Annotation, BExpr, BExprId, CompareOp, ForBound, Ident, Span, Stmt, StmtId,
+};
 
-/// A loop's body, and what has to hold at each of its tests.
-struct LoopBody {
-    invariants: Vec<Invariant>,
-    body: StmtId,
+/// What belongs to each round of a loop, besides its body.
+#[derive(Default)]
+pub struct Round {
+    pub invariants: Vec<Invariant>,
+    variant: Option<AExprId>,
+    pub step: Option<StmtId>,
+    /// The assertions of the invariants before each `continue`.
+    pub preserved: Vec<StmtId>,
+    /// How many declarations lie around the loop.
+    pub outer_names: usize,
 }
 
 impl Grammar<'_> {
@@ -28,15 +36,16 @@ impl Grammar<'_> {
     pub(super) fn while_loop<'t>(
         &mut self,
         start: Tokens<'t>,
-        mut invariants: Vec<Invariant>,
+        invariants: Vec<Invariant>,
     ) -> Parse<'t, StmtId> {
+        let mut round = Round { invariants, ..Round::default() };
         let mut i = start.next();
         if self.starts_annotation(i) {
-            (i, ()) = self.loop_annotations(i, &mut invariants)?;
+            (i, ()) = self.loop_annotations(i, &mut round.invariants, &mut round.variant)?;
         }
         let (i, cond) = self.guard(i)?;
-        let (rest, body) = self.loop_body(start, i, invariants)?;
-        Ok((rest, self.assemble(cond, body, None, start.until(rest))))
+        let (rest, body) = self.loop_body(start, i, round)?;
+        Ok((rest, self.assemble(cond, body, start.until(rest))))
     }
 
     /// `repeat S until b`, `repeat n times S end` or `repeat (n) S`.
@@ -53,7 +62,7 @@ impl Grammar<'_> {
             return self.counted_loop(start);
         }
         let outer_if = self.open_if.take();
-        let (i, body) = self.sequence(i)?;
+        let (i, (body, _)) = self.in_loop(Round::default(), |grammar| grammar.sequence(i))?;
         self.open_if = outer_if;
         if i.kind() != Kind::Until {
             return self.close(start, i, &[], "`until`").map(|(rest, ())| (rest, body));
@@ -76,7 +85,7 @@ impl Grammar<'_> {
                 self.three_part_loop(start)
             }
             _ if has_counter => self.range_loop(start, counter),
-            Kind::Name if i.next().kind() == Kind::In => {
+            Kind::Name if i.next().kind() == Kind::Within => {
                 Fault::unsupported(start.until(i.next().next()), "`for ... in` loops")
             }
             _ => self.counted_loop(start),
@@ -87,6 +96,7 @@ impl Grammar<'_> {
     fn range_loop<'t>(&mut self, start: Tokens<'t>, i: Tokens<'t>) -> Parse<'t, StmtId> {
         let step = || opt(preceded(word(&["by", "step"], "`by`"), cut(signed_integer)));
         let (from, counter) = self.ident(i)?;
+        let counter = self.written(counter)?;
         let (i, _) = alt((word(&["from"], ""), token(Kind::Eq, ""), token(Kind::Assign, "`:=`")))
             .parse(from)?;
         let (i, first) = self.number(i)?;
@@ -117,9 +127,10 @@ impl Grammar<'_> {
             .as_ref()
             .map_or(bound, |local| self.sugar_aexpr(AExpr::Var(local.name.name), head));
         let initial = self.sugar(Stmt::Assign { target: counter, value: first }, head);
-        let (rest, body) = self.loop_body(start, i, Vec::new())?;
+        let round = self.counting_round(counter, &step);
+        let (rest, body) = self.loop_body(start, i, round)?;
         let span = start.until(rest);
-        let counting = self.counting(counter, (op, bound), &step, body, span);
+        let counting = self.counting(counter, (op, bound), body, span);
         Ok((rest, self.sugar_block(local.into_iter().collect(), vec![initial, counting], span)))
     }
 
@@ -129,16 +140,18 @@ impl Grammar<'_> {
         let (i, count) = self.number(start.next())?;
         let head = start.until(i);
         let local = self.sugar_local("#rounds", count, head);
+        let round = self.counting_round(local.name, &Int::from(-1));
         let (rest, body) = if i.kind() == Kind::Times {
-            let (i, body) = self.sequence(i.next().past(Kind::Do))?;
+            let (i, body) =
+                self.in_loop(round, |grammar| grammar.sequence(i.next().past(Kind::Do)))?;
             let (rest, ()) = self.close(start, i, &[Kind::End, Kind::EndLoop], "`end`")?;
             self.last_body = None;
-            (rest, LoopBody { invariants: Vec::new(), body })
+            (rest, body)
         } else {
-            self.loop_body(start, i, Vec::new())?
+            self.loop_body(start, i, round)?
         };
         let (span, zero) = (start.until(rest), self.sugar_number(Int::from(0), head));
-        let counting = self.counting(local.name, (CompareOp::Gt, zero), &Int::from(-1), body, span);
+        let counting = self.counting(local.name, (CompareOp::Gt, zero), body, span);
         Ok((rest, self.sugar_block(vec![local], vec![counting], span)))
     }
 
@@ -160,8 +173,8 @@ impl Grammar<'_> {
             _ => self.statement(i).map(|(i, step)| (i, Some(step)))?,
         };
         let (i, ()) = closing(open, i.past_semicolons(), Kind::CloseParen, "`)`")?;
-        let (rest, body) = self.loop_body(start, i, Vec::new())?;
-        let whole = self.assemble(cond, body, step, start.until(rest));
+        let (rest, body) = self.loop_body(start, i, Round { step, ..Round::default() })?;
+        let whole = self.assemble(cond, body, start.until(rest));
         self.items.push(Item::Stmt(whole));
         self.bracket_depth = depth;
         Ok((rest, self.join(base, start.until(rest))))
@@ -172,60 +185,86 @@ impl Grammar<'_> {
         &mut self,
         start: Tokens<'t>,
         i: Tokens<'t>,
-        mut invariants: Vec<Invariant>,
-    ) -> Parse<'t, LoopBody> {
-        let (i, ()) = self.loop_annotations(i, &mut invariants)?;
+        mut round: Round,
+    ) -> Parse<'t, (StmtId, Round)> {
+        let (i, ()) = self.loop_annotations(i, &mut round.invariants, &mut round.variant)?;
         self.dialect.add_if(i.kind() != Kind::Do, Form::NoDo);
-        let (i, ()) = self.loop_annotations(i.past(Kind::Do), &mut invariants)?;
-        let (rest, body) = if self.dialect.has(Form::ClosedLoops) && start.kind() != Kind::Repeat {
-            let outer_if = self.open_if.take();
-            let (i, body) = self.sequence(i)?;
-            self.open_if = outer_if;
-            (self.close_statement(start, i, Kind::EndLoop)?.0, body)
-        } else {
-            self.body(start, i)?
-        };
-        Ok((rest, LoopBody { invariants, body }))
+        let (i, ()) =
+            self.loop_annotations(i.past(Kind::Do), &mut round.invariants, &mut round.variant)?;
+        self.in_loop(round, |grammar| {
+            if !grammar.dialect.has(Form::ClosedLoops) || start.kind() == Kind::Repeat {
+                return grammar.body(start, i);
+            }
+            let outer_if = grammar.open_if.take();
+            let (i, body) = grammar.sequence(i)?;
+            grammar.open_if = outer_if;
+            Ok((grammar.close_statement(start, i, Kind::EndLoop)?.0, body))
+        })
     }
 
-    /// `while counter op bound do (body; counter := counter + step)`
+    /// Reads a body in which `break` and `continue` may stand.
+    fn in_loop<'t>(
+        &mut self,
+        round: Round,
+        body: impl FnOnce(&mut Self) -> Parse<'t, StmtId>,
+    ) -> Parse<'t, (StmtId, Round)> {
+        self.rounds.push(Round { outer_names: self.scopes.names.len(), ..round });
+        let result = body(self);
+        let round = self.rounds.pop().unwrap_or_default();
+        result.map(|(rest, body)| (rest, (body, round)))
+    }
+
+    /// A round that ends with `counter := counter + step`.
+    fn counting_round(&mut self, counter: Ident, step: &Int) -> Round {
+        let value = self.sugar_sum(counter.name, step, counter.span);
+        let step = self.sugar(Stmt::Assign { target: counter, value }, counter.span);
+        Round { step: Some(step), ..Round::default() }
+    }
+
+    /// `while counter op bound do body`
     fn counting(
         &mut self,
         counter: Ident,
         test: (CompareOp, AExprId),
-        step: &Int,
-        body: LoopBody,
+        body: (StmtId, Round),
         span: Span,
     ) -> StmtId {
         let current = self.sugar_aexpr(AExpr::Var(counter.name), counter.span);
         let cond = self.sugar_bexpr(BExpr::Compare(test.0, current, test.1), counter.span);
-        let value = self.sugar_sum(counter.name, step, counter.span);
-        let step = self.sugar(Stmt::Assign { target: counter, value }, counter.span);
-        self.assemble(cond, body, Some(step), span)
+        self.assemble(cond, body, span)
     }
 
     /// Builds the loop, with its invariants asserted before it and at the end of each round.
-    fn assemble(
-        &mut self,
-        cond: BExprId,
-        body: LoopBody,
-        step: Option<StmtId>,
-        span: Span,
-    ) -> StmtId {
-        let LoopBody { invariants, body } = body;
-        if invariants.is_empty() && step.is_none() {
-            return self.stmt(Stmt::While { cond, body }, span);
-        }
+    fn assemble(&mut self, cond: BExprId, (body, round): (StmtId, Round), span: Span) -> StmtId {
         let mut asserts = || -> Vec<StmtId> {
-            invariants
+            round
+                .invariants
                 .iter()
                 .map(|invariant| self.sugar(Stmt::Assert(invariant.cond), invariant.span))
                 .collect()
         };
         let (mut parts, after_round) = (asserts(), asserts());
-        let round = [body].into_iter().chain(step).chain(after_round).collect();
-        let body = self.sugar_seq(round, self.ast[body].span);
-        parts.push(self.stmt(Stmt::While { cond, body }, span));
+        let body = match (round.step, &after_round[..]) {
+            (None, []) => body,
+            _ => {
+                let steps = [body].into_iter().chain(round.step).chain(after_round.iter().copied());
+                self.sugar_seq(steps.collect(), self.ast[body].span)
+            }
+        };
+        let whole = self.stmt(Stmt::While { cond, body }, span);
+        let outline = &mut self.ast.outline;
+        outline.annotations.extend(parts.iter().map(|&id| (id, Annotation::Entry(whole))));
+        outline.annotations.extend(
+            after_round
+                .iter()
+                .chain(&round.preserved)
+                .map(|&id| (id, Annotation::Preserved(whole))),
+        );
+        outline.variants.extend(round.variant.map(|variant| (whole, variant)));
+        if parts.is_empty() {
+            return whole;
+        }
+        parts.push(whole);
         self.sugar_seq(parts, span)
     }
 }

@@ -4,37 +4,56 @@
 //! the time linear, and leaves no node in the tree that the program lacks.
 
 mod annotations;
+mod arrays;
 mod brackets;
+mod calls;
 mod compound;
 mod declarations;
 mod effects;
 mod expression;
 mod fault;
+mod functions;
 mod header;
 mod input;
+mod jumps;
 mod layout;
 mod loops;
 mod operand;
+mod paper;
 mod program;
+mod quantifiers;
 mod recovery;
+mod scopes;
 mod sequence;
 mod simple;
+mod survey;
 mod tree;
 
-use std::collections::BTreeMap;
-
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::input::Tokens;
 use super::lexer::{Lexer, lex};
 use super::token::{Kind, Token};
-use super::{Ast, Diagnostic, Dialect, Name, ParseOptions, Parsed, Span, StmtId, VarDecl};
+use super::{Ast, Diagnostic, Dialect, Name, ParseOptions, Parsed, Span, StmtId};
+use crate::Arrays;
 
 /// The state of reading one file.
 struct Grammar<'a> {
     text: &'a str,
     options: &'a ParseOptions,
     dialect: Dialect,
+    /// Present in the second reading.
+    survey: Option<&'a survey::Survey>,
+    notes: survey::Notes,
+    /// The keywords that the file uses as variables.
+    variables: &'a FxHashSet<&'a str>,
+    /// Whether the file has types, blocks in braces and `=` for assignment.
+    is_like_c: bool,
+    has_double_equals: bool,
+    trusted_definitions: Option<&'a str>,
+    has_procedures: bool,
+    closes_tries: bool,
+    names_exceptions: Option<bool>,
     /// Whether the file has no `:=`, so that `{x = 1}` is a block.
     equals_assigns: bool,
     /// The file's own closers for `if` and for loops, such as `fi` and `od`.
@@ -72,19 +91,30 @@ struct Grammar<'a> {
     postconditions: Vec<StmtId>,
     halt: Option<Span>,
     in_old: bool,
-    /// The locals that `old(x)` reads, by `x`.
-    first_values: BTreeMap<Name, VarDecl>,
+    in_ensures: bool,
+    in_annotation: bool,
+    saved: scopes::Saved,
+    scopes: scopes::Scopes,
+    /// Whether each global that is an array somewhere was first used as one, and where.
+    first_uses: FxHashMap<Name, (bool, Span)>,
+    binders: u32,
+    routine: Option<functions::Routine>,
+    /// The loops around this place, outermost first.
+    rounds: Vec<loops::Round>,
     /// The span for nodes whose text is not in the file.
     stand_in: Option<Span>,
     postcondition: Option<Span>,
 }
 
 pub fn program(lexer: Lexer, options: &ParseOptions) -> Parsed {
-    let mut grammar = Grammar::new(&lexer, options);
-    let start = Tokens::new(&lexer);
-    if let Err(failure) = grammar.program(start) {
-        grammar.errors.push(recovery::explain(start, failure).into_diagnostic());
+    let survey;
+    let mut grammar = read(&lexer, options, None);
+    if grammar.notes.need_second_reading() {
+        survey = std::mem::take(&mut grammar.notes).survey(&grammar.ast.names);
+        grammar = read(&lexer, options, Some(&survey));
     }
+    let usual = if grammar.notes.has_lengths { Arrays::Bounded } else { Arrays::Total };
+    grammar.ast.arrays = options.arrays.unwrap_or(usual);
     let Grammar { ast, errors, mut ambiguous_bodies, dialect, postcondition, .. } = grammar;
     ambiguous_bodies.extend(lexer.formulas_in_comments().map(|span| {
         let message = "this is read as a comment and not as an assertion, since other braces in the file hold prose; \
@@ -104,7 +134,20 @@ pub fn program(lexer: Lexer, options: &ParseOptions) -> Parsed {
     }
 }
 
-/// Reads a condition on its own, for its errors.
+fn read<'a>(
+    lexer: &'a Lexer<'a>,
+    options: &'a ParseOptions,
+    survey: Option<&'a survey::Survey>,
+) -> Grammar<'a> {
+    let mut grammar = Grammar { survey, ..Grammar::new(lexer, options) };
+    let start = Tokens::new(lexer);
+    if let Err(failure) = grammar.program(start) {
+        grammar.errors.push(recovery::explain(start, failure).into_diagnostic());
+    }
+    grammar
+}
+
+/// Reads a condition on its own, for its errors. Only a file can tell whether its functions exist.
 pub fn specification(text: &str) -> Result<(), Box<Diagnostic>> {
     Grammar::new(&lex(""), &ParseOptions::default())
         .specification(text, Span::default())
@@ -112,12 +155,15 @@ pub fn specification(text: &str) -> Result<(), Box<Diagnostic>> {
 }
 
 impl<'a> Grammar<'a> {
-    fn new(lexer: &Lexer<'a>, options: &'a ParseOptions) -> Grammar<'a> {
+    fn new(lexer: &'a Lexer<'a>, options: &'a ParseOptions) -> Grammar<'a> {
         let (mut equals_assigns, mut tracks_mentions, mut closers) = (true, false, [None; 2]);
+        let (mut has_types, mut has_double_equals) = (false, false);
         for token in &lexer.tokens {
             match token.kind {
                 Kind::Assign => equals_assigns = false,
-                Kind::Var | Kind::Type => tracks_mentions = true,
+                Kind::Var => tracks_mentions = true,
+                Kind::Type => (tracks_mentions, has_types) = (true, true),
+                Kind::EqEq => has_double_equals = true,
                 Kind::EndIf => closers[0] = Some(&lexer.text[token.span.range()]),
                 Kind::EndLoop => closers[1] = Some(&lexer.text[token.span.range()]),
                 _ => {}
@@ -149,7 +195,25 @@ impl<'a> Grammar<'a> {
             postconditions: Vec::new(),
             halt: None,
             in_old: false,
-            first_values: BTreeMap::new(),
+            in_ensures: false,
+            in_annotation: false,
+            saved: scopes::Saved::default(),
+            scopes: scopes::Scopes::default(),
+            first_uses: FxHashMap::default(),
+            binders: 0,
+            routine: None,
+            rounds: Vec::new(),
+            survey: None,
+            notes: survey::Notes::default(),
+            variables: &lexer.variables,
+            is_like_c: has_types
+                && equals_assigns
+                && lexer.dialect.has(crate::dialect::Form::BraceBlocks),
+            has_double_equals,
+            trusted_definitions: None,
+            has_procedures: lexer.has(Kind::Proc),
+            closes_tries: lexer.closes_tries,
+            names_exceptions: None,
             stand_in: None,
             postcondition: None,
         }

@@ -12,26 +12,29 @@ use super::recovery::unclosed;
 use crate::dialect::Form;
 use crate::limits::MAX_DIGITS;
 use crate::token::Kind;
-use crate::{AExpr, AExprId, ArithOp, BExpr, Name, Span};
+use crate::{AExpr, AExprId, ArithOp, BExpr, Span};
 
 impl Grammar<'_> {
     pub(super) fn operand<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, Operand> {
         let (rest, value) = match i.kind() {
             Kind::OpenParen => return self.bracketed(i),
             Kind::OpenBracket => return self.square_bracketed(i),
-            Kind::Name if i.text() == "old" && i.next().kind() == Kind::OpenParen => {
-                return self.old(i);
+            Kind::OpenBar => return self.between_bars(i),
+            Kind::IfValue => return self.conditional_value(i),
+            Kind::Forall | Kind::Exists | Kind::Sum => return self.quantified(i),
+            Kind::Name => return self.named(i),
+            Kind::Number => return self.multiple(i),
+            Kind::OpenList => {
+                return Fault::mistake(
+                    i.span(),
+                    "an array must be the whole right side of an assignment",
+                );
             }
-            Kind::Name => self.variable(i).map(|(rest, id)| (rest, Value::Number(id)))?,
-            Kind::Number => self.multiple(i).map(|(rest, id)| (rest, Value::Number(id)))?,
             Kind::True | Kind::False => (
                 i.next(),
                 Value::Truth(self.bexpr(BExpr::Literal(i.kind() == Kind::True), i.span())),
             ),
             Kind::Question => (i.next(), Value::Choice(i.span())),
-            Kind::Star if i.back().kind() == Kind::Star => {
-                return Fault::unsupported(i.back().until(i.next()), "powers");
-            }
             Kind::Star
                 if matches!(i.next().kind(), Kind::CloseParen | Kind::Then | Kind::Do)
                     && stands_alone(i) =>
@@ -52,46 +55,49 @@ impl Grammar<'_> {
     }
 
     fn bracketed<'t>(&mut self, open: Tokens<'t>) -> Parse<'t, Operand> {
-        let (i, inner) = self.expression(open.next(), Level::Implication)?;
+        let (i, inner) = self.expression(open.next(), Level::Loosest)?;
         let (rest, ()) = closing(open, i, Kind::CloseParen, "`)`")?;
         Ok((rest, Operand { span: open.until(rest), ..inner }))
     }
 
-    fn variable<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, AExprId> {
-        let (rest, ident) = self.ident(i)?;
-        if !rest.token().starts_line {
-            let opens_arguments =
-                rest.kind() == Kind::OpenParen && !rest.starts_statement(self.equals_assigns);
-            let has_argument =
-                rest.kind() == Kind::Name && !rest.starts_assignment() && !rest.is_word(LOOP_WORDS);
-            if opens_arguments
-                || has_argument
-                || (rest.kind() == Kind::OpenBrace && i.is_word(&["spawn"]))
-            {
-                if let Some(construct) = foreign_construct(i) {
-                    return Fault::unsupported(i.span(), construct);
-                }
-                if opens_arguments {
-                    return Fault::unsupported(i.span(), "function calls");
-                }
-                if intended_keyword(i) == Some("not") && intended_keyword(rest).is_none() {
-                    return Fault::expected(i, "an expression");
-                }
+    /// An operand that starts with a name.
+    fn named<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, Operand> {
+        let next = i.next();
+        if i.starts_old() {
+            let close = next.next().next();
+            let is_indexed = close.kind() == Kind::CloseParen && self.opens_index(close.next());
+            return if is_indexed { self.cell(i) } else { self.old(i) };
+        } else if self.opens_index(next) {
+            return self.cell(i);
+        } else if self.opens_arguments(i) {
+            return self.call_value(i);
+        }
+        let has_argument =
+            next.kind() == Kind::Name && !next.starts_assignment() && !next.is_word(LOOP_WORDS);
+        if !next.token().starts_line
+            && (has_argument || (next.kind() == Kind::OpenBrace && i.is_word(&["spawn"])))
+        {
+            if let Some(construct) = foreign_construct(i) {
+                return Fault::unsupported(i.span(), construct);
+            }
+            if intended_keyword(i) == Some("not") && intended_keyword(next).is_none() {
+                return Fault::expected(i, "an expression");
             }
         }
-        let name = if self.in_old {
-            self.first_value(ident.name, ident.span)
-        } else {
-            self.current_name(ident.name)
-        };
-        Ok((rest, self.aexpr(AExpr::Var(name), ident.span)))
+        let (rest, ident) = self.ident(i)?;
+        let name = self.read(ident)?;
+        let value = Value::Number(self.aexpr(AExpr::Var(name), ident.span));
+        Ok((rest, Operand { value, span: ident.span, height: 0 }))
     }
 
     /// A literal, or a product written as `3q`.
-    fn multiple<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, AExprId> {
+    fn multiple<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, Operand> {
         let (rest, literal) = self.literal(i)?;
         if rest.kind() != Kind::Name || !rest.touches_previous() || rest.is_word(LOOP_WORDS) {
-            return Ok((rest, literal));
+            return Ok((
+                rest,
+                Operand { value: Value::Number(literal), span: i.span(), height: 0 },
+            ));
         }
         let (span, suffix) = (i.until(rest.next()), rest.text());
         let is_exponent =
@@ -105,9 +111,26 @@ impl Grammar<'_> {
                 "it is unclear whether all of this product is the divisor; write it with `*`",
             );
         }
+        if i.back().kind() == Kind::Caret
+            || (i.back().kind() == Kind::Star && i.back().back().kind() == Kind::Star)
+        {
+            return Fault::mistake(
+                span,
+                "it is unclear whether all of this product is the exponent; write it with `*`",
+            );
+        }
         self.dialect.add(Form::Operators);
-        let (rest, factor) = self.variable(rest)?;
-        Ok((rest, self.aexpr(AExpr::Binary(ArithOp::Mul, literal, factor), span)))
+        let (rest, factor) = self.expression(rest, Level::Prefix)?;
+        let (span, product) =
+            (i.until(rest), AExpr::Binary(ArithOp::Mul, literal, self.number_from(factor)?));
+        Ok((
+            rest,
+            Operand {
+                value: Value::Number(self.aexpr(product, span)),
+                span,
+                height: factor.height + 1,
+            },
+        ))
     }
 
     pub(super) fn literal<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, AExprId> {
@@ -115,23 +138,12 @@ impl Grammar<'_> {
         Ok((rest, self.aexpr(AExpr::Literal(value), i.span())))
     }
 
-    /// `old(a)`: the value of `a` at the start of the program.
+    /// `old(a)`: the value of `a` at the start of the program or function.
     fn old<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, Operand> {
-        self.dialect.add_if(self.stand_in.is_none(), Form::Annotations);
         let outer = std::mem::replace(&mut self.in_old, true);
         let result = self.bracketed(i.next());
         self.in_old = outer;
         result.map(|(rest, inner)| (rest, Operand { span: i.until(rest), ..inner }))
-    }
-
-    /// The local variable that keeps the first value of `name`.
-    fn first_value(&mut self, name: Name, span: Span) -> Name {
-        if let Some(saved) = self.first_values.get(&name) {
-            return saved.name.name;
-        }
-        let value = self.sugar_aexpr(AExpr::Var(name), span);
-        let saved = self.sugar_local(&format!("old({})", &self.ast.names[name]), value, span);
-        self.first_values.entry(name).or_insert(saved).name.name
     }
 }
 

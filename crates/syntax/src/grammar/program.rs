@@ -7,13 +7,16 @@ use super::input::{Parse, Tokens};
 use super::recovery::explain;
 use super::sequence::{Item, Reach};
 use crate::dialect::Form;
-use crate::lexer::lex;
+use crate::lexer::lex_formulas;
 use crate::token::Kind;
-use crate::{BExprId, Diagnostic, Span, Stmt, StmtId};
+use crate::{Annotation, BExprId, Diagnostic, Span, Stmt, StmtId};
 
 impl Grammar<'_> {
     /// Reads the file, and sets the root of the tree.
     pub(super) fn program<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, ()> {
+        self.notes.has_postcondition = self.options.post.is_some();
+        self.trusted_definitions(start.span())
+            .or_else(|error| refuse("the definitions", start.span(), &error))?;
         let (i, ()) = self.contract(start)?;
         let (mut i, header) = self.header(i)?;
         if header != Header::None {
@@ -23,7 +26,10 @@ impl Grammar<'_> {
             (i, _) = self.items(i, Reach::One)?;
             (i, ()) = self.contract(i)?;
             if !i.kind().ends_sequence() {
-                return Fault::unsupported(i.span(), "functions and procedures with parameters");
+                return Fault::unsupported(
+                    i.span(),
+                    "statements after a routine that nothing calls",
+                );
             }
         }
         let mut needs_end = self.dialect.has(Form::HeaderEnd);
@@ -46,8 +52,17 @@ impl Grammar<'_> {
                 _ => self.stray(stop)?,
             }
         };
+        self.notes.has_postcondition |= !self.postconditions.is_empty();
+        if self.notes.leaves_early && !self.postconditions.is_empty() {
+            let body = self.join(0, start.until(end));
+            let body = self.catch_returns(body);
+            self.items.push(Item::Stmt(body));
+        }
         self.items.extend(self.postconditions.iter().copied().map(Item::Stmt));
-        let body = self.join(0, start.until(end));
+        let mut body = self.join(0, start.until(end));
+        if self.postconditions.is_empty() {
+            body = self.catch_returns(body);
+        }
         self.ast.root = self.specified(body, start, end)?;
         Ok((end, ()))
     }
@@ -56,7 +71,14 @@ impl Grammar<'_> {
     fn contract<'t>(&mut self, mut i: Tokens<'t>) -> Parse<'t, ()> {
         let is_contract = |i: Tokens| i.past(Kind::OpenBrace).kind() != Kind::Invariant;
         while self.starts_annotation(i.past_semicolons()) && is_contract(i.past_semicolons()) {
+            let is_post = self.has_started && i.past_semicolons().kind() == Kind::Post;
             (i, ()) = self.annotation(i.past_semicolons())?;
+            if is_post
+                && self.notes.leaves_early
+                && let Some(Item::Stmt(id)) = self.items.pop()
+            {
+                self.postconditions.push(id);
+            }
         }
         Ok((i.past_semicolons(), ()))
     }
@@ -64,34 +86,34 @@ impl Grammar<'_> {
     /// Puts `--pre` before the program and `--post` after it, at its first and last token.
     fn specified(&mut self, body: StmtId, start: Tokens, end: Tokens) -> Outcome<StmtId> {
         let options = self.options;
-        if let Some(halt) =
-            self.halt.filter(|_| options.post.is_some() || !self.postconditions.is_empty())
-        {
+        if let Some(halt) = self.halt.filter(|_| self.notes.has_postcondition) {
             return Fault::fatal(
                 halt,
                 "`halt` is not supported in a program with a postcondition, which it would skip",
             );
-        }
-        if options.pre.is_none() && options.post.is_none() && self.first_values.is_empty() {
-            return Ok(body);
         }
         let mut parts = Vec::new();
         if let Some(text) = &options.pre {
             let cond = self
                 .specification(text, start.span())
                 .or_else(|error| refuse("--pre", start.span(), &error))?;
-            parts.push(self.sugar(Stmt::Assume(cond), start.span()));
+            let id = self.sugar(Stmt::Assume(cond), start.span());
+            self.ast.outline.annotations.insert(id, Annotation::Precondition);
+            parts.push(id);
         }
         parts.push(body);
         if let Some(text) = &options.post {
             let last = end.back().span();
             let cond =
                 self.specification(text, last).or_else(|error| refuse("--post", last, &error))?;
-            parts.push(self.sugar(Stmt::Assert(cond), last));
+            let id = self.sugar(Stmt::Assert(cond), last);
+            self.ast.outline.annotations.insert(id, Annotation::Claim);
+            parts.push(id);
             self.postcondition = Some(last);
         }
-        let saved = std::mem::take(&mut self.first_values).into_values().collect();
-        Ok(self.sugar_block(saved, parts, start.until(end)))
+        let saved = std::mem::take(&mut self.saved);
+        self.ast.saved_arrays = saved.arrays;
+        Ok(self.sugar_block(saved.values.into_values().collect(), parts, start.until(end)))
     }
 
     /// Reads a condition that is not in the file. All of its nodes get the span `stand_in`.
@@ -101,13 +123,43 @@ impl Grammar<'_> {
         stand_in: Span,
     ) -> Result<BExprId, Box<Diagnostic>> {
         // The keyword tells the lexer that a condition follows.
-        let text = format!("assert {text}");
-        let lexer = lex(&text);
-        let start = Tokens::new(&lexer).next();
-        let dialect = std::mem::replace(&mut self.dialect, lexer.dialect);
+        self.outside(&format!("assert {text}"), stand_in, |grammar, i| grammar.condition(i.next()))
+    }
+
+    fn trusted_definitions(&mut self, stand_in: Span) -> Result<(), Box<Diagnostic>> {
+        let Some(text) = self.trusted_definitions else { return Ok(()) };
+        self.outside(text, stand_in, |grammar, mut i| {
+            while i.kind() != Kind::Eof {
+                if i.kind() != Kind::Fun || i.text() != "def" {
+                    return Fault::expected(i, "`def`");
+                }
+                i = grammar.function(i)?.0.past_semicolons();
+            }
+            Ok((i, ()))
+        })
+    }
+
+    /// Reads all of a text that is not in the file.
+    fn outside<T>(
+        &mut self,
+        text: &str,
+        stand_in: Span,
+        read: impl for<'t> FnOnce(&mut Self, Tokens<'t>) -> Parse<'t, T>,
+    ) -> Result<T, Box<Diagnostic>> {
+        let none = Default::default();
+        let lexer = lex_formulas(
+            text,
+            if self.trusted_definitions.is_some() { &none } else { self.variables },
+        );
+        let start = Tokens::new(&lexer);
+        let has_double_equals = start.seek(|i| i.kind() == Kind::EqEq).kind() == Kind::EqEq;
+        let outer = (self.dialect, self.equals_assigns, self.has_double_equals);
+        (self.dialect, self.equals_assigns, self.has_double_equals) =
+            (lexer.dialect, false, has_double_equals);
         self.stand_in = Some(stand_in);
-        let result = self.condition(start);
-        (self.dialect, self.stand_in) = (dialect, None);
+        let result = read(self, start);
+        (self.dialect, self.equals_assigns, self.has_double_equals) = outer;
+        self.stand_in = None;
         let fault = match result {
             Ok((rest, cond)) if rest.kind() == Kind::Eof => return Ok(cond),
             Ok((rest, _)) => unexpected(rest, "an operator"),

@@ -58,6 +58,7 @@ impl Grammar<'_> {
     pub(super) fn items<'t>(&mut self, start: Tokens<'t>, reach: Reach) -> Parse<'t, Extent<'t>> {
         let outer_depth = self.bracket_depth;
         let (mut i, mut previous, mut second) = (start, None, None);
+        let mut after_function = false;
         loop {
             let next = i.past_semicolons();
             if next.kind().ends_sequence() || (previous.is_some() && !reach.takes(next)) {
@@ -70,8 +71,12 @@ impl Grammar<'_> {
             }
             self.last_body = None;
             let is_annotation = self.starts_annotation(next);
-            let is_separated =
-                !start.is_before(i) || i.is_before(next) || is_annotation || previous.is_none();
+            let is_separated = after_function
+                || next.kind() == Kind::Fun
+                || !start.is_before(i)
+                || i.is_before(next)
+                || is_annotation
+                || previous.is_none();
             let base = self.items.len();
             let result = if is_separated { Ok(()) } else { self.missing_semicolon(next) };
             i = match result.and_then(|()| self.item(next, reach)) {
@@ -81,6 +86,7 @@ impl Grammar<'_> {
                     self.recover_statement(next, failure)?
                 }
             };
+            after_function = next.kind() == Kind::Fun;
             if previous.is_some() || !is_annotation {
                 previous = Some(next);
             }
@@ -108,7 +114,6 @@ impl Grammar<'_> {
             return Ok(());
         }
         match next.kind() {
-            Kind::OpenBracket => Fault::unsupported(next.span(), "arrays"),
             Kind::Assign => Fault::mistake(
                 next.span(),
                 format!("expected an expression before {}", describe(next.back())),
@@ -151,6 +156,7 @@ impl Grammar<'_> {
                     Item::Proc(proc) => procs.push(proc),
                 }
             }
+            self.scopes.truncate(self.scopes.names.len().saturating_sub(vars.len()));
             parts.extend(inner);
             let start = vars.first().map(|var| var.span).or(procs.first().map(|proc| proc.span));
             let end = Span { start: span.end, end: span.end };

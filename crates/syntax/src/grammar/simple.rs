@@ -17,7 +17,11 @@ impl Grammar<'_> {
     pub(super) fn simple_statement<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
         let i = start.next();
         let (rest, kind) = match start.kind() {
-            Kind::Name if empty_brackets(i).is_ok() && foreign_construct(start).is_none() => {
+            Kind::Name
+                if i.kind() == Kind::OpenParen
+                    && (empty_brackets(i).is_ok() || self.is_called(start)) =>
+            {
+                self.dialect.add(Form::Arguments);
                 self.call(start)?
             }
             Kind::Name | Kind::Increment | Kind::Decrement => {
@@ -25,14 +29,25 @@ impl Grammar<'_> {
             }
             Kind::Print | Kind::PrintLine => return self.with_effects(start, Self::print),
             Kind::Halt => return self.halt(start),
-            Kind::Return => return self.final_return(start),
+            Kind::Return => return self.return_statement(start),
+            Kind::Break | Kind::Continue => return self.jump(start),
+            Kind::Throw => self.throw(start)?,
             Kind::Skip => (i, Stmt::Skip),
             Kind::Abort => (i, Stmt::Abort),
             Kind::Assume => self.condition(i).map(|(rest, cond)| (rest, Stmt::Assume(cond)))?,
             Kind::Assert => self.condition(i).map(|(rest, cond)| (rest, Stmt::Assert(cond)))?,
             Kind::Input => {
                 let (rest, targets) =
-                    self.arguments(i, i.kind() == Kind::OpenParen, Self::ident)?;
+                    self.arguments(i, i.kind() == Kind::OpenParen, |grammar, i| {
+                        let (rest, target) = grammar.ident(i)?;
+                        if grammar.opens_index(rest) {
+                            return Fault::unsupported(
+                                i.span(),
+                                "cells among the variables of an `input`",
+                            );
+                        }
+                        Ok((rest, grammar.written(target)?))
+                    })?;
                 (rest, Stmt::Input(targets.into()))
             }
             Kind::Call => self.call(i)?,
@@ -47,30 +62,83 @@ impl Grammar<'_> {
     fn assignment<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Stmt> {
         let is_prefix = start.kind().steps();
         let (i, target) = self.ident(if is_prefix { start.next() } else { start })?;
-        let operator = if is_prefix { start.kind() } else { i.kind() };
-        if matches!(operator, Kind::Assign | Kind::Eq) {
-            self.dialect.add_if(operator == Kind::Eq, Form::EqualsAssigns);
-            return self
-                .number(i.next())
-                .map(|(rest, value)| (rest, Stmt::Assign { target, value }));
-        }
-        let Some(op) = self.arith_op(operator).filter(|_| operator.assigns() || operator.steps())
-        else {
-            return not_an_assignment(start);
-        };
-        let left = self.aexpr(AExpr::Var(target.name), target.span);
-        let (rest, right) = if operator.steps() {
-            self.dialect.add(Form::Steps);
-            (if is_prefix { i } else { i.next() }, self.sugar_number(Int::from(1), target.span))
+        let has_index = i.kind() == Kind::OpenBracket
+            && !i.token().starts_line
+            && i.next().kind() != Kind::CloseBracket;
+        let (i, cell) = if has_index {
+            let array = self.array(target)?;
+            self.index(i).map(|(i, (index, _))| (i, Some((array, index))))?
         } else {
-            self.dialect.add(Form::Updates);
-            self.number(i.next())?
+            (i, None)
         };
-        let value = self.aexpr(AExpr::Binary(op, left, right), start.until(rest));
-        Ok((rest, Stmt::Assign { target, value }))
+        let operator = if is_prefix { start.kind() } else { i.kind() };
+        let (rest, value) = if matches!(operator, Kind::Assign | Kind::Eq) {
+            self.dialect.add_if(operator == Kind::Eq, Form::EqualsAssigns);
+            if operator == Kind::Eq
+                && i.next().starts_assignment()
+                && !i.next().next().kind().steps()
+                && !i.next().token().starts_line
+            {
+                return Fault::unsupported(
+                    start.until(i.next().next().next()),
+                    "chains of assignments",
+                );
+            }
+            if cell.is_none()
+                && let (rest, Some(whole)) = self.array_assignment(target, i.next())?
+            {
+                return Ok((rest, whole));
+            }
+            self.stored(i.next())?
+        } else {
+            let Some(op) =
+                self.arith_op(operator).filter(|_| operator.assigns() || operator.steps())
+            else {
+                return if has_index {
+                    Fault::expected(i, "`:=`")
+                } else {
+                    not_an_assignment(start)
+                };
+            };
+            let left = match cell {
+                Some((_, index)) if !self.can_share(index) => {
+                    return Fault::unsupported(
+                        self.ast[index].span,
+                        "updates of a cell whose index has effects",
+                    );
+                }
+                Some((array, index)) => {
+                    self.aexpr(AExpr::Cell(array, index), target.span.to(i.back().span()))
+                }
+                None => self.aexpr(AExpr::Var(target.name), target.span),
+            };
+            let (rest, right) = if operator.steps() {
+                self.dialect.add(Form::Steps);
+                (if is_prefix { i } else { i.next() }, self.sugar_number(Int::from(1), target.span))
+            } else {
+                self.dialect.add(Form::Updates);
+                self.number(i.next())?
+            };
+            (rest, self.aexpr(AExpr::Binary(op, left, right), start.until(rest)))
+        };
+        Ok((
+            rest,
+            match cell {
+                Some((array, index)) => Stmt::Store { array, index, value },
+                None => Stmt::Assign { target: self.written(target)?, value },
+            },
+        ))
     }
 
-    fn print<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Stmt> {
+    /// Whether `f(` starts a call, and not a misspelt keyword or a foreign statement.
+    fn is_called(&self, name: Tokens) -> bool {
+        let is_other = self.survey.is_some()
+            && (intended_keyword(name).is_some() || foreign_construct(name).is_some());
+        !name.next().token().starts_line
+            && (self.function_named(name.text()).is_some() || !is_other)
+    }
+
+    pub(super) fn print<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Stmt> {
         let (i, brackets) = opt(empty_brackets).parse(start.next())?;
         let is_over =
             i.token().starts_line || i.kind() == Kind::Semicolon || i.kind().ends_sequence();
@@ -80,7 +148,7 @@ impl Grammar<'_> {
         }
         let (rest, items) = self.arguments(i, opens_arguments(i), |grammar, i| match i.kind() {
             Kind::Text => Ok((i.next(), PrintItem::Text(unquote(i.text()).into()))),
-            _ => grammar.number(i).map(|(rest, value)| (rest, PrintItem::Value(value))),
+            _ => grammar.stored(i).map(|(rest, value)| (rest, PrintItem::Value(value))),
         })?;
         Ok((rest, Stmt::Print(items.into())))
     }
@@ -101,9 +169,23 @@ impl Grammar<'_> {
         closing(start, i, Kind::CloseParen, "`)`").map(|(rest, ())| (rest, items))
     }
 
-    /// `p` or `p()`.
-    fn call<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, Stmt> {
-        let (i, callee) = self.ident(i)?;
+    /// `p`, `p()` or `f(a, ...)`.
+    fn call<'t>(&mut self, name: Tokens<'t>) -> Parse<'t, Stmt> {
+        let open = name.next();
+        let has_brackets = name.kind() == Kind::Name
+            && open.kind() == Kind::OpenParen
+            && !open.token().starts_line;
+        if has_brackets
+            && (empty_brackets(open).is_err() || self.function_named(name.text()).is_some())
+        {
+            let (rest, call) = self.call_value(name)?;
+            return Ok((rest, Stmt::Evaluate(self.number_from(call)?)));
+        }
+        let (i, callee) = self.ident(name)?;
+        if let Some(function) = self.function_named(name.text()).filter(|_| !self.has_procedures) {
+            let call = self.checked_call(name, function, Vec::new(), name.span())?;
+            return Ok((i, Stmt::Evaluate(self.aexpr(call, name.span()))));
+        }
         self.no_parameters(i).map(|(rest, ())| (rest, Stmt::Call(callee)))
     }
 
@@ -123,26 +205,6 @@ impl Grammar<'_> {
         let never = self.sugar_bexpr(BExpr::Literal(false), i.span());
         Ok((i.next(), self.sugar(Stmt::Assume(never), i.span())))
     }
-
-    /// A `return` that ends the program. A number after it is an exit status; any other value is output.
-    fn final_return<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
-        let is_last = |i: Tokens| {
-            let ends = |i: Tokens| {
-                matches!(i.kind(), Kind::Semicolon | Kind::CloseBrace | Kind::End | Kind::Dot)
-            };
-            matches!(i.seek(|i| !ends(i)).kind(), Kind::Eof | Kind::Post)
-        };
-        let after_status = start.next().past(Kind::Number);
-        let (rest, id) = if is_last(after_status) {
-            (after_status, self.sugar(Stmt::Skip, start.until(after_status)))
-        } else {
-            self.with_effects(start, Self::print)?
-        };
-        if self.control_depth > 0 || !is_last(rest) {
-            return Fault::unsupported(start.span(), "functions and early `return`s");
-        }
-        Ok((rest, id))
-    }
 }
 
 /// Says why the statement that starts with this name is none.
@@ -155,12 +217,6 @@ fn not_an_assignment<'t, T>(name: Tokens) -> Parse<'t, T> {
         _ if foreign_construct(name).is_some() => Fault::expected(name, "a statement"),
         _ if could_be_keyword && intended_keyword(name).is_some() => {
             Fault::expected(name, "a statement")
-        }
-        Kind::OpenParen if !next.token().starts_line => {
-            Fault::unsupported(name.span(), "calls with parameters")
-        }
-        Kind::OpenBracket if !next.token().starts_line => {
-            Fault::unsupported(name.until(next.next()), "arrays")
         }
         Kind::Dot if next.next().kind() == Kind::Name => {
             Fault::unsupported(name.until(next.next()), "records")

@@ -15,7 +15,7 @@ use crate::{
 
 impl Grammar<'_> {
     pub(super) fn stmt(&mut self, kind: Stmt, span: Span) -> StmtId {
-        self.ast.add_stmt(kind, span, Origin::Written)
+        self.ast.add_stmt(kind, self.stand_in.unwrap_or(span), Origin::Written)
     }
 
     pub(super) fn bexpr(&mut self, kind: BExpr, span: Span) -> BExprId {
@@ -93,10 +93,12 @@ impl Grammar<'_> {
             return Fault::expected(i, "a name");
         }
         let name = self.intern(i)?;
-        if i.next().kind() == Kind::OpenBracket && i.next().touches_previous() {
-            return Fault::unsupported(i.until(i.next().next()), "arrays");
-        }
         Ok((i.next(), Ident { name, span: i.span() }))
+    }
+
+    /// The name at the place that the tree gives it.
+    pub(super) fn placed(&self, ident: Ident) -> Ident {
+        Ident { span: self.stand_in.unwrap_or(ident.span), ..ident }
     }
 
     pub(super) fn intern(&mut self, at: Tokens) -> Outcome<Name> {
@@ -113,7 +115,7 @@ impl Grammar<'_> {
         } else {
             names.intern(&text.replace(is_prime, "'"))
         };
-        if self.tracks_mentions && !self.in_contract {
+        if self.tracks_mentions && !self.in_contract && self.routine.is_none() {
             self.mentioned.insert(name);
         }
         Ok(name)

@@ -96,6 +96,8 @@ fn canonical_symbol(next: [char; 3]) -> Option<(Kind, usize)> {
     Some(match next {
         [':', '=', _] => (Kind::Assign, 2),
         ['!', '=', _] => (Kind::Ne, 2),
+        ['=', '=', '>'] => (Kind::Implies, 3),
+        ['<', '=' | '-', '>'] => return None,
         ['<', '=', _] => (Kind::Le, 2),
         ['>', '=', _] => (Kind::Ge, 2),
         // These start longer symbols.
@@ -124,7 +126,15 @@ fn canonical_symbol(next: [char; 3]) -> Option<(Kind, usize)> {
 
 fn other_symbol(next: [char; 3]) -> Option<(Kind, usize)> {
     Some(match next {
-        ['=', '=', '>'] => (Kind::Implies, 3),
+        ['<', '=' | '-', '>'] => (Kind::Iff, 3),
+        ['⇔' | '⟺' | '↔', ..] => (Kind::Iff, 1),
+        ['∀', ..] => (Kind::Forall, 1),
+        ['∃', ..] => (Kind::Exists, 1),
+        ['∑', ..] => (Kind::Sum, 1),
+        ['∈', ..] => (Kind::Within, 1),
+        ['.', '.', '.'] => (Kind::DotDot, 3),
+        ['.', '.', _] => (Kind::DotDot, 2),
+        ['…', ..] => (Kind::DotDot, 1),
         ['=' | '-', '>', _] => (Kind::Implies, 2),
         ['⇒' | '⟹' | '→', ..] => (Kind::Implies, 1),
         ['≔' | '←', ..] => (Kind::Assign, 1),

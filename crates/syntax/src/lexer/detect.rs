@@ -1,14 +1,17 @@
 //! The decisions that hold for a whole file: what braces are, and which statements have closers.
 
+use rustc_hash::FxHashSet;
+
 use super::Lexer;
+use super::characters::continues_name;
 use super::comments::nested_length;
-use super::prose::{is_code, is_formula};
+use super::prose::{has_adjacent_words, is_code, is_formula};
 use crate::Span;
 use crate::dialect::Form;
 use crate::token::{Kind, Token};
 
 impl Lexer<'_> {
-    pub(super) fn has(&self, kind: Kind) -> bool {
+    pub fn has(&self, kind: Kind) -> bool {
         self.tokens.iter().any(|token| token.kind == kind)
     }
 
@@ -41,6 +44,14 @@ impl Lexer<'_> {
         if !marks_bodies && groups.iter().any(follows_condition) {
             return Some(Form::BraceBlocks);
         }
+        let defined = (0..self.tokens.len()).filter(|&at| self.spelling(at) == "def");
+        let definitions: FxHashSet<&str> = defined.map(|at| self.spelling(at + 1)).collect();
+        let applies_definition = |inside: &str| {
+            let callee = inside
+                .split_once('(')
+                .and_then(|(before, _)| before.rsplit(|c| !continues_name(c)).next());
+            callee.is_some_and(|name| definitions.contains(name)) && !has_adjacent_words(inside)
+        };
         let (mut form, mut end) = (Form::Annotations, 0);
         for start in groups.iter().map(|&at| self.tokens[at].span.start as usize) {
             if start >= end && self.text[start..].starts_with('{') {
@@ -55,7 +66,7 @@ impl Lexer<'_> {
                 let inside = &self.text[start + 1..end - 1];
                 if is_code(inside, equals_assigns) {
                     return Some(Form::BraceBlocks);
-                } else if !is_formula(inside) {
+                } else if !is_formula(inside) && !applies_definition(inside) {
                     form = Form::BraceComments;
                 }
             }
@@ -132,7 +143,21 @@ impl Lexer<'_> {
             spare -= count(Kind::Times);
         }
 
-        let procedures = if count(Kind::Proc) > 0 { self.long_procedures() } else { 0 };
+        let (functions, mut procedures) =
+            if count(Kind::Fun) > 0 { self.function_ends() } else { (0, 0) };
+        spare -= functions;
+        let tries = count(Kind::Try);
+        let is_canonical_catch =
+            |three: &[Token]| three[0].kind == Kind::Catch && three[2].kind == Kind::Do;
+        if tries > 0
+            && count(Kind::EndTry) == 0
+            && (spare == needed + tries || self.tokens.windows(3).any(is_canonical_catch))
+        {
+            self.closes_tries = true;
+            spare -= tries;
+        }
+        self.closes_tries |= count(Kind::EndTry) > 0;
+        procedures += if count(Kind::Proc) > 0 { self.long_procedures() } else { 0 };
         if procedures > 0 && spare >= procedures {
             self.dialect.add(Form::ClosedProcedures);
             spare -= procedures;

@@ -2,11 +2,13 @@
 
 pub mod characters;
 mod comments;
+mod context;
 mod detect;
 mod prose;
 mod scan;
 mod words;
 
+use rustc_hash::FxHashSet;
 pub use scan::Lexer;
 
 use super::dialect::{Dialect, Form};
@@ -24,9 +26,19 @@ pub fn lex(text: &str) -> Lexer<'_> {
     if let Some(form) = braces {
         lexer.dialect.add(form);
     }
-    lexer.settle_words();
+    lexer.settle_words(false);
+    lexer.promote_words();
     lexer.join_closers();
     lexer.settle_closers();
+    lexer
+}
+
+/// Reads a text of conditions or definitions, in which these keywords are variables.
+pub fn lex_formulas<'a>(text: &'a str, variables: &FxHashSet<&'a str>) -> Lexer<'a> {
+    let mut lexer = scan(text, Dialect::default());
+    lexer.variables.clone_from(variables);
+    lexer.settle_words(true);
+    lexer.promote_words();
     lexer
 }
 

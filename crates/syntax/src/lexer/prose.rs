@@ -1,12 +1,22 @@
 //! Tells a formula from prose, where the same marks can enclose either.
 
-use super::characters::{continues_name, name_length};
+use super::characters::{continues_name, name_length, run};
+use super::comments::nested_length;
 use crate::token::Kind;
 
 /// Whether text is meant as a condition, though perhaps as one that we cannot read.
 pub fn is_formula(text: &str) -> bool {
     let words = || text.split(|character| !continues_name(character));
     if text.contains(['∀', '∃']) || words().any(|word| matches!(word, "forall" | "exists")) {
+        return true;
+    }
+    let names_sum = text.contains(['Σ', '∑']) || words().any(|word| word == "sum");
+    let has_sum = names_sum && text.contains("..") && text.contains(':');
+    let has_conditional = text.contains("(if ") && words().any(|word| word == "else");
+    if (has_sum || has_conditional)
+        && text.contains(['=', '<', '>', '≤', '≥', '≠'])
+        && !text.contains(":=")
+    {
         return true;
     }
     let text = without_label(text.trim_start());
@@ -24,8 +34,32 @@ pub fn is_code(text: &str, equals_assigns: bool) -> bool {
     (ends_statement || rest.starts_with(":=")) && !has_adjacent_words(first)
 }
 
+/// Tells the array in `v := {1, n}` from the comment in `x := {start at} 1`.
+pub fn opens_array(text: &str) -> bool {
+    let inside = &text[1..1 + run(&text[1..], |character| !matches!(character, '{' | '}'))];
+    if !text[1 + inside.len()..].starts_with('}') || inside.ends_with('-') {
+        return false;
+    }
+    let after = text[nested_length(text, "{", "}").unwrap_or(0)..].trim_start_matches([' ', '\t']);
+    let word = &after[..name_length(after)];
+    let has_operand = after.starts_with(['(', '-', '?'])
+        || (!word.is_empty() && Kind::of_word(word).is_none() && word != "catch");
+    !has_operand && (inside.contains("if ") || inside.contains("..") || !has_adjacent_words(inside))
+}
+
+/// Whether the text after a `Σ` binds a variable, so that it is no name.
+pub fn opens_sum(after: &str) -> bool {
+    let binder = after.trim_start_matches(' ');
+    let range = binder[name_length(binder)..].trim_start_matches(' ');
+    let is_apart = binder.len() < after.len() && name_length(binder) > 0;
+    name_length(binder) > 0
+        && (range.starts_with("in ")
+            || range.starts_with('∈')
+            || (is_apart && range.starts_with('=')))
+}
+
 /// Whether two words that are not operators have only white space between them.
-fn has_adjacent_words(text: &str) -> bool {
+pub fn has_adjacent_words(text: &str) -> bool {
     let is_operand = |word: &str| {
         !word.is_empty()
             && !Kind::of_word(word).is_some_and(|(kind, _)| (Kind::Not..=Kind::Mod).contains(&kind))

@@ -1,9 +1,12 @@
 //! One pass from characters to tokens.
 
+use rustc_hash::FxHashSet;
+
 use super::characters::{
     self, advance, closing_quote, is_invisible, is_superscript, name_length, run, starts_name,
 };
 use super::comments::Mark;
+use super::prose::{opens_array, opens_sum};
 use crate::Span;
 use crate::dialect::{Dialect, Form};
 use crate::token::{Kind, Spelling, Token};
@@ -20,6 +23,11 @@ pub struct Lexer<'a> {
     pub(super) comments_nest: bool,
     /// Whether this is a place in a condition where `#` could be a comparison.
     pub(super) awaits_comparison: bool,
+    /// How many `|`s of absolute values are open.
+    open_bars: u32,
+    pub closes_tries: bool,
+    /// The keywords that the file uses as variables.
+    pub variables: FxHashSet<&'a str>,
 }
 
 impl<'a> Lexer<'a> {
@@ -35,6 +43,9 @@ impl<'a> Lexer<'a> {
             indent: 0,
             comments_nest: true,
             awaits_comparison: false,
+            open_bars: 0,
+            closes_tries: false,
+            variables: FxHashSet::default(),
         };
         lexer.skip_space();
         while let Some(first) = text[lexer.at as usize..].chars().next() {
@@ -68,7 +79,15 @@ impl<'a> Lexer<'a> {
     }
 
     fn token(&mut self, first: char, rest: &str) {
-        if starts_name(first) {
+        if first == 'Σ' && opens_sum(&rest[first.len_utf8()..]) {
+            self.dialect.add(Form::Unicode);
+            self.push(Kind::Sum, first.len_utf8());
+        } else if first == '{'
+            && matches!(self.previous(), Kind::Assign | Kind::Eq)
+            && opens_array(rest)
+        {
+            self.push(Kind::OpenList, 1);
+        } else if starts_name(first) {
             let length = name_length(rest);
             self.push(Kind::of_word(&rest[..length]).map_or(Kind::Name, |(kind, _)| kind), length);
         } else if first.is_ascii_digit() {
@@ -93,6 +112,18 @@ impl<'a> Lexer<'a> {
 
     fn symbol(&mut self, rest: &str) {
         match rest.as_bytes() {
+            [b'<', b'=', b'=', b'>', ..] => {
+                self.dialect.add(Form::Paper);
+                self.push(Kind::Iff, 4);
+            }
+            [b'|', ..] if self.opens_bar(rest) => {
+                self.open_bars += 1;
+                self.push(Kind::OpenBar, 1);
+            }
+            [b'|', ..] if self.open_bars > 0 => {
+                self.open_bars -= 1;
+                self.push(Kind::CloseBar, 1);
+            }
             [b'+', b'+', ..] if !self.between_operands(&rest[2..]) => self.push(Kind::Increment, 2),
             [b'-', b'-', ..] if !self.between_operands(&rest[2..]) => self.push(Kind::Decrement, 2),
             _ => {
@@ -104,6 +135,26 @@ impl<'a> Lexer<'a> {
                 }
                 self.push(kind, length);
             }
+        }
+    }
+
+    /// Whether this `|` stands where an operand starts.
+    fn opens_bar(&self, rest: &str) -> bool {
+        use Kind::*;
+        let Some(last) = self.tokens.last() else { return false };
+        let is_tight = !rest.trim_start_matches('|').starts_with(' ');
+        match last.kind {
+            Not if self.open_bars > 0 => false,
+            OpenParen | OpenBracket | OpenBrace | Colon | Dot => true,
+            Name => is_tight && &self.text[last.span.range()] == "variant",
+            kind if self.text[last.span.range()].starts_with(starts_name) => {
+                is_tight
+                    && last.span.end < self.at
+                    && (kind.needs_operand()
+                        || kind.annotates()
+                        || matches!(kind, Then | Else | In))
+            }
+            kind => kind.needs_operand(),
         }
     }
 
@@ -133,6 +184,9 @@ impl<'a> Lexer<'a> {
             Name | Number | OpenParen | CloseParen => self.awaits_comparison,
             _ => self.awaits_comparison && kind.is_arithmetic(),
         };
+        if kind == Semicolon {
+            self.open_bars = 0;
+        }
         let span = self.take(length);
         self.tokens.push(Token { kind, starts_line: self.starts_line, indent: self.indent, span });
         self.starts_line = false;

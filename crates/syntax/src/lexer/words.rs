@@ -1,7 +1,5 @@
 //! Which keywords are names after all. No word is reserved, so `done := 1` and `x := in` both work.
 
-use rustc_hash::FxHashSet;
-
 use super::Lexer;
 use super::characters::starts_name;
 use crate::dialect::Form;
@@ -18,9 +16,9 @@ struct Word<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    /// Turns keywords that are used as names into [`Kind::Name`].
-    pub(super) fn settle_words(&mut self) {
-        let mut variables = FxHashSet::default();
+    /// Turns keywords that are used as names into [`Kind::Name`]. In formulas, all that start no operand are.
+    pub(super) fn settle_words(&mut self, in_formulas: bool) {
+        let mut variables = std::mem::take(&mut self.variables);
         let mut is_canonical = true;
         // A variable may be read before the place that shows it to be one. Then a second pass is needed.
         for _ in 0..2 {
@@ -29,14 +27,20 @@ impl<'a> Lexer<'a> {
                 if word.shows_variable() {
                     variables.insert(word.text);
                 }
-                let is_name = word.is_name(variables.contains(word.text));
-                is_canonical &= is_name || word.is_canonical();
+                let is_operator = word.token.kind <= Kind::Nondet
+                    || matches!(word.token.kind, Kind::If | Kind::Input);
+                let is_name = word.is_name(variables.contains(word.text))
+                    || (in_formulas && word.is_operand && !is_operator);
+                is_canonical &= is_name
+                    || word.is_canonical()
+                    || matches!(word.text, "return" | "requires" | "ensures" | "in");
                 is_name
             });
             if variables.is_empty() {
                 break;
             }
         }
+        self.variables = variables;
         self.dialect.add_if(!is_canonical, Form::Keywords);
     }
 
@@ -55,6 +59,11 @@ impl<'a> Lexer<'a> {
                 }
             }
             is_operand = match kind {
+                Kind::OpenParen | Kind::OpenBracket
+                    if previous == Kind::Name && self.tokens[index - 2].touches(token) =>
+                {
+                    true
+                }
                 Kind::OpenParen | Kind::OpenBracket | Kind::Increment | Kind::Decrement => {
                     is_operand
                 }
@@ -79,9 +88,13 @@ impl Word<'_> {
         let next = self.next.kind;
         let stepped = next.steps() && self.token.touches(self.next);
         let is_type = self.token.kind == Kind::Type && self.previous == Kind::Colon;
-        (next.assigns() || next == Kind::Eq || stepped)
-            && !is_type
-            && (!self.is_operand || next == Kind::Assign)
+        let is_indexed = next == Kind::OpenBracket && self.token.touches(self.next);
+        let can_be_array =
+            matches!(self.token.kind, Kind::In | Kind::EndLoop | Kind::Times | Kind::Halt);
+        (is_indexed && can_be_array)
+            || (next.assigns() || next == Kind::Eq || stepped)
+                && !is_type
+                && (!self.is_operand || next == Kind::Assign)
     }
 
     /// Whether it follows `var`, `input`, `call` or the like.
@@ -140,6 +153,10 @@ impl Word<'_> {
             _ if is_variable => true,
             Not | True | False | Input | Nondet => false,
             Type | Var if next == Name && !self.next.starts_line => false,
+            Type if next == OpenBracket => false,
+            _ if self.previous == Return && (self.token.starts_line || kind.ends_sequence()) => {
+                false
+            }
             _ if self.gives_structure() => false,
             _ if self.is_canonical() => {
                 matches!(kind, Div | Mod | Repeat | Until | Var | Is) && !self.token.starts_line
