@@ -47,7 +47,7 @@ impl Recorder for Iterates {
                     self.fixpoints[index].limit = Some((unfoldings, page.states.of(store)));
                 }
             }
-            Event::Step(..) => {}
+            Event::Step(..) | Event::Enter(_) | Event::Leave(_) => {}
         }
     }
 

@@ -80,7 +80,7 @@ impl Phrases {
                     let block = Block { vars: Vec::new(), procs: Vec::new(), body };
                     parts = vec![self.add(Stmt::Block(Box::new(block)))];
                 }
-                Pending::Return(_) => {}
+                Pending::Return(_) | Pending::Catch(_) => {}
             }
         }
         let whole = (!parts.is_empty()).then(|| self.sequence(&parts))?;

@@ -43,7 +43,7 @@ impl Recorder for Tree {
             Event::Close(..) if self.hidden > 0 => self.hidden -= 1,
             Event::Close(rule, answer) => {
                 let conclusion = match answer {
-                    Answer::State => Conclusion::State(page.states.of(store)),
+                    Answer::State | Answer::Jump(_) => Conclusion::State(page.states.of(store)),
                     Answer::Number(number) => Conclusion::Number(number.clone()),
                     Answer::Truth(truth) => Conclusion::Truth(truth),
                 };
@@ -51,7 +51,7 @@ impl Recorder for Tree {
                     self.judgements[index].conclusion = Some((rule, conclusion));
                 }
             }
-            Event::Step(..) | Event::Unfold => {}
+            Event::Step(..) | Event::Unfold | Event::Enter(_) | Event::Leave(_) => {}
         }
     }
 

@@ -1,7 +1,7 @@
 //! What a run may use, and what each thing costs.
 
 use implint_lattices::Int;
-use implint_syntax::{ArithOp, Ast, Sizes, Stmt, StmtId};
+use implint_syntax::ArithOp;
 
 /// The limits of one run. Together they bound its time and its memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub struct Fuel {
     pub bits: usize,
     /// Printed bytes, with a fixed overhead for each item.
     pub output: usize,
+    /// The memory of all arrays together, in cells. Those never written take none.
+    pub cells: usize,
 }
 
 /// A part of the [`Fuel`].
@@ -23,12 +25,18 @@ pub enum Resource {
     Depth,
     Bits,
     Output,
+    Cells,
 }
 
 impl Fuel {
     /// What `implint run` gives.
-    pub const DEFAULT: Fuel =
-        Fuel { steps: 100_000_000, depth: 2_000_000, bits: 1 << 20, output: 128 << 20 };
+    pub const DEFAULT: Fuel = Fuel {
+        steps: 100_000_000,
+        depth: 2_000_000,
+        bits: 1 << 20,
+        output: 128 << 20,
+        cells: 1 << 24,
+    };
 
     /// The default, with another number of steps.
     pub const fn steps(steps: u64) -> Fuel {
@@ -47,6 +55,7 @@ impl Fuel {
             Resource::Depth => format!("its calls nest more than {} statements deep", self.depth),
             Resource::Bits => format!("a number has more than {} bits", self.bits),
             Resource::Output => format!("its output is larger than {} MiB", self.output >> 20),
+            Resource::Cells => format!("its arrays hold more than {} cells", self.cells),
         }
     }
 }
@@ -63,52 +72,4 @@ pub(super) fn large_operation(op: ArithOp, left: &Int, right: &Int) -> u64 {
     let [left, right] = [left, right].map(|n| n.bits() as u64 / 64 + 1);
     let products = if matches!(op, ArithOp::Add | ArithOp::Sub) { 0 } else { left * right };
     2 + left + right + products / OPERATIONS_PER_STEP
-}
-
-/// The fixed costs of each statement.
-pub(super) struct Costs(Vec<Cost>);
-
-#[derive(Clone, Copy, Default)]
-struct Cost {
-    steps: u32,
-    depth: u32,
-}
-
-impl Costs {
-    pub fn of(ast: &Ast) -> Costs {
-        let sizes = Sizes::of(ast);
-        let steps = |id: StmtId| 1 + (sizes.stmt(id) / OPERATIONS_PER_STEP) as u32;
-        let mut costs: Vec<_> = ast.stmts().map(|id| Cost { steps: steps(id), depth: 1 }).collect();
-        let mut open = vec![(ast.root, 1)];
-        while let Some((id, depth)) = open.pop() {
-            costs[id.index()].depth = depth;
-            match &ast[id].kind {
-                Stmt::Seq(parts) => open.extend(parts.iter().map(|part| (*part, depth + 1))),
-                Stmt::If { then, otherwise, .. } => {
-                    open.extend(otherwise.iter().chain([then]).map(|part| (*part, depth + 1)));
-                }
-                Stmt::While { body, .. } | Stmt::Repeat { body, .. } => {
-                    open.push((*body, depth + 1));
-                }
-                Stmt::Block(block) => {
-                    let declarations = (block.vars.len() + block.procs.len()) as u32;
-                    open.push((block.body, depth + 1 + declarations));
-                    open.extend(block.procs.iter().map(|decl| (decl.body, 1)));
-                }
-                _ => {}
-            }
-        }
-        Costs(costs)
-    }
-
-    /// The steps for a statement without its parts; for a loop, those for one test.
-    #[inline]
-    pub fn steps(&self, id: StmtId) -> u64 {
-        self.0[id.index()].steps.into()
-    }
-
-    /// What stays open around a call, in its own procedure.
-    pub fn depth(&self, call: StmtId) -> u64 {
-        self.0[call.index()].depth.into()
-    }
 }

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow;
 
 use implint_lattices::Int;
-use implint_syntax::{AExprId, BExprId, Span, StmtId};
+use implint_syntax::{AExprId, BExprId, FunId, Span, StmtId};
 
-use super::{Pending, Store};
+use super::{Jump, Pending, Store};
 
 /// Callbacks for one run. Any may be left out.
 #[derive(Default)]
@@ -16,6 +16,8 @@ pub struct Hooks<'a> {
     pub chooser: Option<&'a mut dyn FnMut(Choice) -> Int>,
     /// Sees the rules that are applied.
     pub tracer: Option<&'a mut Tracer<'a>>,
+    /// Makes the operational semantics evaluate both sides of `and` and `or`, as the textbook does.
+    pub strict: bool,
 }
 
 pub type Observer<'a> = dyn FnMut(Point, &Store) -> ControlFlow<()> + 'a;
@@ -68,6 +70,10 @@ pub enum Event<'a> {
     Step(Option<Rule>, &'a [Pending]),
     /// The innermost open loop applies its functional F once more.
     Unfold,
+    /// A function begins, with its parameters declared.
+    Enter(FunId),
+    /// The innermost function ends, with a number or an exception.
+    Leave(Answer<'a>),
 }
 
 /// A piece of the program, or a statement that the rules make of one.
@@ -97,6 +103,8 @@ pub enum Answer<'a> {
     State,
     Number(&'a Int),
     Truth(bool),
+    /// The current state, which this jump leaves the phrase with.
+    Jump(&'a Jump),
 }
 
 /// A rule's name, such as `ass`, or `while` for a true test.

@@ -5,13 +5,17 @@
 //! state in which a run is cut short.
 //!
 //! For one run call [`run`]. For many, or to watch one, build a [`Denotation`] and give it
-//! [`Hooks`].
+//! [`Hooks`]. An [`Evaluator`] runs one statement or expression from any state.
 
 mod array;
+mod builtins;
+mod costs;
 mod denotational;
+mod evaluate;
 mod expressions;
 mod fuel;
 mod globals;
+mod heap;
 mod hooks;
 mod machine;
 mod memory;
@@ -20,19 +24,20 @@ mod outcome;
 mod structural;
 #[cfg(test)]
 mod tests;
-mod words;
 
-pub use array::Array;
+pub use array::{Array, Stretch};
 pub use denotational::Denotation;
+pub use evaluate::{Evaluation, Evaluator, State};
 pub use expressions::{apply, compare};
 pub use fuel::{Fuel, Resource};
-pub use globals::globals;
+pub use globals::{global_arrays, globals};
+pub use heap::Heap;
 pub use hooks::{Answer, Choice, Event, Hooks, Observer, Phrase, Point, Rule};
 pub use memory::{Memory, Store};
-pub use outcome::{Outcome, Run};
+pub use outcome::{Jump, Outcome, Run};
 pub use structural::Pending;
 
-use fuel::Costs;
+use costs::Costs;
 use implint_lattices::Int;
 use implint_syntax::{Ast, FunId, Name, Scoping};
 use machine::Machine;
@@ -92,7 +97,12 @@ impl Semantics {
                 Semantics::Structural => structural::execute,
             };
             let costs = Costs::of(ast);
-            Machine::new(ast, &costs, scoping, input, fuel, hooks).run(|m| execute(m, ast.root))
+            let mut machine = Machine::new(ast, &costs, scoping, input, fuel, hooks);
+            machine.execute = execute;
+            machine.run(|m| match &input.call {
+                Some((function, arguments)) => m.call_alone(*function, arguments, &ast[*function]),
+                None => execute(m, ast.root),
+            })
         })
     }
 }

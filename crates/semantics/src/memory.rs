@@ -10,6 +10,8 @@ use implint_lattices::Int;
 use implint_syntax::{Name, ProcDecl, Scope, Scoping, StmtId};
 use smallvec::SmallVec;
 
+use super::Heap;
+
 /// The memory of a concrete run.
 pub type Store = Memory<Int>;
 
@@ -21,6 +23,8 @@ pub struct Memory<V> {
     values: Vec<V>,
     procedures: Environment,
     closures: Vec<Closure>,
+    /// The arrays of a concrete run.
+    pub arrays: Heap,
 }
 
 #[derive(Clone, Copy)]
@@ -48,6 +52,7 @@ impl<V> Memory<V> {
             procedures: Environment::new(globals.len()),
             values: globals,
             closures: Vec::new(),
+            arrays: Heap::default(),
         }
     }
 
@@ -88,6 +93,14 @@ impl<V> Memory<V> {
         Some((closure.body, changed))
     }
 
+    /// Sets up the environments for a call of a function, and gives the number of bindings that
+    /// changed.
+    pub fn enter_function(&mut self) -> u64 {
+        let is_static = self.scoping.variables == Scope::Static;
+        let changed = if is_static { self.variables.switch_to(Mark(0)) } else { 0 };
+        changed + self.procedures.switch_to(Mark(0))
+    }
+
     /// Goes back to earlier environments, and frees all that was declared since.
     pub fn restore(&mut self, frame: Frame) {
         self.variables.switch_to(frame.variables);
@@ -107,6 +120,17 @@ impl<V> Memory<V> {
     pub fn locals(&self) -> impl ExactSizeIterator<Item = (Name, &V)> {
         let names = self.variables.bindings.iter().map(|binding| binding.name);
         names.zip(&self.values[self.variables.places.len()..])
+    }
+
+    /// The local variables in scope, oldest first, each with its index among the [`Memory::locals`].
+    pub fn visible_locals(&self) -> Vec<(Name, usize)> {
+        self.variables.visible()
+    }
+
+    /// The procedures in scope, oldest first, each with its body.
+    pub fn visible_procedures(&self) -> Vec<(Name, StmtId)> {
+        let visible = self.procedures.visible().into_iter();
+        visible.map(|(name, index)| (name, self.closures[index].body)).collect()
     }
 
     pub fn into_globals(mut self) -> Vec<V> {
@@ -164,6 +188,17 @@ impl Environment {
 
     fn binding(&self, name: Name) -> Option<usize> {
         (self.places[name.index()] as usize).checked_sub(self.places.len())
+    }
+
+    fn visible(&self) -> Vec<(Name, usize)> {
+        let (mut found, mut mark) = (Vec::new(), self.innermost);
+        while let Some(index) = (mark.0 as usize).checked_sub(1) {
+            let Binding { name, outer, .. } = self.bindings[index];
+            found.extend((self.binding(name) == Some(index)).then_some((name, index)));
+            mark = outer;
+        }
+        found.reverse();
+        found
     }
 
     fn bind(&mut self, name: Name) {

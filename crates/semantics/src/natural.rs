@@ -2,12 +2,15 @@
 //!
 //! A call of [`execute`] is a judgement, and the calls that it makes are the premises. Where the
 //! last premise has the form of the conclusion, a Rust loop takes the place of the call.
+//!
+//! An early exit is a second kind of result, ⟨S, s⟩ → (j, s'). A premise that gives one ends its
+//! rule with the same result, unless the rule is the loop, `try` or call that catches it.
 
-use implint_syntax::{Block, Stmt, StmtId};
+use implint_syntax::{Block, Stmt, StmtId, Try};
 
-use super::expressions::{negated_truth, print, truth, value};
+use super::expressions::{assign_array, assign_cell, negated_truth, print, returned, truth, value};
 use super::machine::{Machine, Partial};
-use super::{Answer, Event, Outcome, Phrase, Rule};
+use super::{Answer, Event, Jump, Outcome, Phrase, Rule};
 
 /// Derives ⟨S, s⟩ → s', where the machine holds s before and s' after.
 pub fn execute(m: &mut Machine, id: StmtId) -> Partial {
@@ -44,11 +47,14 @@ pub fn execute(m: &mut Machine, id: StmtId) -> Partial {
         Stmt::While { cond, body } => while_loop(m, id, |m| truth(m, cond), body)?,
         // ⟨S, s⟩ → s' and ⟨while not b do S, s'⟩ → s'' give ⟨repeat S until b, s⟩ → s''.
         Stmt::Repeat { body, until } => {
-            execute(m, body)?;
-            open(m, Phrase::Loop(id));
-            let rule = while_loop(m, id, |m| negated_truth(m, until), body)?;
-            close(m, rule);
-            Rule::named("repeat")
+            if m.round(|m| execute(m, body))? {
+                open(m, Phrase::Loop(id));
+                let rule = while_loop(m, id, |m| negated_truth(m, until), body)?;
+                close(m, rule);
+                Rule::named("repeat")
+            } else {
+                Rule::named("repeat-break")
+            }
         }
         // ⟨assume b, s⟩ → s and ⟨assert b, s⟩ → s if B⟦b⟧s = tt. There is no rule for ff.
         Stmt::Assume(b) => {
@@ -73,7 +79,28 @@ pub fn execute(m: &mut Machine, id: StmtId) -> Partial {
             Rule::named("call")
         }
         Stmt::Block(ref declarations) => block(m, id, declarations)?,
-        _ => todo!(),
+        // ⟨v[a1] := a2, s⟩ → s[v[A⟦a1⟧s] ↦ A⟦a2⟧s] if v has that cell.
+        Stmt::Store { array, index, value: a } => {
+            assign_cell(m, array, index, a)?;
+            Rule::named("store")
+        }
+        Stmt::AssignArray { array, value: ref right } => {
+            assign_array(m, array, right)?;
+            Rule::named("array")
+        }
+        Stmt::Evaluate(a) => {
+            value(m, a)?;
+            Rule::named("call")
+        }
+        // ⟨return a, s⟩ → (return A⟦a⟧s, s), and likewise for the other three.
+        Stmt::Return(a) => {
+            let result = returned(m, a)?;
+            return Err(m.jump(Jump::Return(result)));
+        }
+        Stmt::Break => return Err(m.jump(Jump::Break)),
+        Stmt::Continue => return Err(m.jump(Jump::Continue)),
+        Stmt::Throw(e) => return Err(m.throw(e)),
+        Stmt::Try(ref parts) => attempt(m, parts)?,
     };
     close(m, rule);
     Ok(())
@@ -94,6 +121,7 @@ fn composition(m: &mut Machine, id: StmtId, parts: &[StmtId]) -> Partial<Rule> {
 
 /// If B⟦b⟧s = tt, then ⟨S, s⟩ → s' and ⟨while b do S, s'⟩ → s'' give ⟨while b do S, s⟩ → s''.
 /// If B⟦b⟧s = ff, then ⟨while b do S, s⟩ → s.
+/// (continue, s') from S counts as s', and (break, s') gives ⟨while b do S, s⟩ → s'.
 #[inline(never)]
 fn while_loop(
     m: &mut Machine,
@@ -102,29 +130,46 @@ fn while_loop(
     body: StmtId,
 ) -> Partial<Rule> {
     let mut rounds = 0u64;
-    while m.begin_test(id).and_then(|()| test(m))? {
-        execute(m, body)?;
+    let mut rule = loop {
+        if !m.begin_test(id).and_then(|()| test(m))? {
+            break Rule::when("while", false);
+        }
+        if !m.round(|m| execute(m, body))? {
+            break Rule::named("while-break");
+        }
         open(m, Phrase::Loop(id));
         rounds += 1;
+    };
+    if m.is_traced() {
+        (0..rounds).for_each(|_| close(m, std::mem::replace(&mut rule, Rule::when("while", true))));
     }
-    (0..rounds).for_each(|from_last| close(m, Rule::when("while", from_last > 0)));
-    Ok(Rule::when("while", rounds > 0))
+    Ok(rule)
+}
+
+/// ⟨S1, s⟩ → (throw e, s') and ⟨S2, s'⟩ → r give ⟨try S1 catch e do S2 end, s⟩ → r.
+/// Any other result of S1 is that of the whole.
+#[inline(never)]
+fn attempt(m: &mut Machine, parts: &Try) -> Partial<Rule> {
+    match m.attempt(&parts.handlers, |m| execute(m, parts.body))? {
+        Some(index) => execute(m, parts.handlers[index].body).map(|()| Rule::named("catch")),
+        None => Ok(Rule::named("try")),
+    }
 }
 
 /// The declarations extend the environments, the body runs in them, and then they vanish.
 #[inline(never)]
 fn block(m: &mut Machine, id: StmtId, block: &Block) -> Partial<Rule> {
-    let outside = m.store.frame();
-    for (index, decl) in block.vars.iter().enumerate() {
-        open(m, Phrase::Var(id, index));
-        let first = value(m, decl.value)?;
-        m.store.declare_variable(decl.name.name, first);
-        close(m, Rule::named("decl"));
-    }
-    m.store.declare_procedures(&block.procs);
-    execute(m, block.body)?;
-    m.store.restore(outside);
-    Ok(Rule::named("block"))
+    m.scoped(|m| {
+        for (index, decl) in block.vars.iter().enumerate() {
+            open(m, Phrase::Var(id, index));
+            let first = value(m, decl.value)?;
+            m.store.declare_variable(decl.name.name, first);
+            close(m, Rule::named("decl"));
+        }
+        m.store.declare_procedures(&block.procs);
+        execute(m, block.body)?;
+        Ok(Rule::named("block"))
+    })
 }
 
 fn open(m: &mut Machine, phrase: Phrase) {

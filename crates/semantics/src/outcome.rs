@@ -1,7 +1,7 @@
 //! How a run ends.
 
 use implint_lattices::Int;
-use implint_syntax::{Name, Span};
+use implint_syntax::{Handler, Name, Span};
 
 use super::Resource;
 
@@ -13,6 +13,10 @@ pub struct Run {
     pub state: Vec<Int>,
     /// The last value of each global array, sorted by name.
     pub arrays: Vec<(Name, super::Array)>,
+    /// What [`Input::call`](super::Input::call) returned.
+    pub result: Option<Int>,
+    /// The last value of each array that was passed to that call.
+    pub passed: Vec<super::Array>,
     /// Each item that was printed.
     pub output: Vec<String>,
     /// The steps of fuel that it used.
@@ -25,6 +29,46 @@ impl Run {
     /// The last value of the global variable `name`.
     pub fn value(&self, name: Name) -> &Int {
         &self.state[name.index()]
+    }
+}
+
+/// How a statement is left early.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Jump {
+    Return(Int),
+    Break,
+    Continue,
+    /// With the place of the `throw`.
+    Throw(Name, Span),
+}
+
+impl Jump {
+    pub fn keyword(&self) -> &'static str {
+        match self {
+            Jump::Return(_) => "return",
+            Jump::Break => "break",
+            Jump::Continue => "continue",
+            Jump::Throw(..) => "throw",
+        }
+    }
+
+    /// Whether a loop goes on to its test, if it catches this at all.
+    pub(super) fn goes_to_test(&self) -> Option<bool> {
+        match self {
+            Jump::Continue => Some(true),
+            Jump::Break => Some(false),
+            Jump::Return(_) | Jump::Throw(..) => None,
+        }
+    }
+
+    /// The first of the handlers that catches this.
+    pub(super) fn handler(&self, handlers: &[Handler]) -> Option<usize> {
+        let Jump::Throw(exception, _) = self else { return None };
+        handlers.iter().position(|handler| handler.exception.name == *exception)
+    }
+
+    pub(super) fn result(&self) -> Option<Int> {
+        if let Jump::Return(value) = self { Some(value.clone()) } else { None }
     }
 }
 

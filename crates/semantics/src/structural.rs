@@ -1,14 +1,16 @@
 //! The structural operational semantics: ⟨S, s⟩ ⇒ ⟨S', s'⟩ or ⟨S, s⟩ ⇒ s', by small steps.
 //!
 //! The statement S1; S2; ...; Sn of a configuration is kept as a stack with S1 on top. So the two
-//! rules for `;` need no search: a step replaces the top, or removes it.
+//! rules for `;` need no search: a step replaces the top, or removes it. The rest of the stack is the
+//! continuation, of which an early exit drops all up to the loop or `try` that catches it. A call
+//! of a function is a premise of its step: the derivation sequence of the function's body.
 
 use implint_syntax::{Stmt, StmtId};
 
-use super::expressions::{negated_truth, print, truth, value};
-use super::machine::{Activation, Machine, Partial};
+use super::expressions::{assign_array, assign_cell, negated_truth, print, returned, truth, value};
+use super::machine::{Activation, Level, Machine, Partial};
 use super::memory::Frame;
-use super::{Event, Outcome, Phrase, Rule};
+use super::{Event, Jump, Outcome, Phrase, Rule};
 
 /// A part of the statement of a configuration.
 #[derive(Clone, Copy, Debug)]
@@ -18,18 +20,23 @@ pub enum Pending {
     End(Frame),
     /// The end of the procedure that all above it is in.
     Return(Activation),
+    /// The handlers of the `try` whose body all above it is in.
+    Catch(StmtId),
 }
 
 /// Follows the derivation sequence of `program` to its final state or to a stuck configuration.
 pub fn execute(m: &mut Machine, program: StmtId) -> Partial {
     let mut rest = Rest(Vec::new());
     rest.push(Phrase::Stmt(program));
-    let mut rule = None;
+    let (mut rule, level) = (None, m.level());
     loop {
         rest.expose_first(m);
         m.trace(Event::Step(rule, &rest.0));
         let Some(Pending::Phrase(first)) = rest.0.pop() else { return Ok(()) };
-        rule = Some(step(m, first, &mut rest)?);
+        rule = Some(match step(m, first, &mut rest) {
+            Ok(rule) => rule,
+            Err(halted) => rest.unwind(m, level).ok_or(halted)?,
+        });
     }
 }
 
@@ -107,7 +114,33 @@ fn step_written(m: &mut Machine, id: StmtId, rest: &mut Rest) -> Partial<Rule> {
             rest.0.push(Pending::End(m.store.frame()));
             step_declaration(m, id, 0, rest)?
         }
-        _ => todo!(),
+        Stmt::Store { array, index, value: a } => {
+            assign_cell(m, array, index, a)?;
+            Rule::named("store")
+        }
+        Stmt::AssignArray { array, value: ref right } => {
+            assign_array(m, array, right)?;
+            Rule::named("array")
+        }
+        Stmt::Evaluate(a) => {
+            value(m, a)?;
+            Rule::named("call")
+        }
+        Stmt::Return(a) => {
+            let result = returned(m, a)?;
+            return Err(m.jump(Jump::Return(result)));
+        }
+        Stmt::Break => return Err(m.jump(Jump::Break)),
+        Stmt::Continue => return Err(m.jump(Jump::Continue)),
+        Stmt::Throw(e) => return Err(m.throw(e)),
+        // ⟨S1, s⟩ ⇒ ⟨S1', s'⟩ gives ⟨try S1 catch ..., s⟩ ⇒ ⟨try S1' catch ..., s'⟩, and s' gives s'.
+        Stmt::Try(ref parts) => {
+            rest.0.push(Pending::Catch(id));
+            rest.push(Phrase::Stmt(parts.body));
+            rest.expose_first(m);
+            let Some(Pending::Phrase(first)) = rest.0.pop() else { return Ok(Rule::named("try")) };
+            step(m, first, rest)?
+        }
     })
 }
 
@@ -153,6 +186,39 @@ impl Rest {
         self.0.push(Pending::Phrase(phrase));
     }
 
+    /// Ends a step that jumps, and gives its rule if the jump is caught in this sequence.
+    #[cold]
+    fn unwind(&mut self, m: &mut Machine, level: Level) -> Option<Rule> {
+        m.conclude(level);
+        let rule = Rule::named(m.jumping()?.keyword());
+        while let Some(top) = self.0.pop() {
+            match top {
+                // ⟨break; S; while b do S', s⟩ ⇒ s, and ⟨continue; S; W, s⟩ ⇒ ⟨W, s⟩ for that loop W.
+                Pending::Phrase(Phrase::Loop(_)) => {
+                    let Ok(goes_on) = m.land(level, Jump::goes_to_test) else { continue };
+                    self.0.extend(goes_on.then_some(top));
+                    return Some(rule);
+                }
+                // ⟨try throw e; S1 catch e do S2 end, s⟩ ⇒ ⟨S2, s⟩
+                Pending::Catch(id) => {
+                    let Stmt::Try(parts) = &m.ast[id].kind else { continue };
+                    let Ok(index) = m.land(level, |it| it.handler(&parts.handlers)) else {
+                        continue;
+                    };
+                    self.push(Phrase::Stmt(parts.handlers[index].body));
+                    return Some(Rule::named("catch"));
+                }
+                Pending::Phrase(_) => {}
+                Pending::End(outside) => m.store.restore(outside),
+                Pending::Return(activation) => m.return_from(activation),
+            }
+        }
+        if let Some(Jump::Return(_)) = m.jumping() {
+            m.trace(Event::Step(Some(rule), &[]));
+        }
+        None
+    }
+
     /// Takes no step: splits leading sequences, and leaves the blocks and calls that are finished.
     fn expose_first(&mut self, m: &mut Machine) {
         while let Some(&top) = self.0.last() {
@@ -167,6 +233,10 @@ impl Rest {
                 }
                 Pending::Return(activation) => {
                     m.return_from(activation);
+                    self.0.pop();
+                    continue;
+                }
+                Pending::Catch(_) => {
                     self.0.pop();
                     continue;
                 }

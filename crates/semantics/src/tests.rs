@@ -77,7 +77,7 @@ fn an_observer_sees_each_test_and_can_stop_the_run() {
 
 #[test]
 fn each_part_of_the_fuel_ends_a_run() {
-    let fuel = Fuel { steps: 10_000, depth: 100, bits: 200, output: 1000 };
+    let fuel = Fuel { steps: 10_000, depth: 100, bits: 200, output: 1000, cells: 100 };
     for (text, resource) in [
         ("while true do skip", Resource::Steps),
         ("begin proc p is call p; call p end", Resource::Depth),

@@ -1,23 +1,36 @@
 //! The state that the three semantics transform, with the effects that they have in common.
 
+mod arrays;
+mod calls;
+mod jumps;
+
+pub use calls::{Activation, Callee};
+pub use jumps::Level;
+
 use implint_lattices::Int;
-use implint_syntax::{AExprId, ArithOp, Ast, CompareOp, Ident, Name, Scoping, Span, StmtId};
+use implint_syntax::{AExprId, ArithOp, Arrays, Ast, CompareOp, Ident, Scoping, Span, StmtId};
 
+use super::costs::Costs;
 use super::expressions::{apply, apply_in_word, compare};
-use super::fuel::{self, Costs, ITEM_OVERHEAD, OPERATIONS_PER_STEP};
-use super::memory::Frame;
-use super::{Choice, Event, Fuel, Hooks, Input, Outcome, Point, Resource, Run, Store};
+use super::fuel::{self, ITEM_OVERHEAD, OPERATIONS_PER_STEP};
+use super::{
+    Array, Choice, Event, Fuel, Heap, Hooks, Input, Jump, Outcome, Point, Resource, Run, Store,
+};
 
-/// The run has ended early. The machine knows why.
+/// The run has ended early, or a statement is being left by a jump. The machine knows which.
 pub struct Halted(());
 
 /// A result, unless the run ends first.
 pub type Partial<T = ()> = Result<T, Halted>;
 
+pub type Execute = fn(&mut Machine, StmtId) -> Partial;
+
 /// A run in progress.
 pub struct Machine<'a, 'h> {
     pub ast: &'a Ast,
     pub store: Store,
+    /// How the operational semantics in use runs the body of a function.
+    pub execute: Execute,
     costs: &'a Costs,
     choices: &'a [Int],
     choices_made: usize,
@@ -28,13 +41,13 @@ pub struct Machine<'a, 'h> {
     /// The statement that was last begun or tested.
     current: StmtId,
     outcome: Outcome,
-}
-
-/// A call that has not returned.
-#[derive(Clone, Copy, Debug)]
-pub struct Activation {
-    pub call: StmtId,
-    frame: Frame,
+    jump: Option<Jump>,
+    /// The judgements that the tracer has seen opened and not closed.
+    open: u32,
+    /// The integer arguments of calls that have not begun.
+    arguments: Vec<Int>,
+    result: Option<Int>,
+    passed: Vec<usize>,
 }
 
 impl<'a, 'h> Machine<'a, 'h> {
@@ -48,7 +61,19 @@ impl<'a, 'h> Machine<'a, 'h> {
     ) -> Self {
         let mut store = Store::new(scoping, vec![Int::ZERO; ast.names.len()]);
         input.init.iter().for_each(|(name, value)| store[*name] = value.clone());
+        if costs.has_arrays {
+            store.arrays = Heap::new(ast.names.len(), ast.arrays == Arrays::Bounded);
+            for (name, array) in &input.arrays {
+                store.arrays.replace(name.index(), array.clone());
+            }
+        }
         Machine {
+            execute: |_, _| Ok(()),
+            jump: None,
+            open: 0,
+            arguments: Vec::new(),
+            result: None,
+            passed: Vec::new(),
             ast,
             store,
             costs,
@@ -64,14 +89,42 @@ impl<'a, 'h> Machine<'a, 'h> {
     }
 
     pub fn run(mut self, program: impl FnOnce(&mut Self) -> Partial) -> Run {
+        let ast = self.ast;
+        let (outcome, _) = self.finish(|m| m.save(&ast.saved_arrays).and_then(|()| program(m)));
+        let heap = &mut self.store.arrays;
+        let passed: Vec<Array> = self.passed.iter().map(|at| heap.at(*at).clone()).collect();
+        let arrays =
+            self.costs.arrays.iter().map(|name| (*name, heap.take(name.index()))).collect();
         Run {
-            outcome: program(&mut self).map_or(self.outcome, |()| Outcome::Terminated),
+            outcome,
+            arrays,
+            passed,
+            result: self.result,
             state: self.store.into_globals(),
-            arrays: Vec::new(),
             output: self.output,
             steps: self.given.steps - self.left.steps,
             choices_made: self.choices_made,
         }
+    }
+
+    /// Runs `work` with nothing around it, and gives the jump by which it was left, if any.
+    pub fn finish(&mut self, work: impl FnOnce(&mut Self) -> Partial) -> (Outcome, Option<Jump>) {
+        let level = self.level();
+        if work(self).is_err() {
+            self.conclude(level);
+        }
+        match self.jump.take() {
+            jump @ Some(Jump::Throw(_, span)) => (Outcome::Uncaught(span), jump),
+            jump => (self.outcome, jump),
+        }
+    }
+
+    pub fn is_traced(&self) -> bool {
+        self.hooks.tracer.is_some()
+    }
+
+    pub fn is_strict(&self) -> bool {
+        self.hooks.strict
     }
 
     /// Begins a statement that is no sequence and no loop.
@@ -169,43 +222,14 @@ impl<'a, 'h> Machine<'a, 'h> {
         Ok(())
     }
 
-    /// Enters the procedure that the statement `call` names, and gives its body.
-    pub fn call(&mut self, call: StmtId, name: Name) -> Partial<(StmtId, Activation)> {
-        let frame = self.store.frame();
-        let Some((body, rebound)) = self.store.enter(name) else {
-            return Err(self.halt(Outcome::UndefinedProcedure));
-        };
-        let Some(depth) = self.left.depth.checked_sub(self.costs.depth(call)) else {
-            return Err(self.run_out(Resource::Depth));
-        };
-        self.left.depth = depth;
-        self.spend(2 * rebound / OPERATIONS_PER_STEP)?;
-        Ok((body, Activation { call, frame }))
-    }
-
-    pub fn return_from(&mut self, activation: Activation) {
-        self.left.depth += self.costs.depth(activation.call);
-        self.store.restore(activation.frame);
-    }
-
-    /// Runs the body of a call on the native stack, which grows as the recursion needs.
-    pub fn within_call(
-        &mut self,
-        call: StmtId,
-        name: Name,
-        run: impl FnOnce(&mut Self, StmtId) -> Partial,
-    ) -> Partial {
-        /// The stack for the deepest body, up to its next call.
-        const ONE_BODY: usize = 96 << 20;
-        let (body, activation) = self.call(call, name)?;
-        stacker::maybe_grow(ONE_BODY, 3 * ONE_BODY, || run(self, body))?;
-        self.return_from(activation);
-        Ok(())
-    }
-
     #[inline(always)]
     pub fn trace(&mut self, event: Event) {
         if let Some(tracer) = &mut self.hooks.tracer {
+            match event {
+                Event::Open(_) => self.open += 1,
+                Event::Close(..) => self.open -= 1,
+                _ => {}
+            }
             tracer(event, &self.store);
         }
     }
@@ -224,7 +248,7 @@ impl<'a, 'h> Machine<'a, 'h> {
     }
 
     #[inline(always)]
-    fn spend(&mut self, steps: u64) -> Partial {
+    pub fn spend(&mut self, steps: u64) -> Partial {
         if steps > self.left.steps {
             return Err(self.run_out(Resource::Steps));
         }

@@ -2,8 +2,8 @@
 
 use implint_syntax::{AExpr, AExprId, ArithOp, Ast, Name};
 
-use super::Store;
-use super::expressions::apply_in_word;
+use crate::Store;
+use crate::expressions::apply_in_word;
 
 /// Builds a closure of its own for each operator, so that none is looked up during a run.
 macro_rules! for_each_operator {
@@ -44,10 +44,25 @@ impl Word {
         let (op, a1, a2) = match ast[id].kind {
             AExpr::Literal(ref n) => return n.to_i64().map_or_else(never, Word::Constant),
             AExpr::Var(x) => return Word::Variable(x),
-            AExpr::Choice => return never(),
             AExpr::Neg(a) => (ArithOp::Sub, Word::Constant(0), Word::of(ast, a)),
             AExpr::Binary(op, a1, a2) => (op, Word::of(ast, a1), Word::of(ast, a2)),
-            _ => todo!(),
+            AExpr::Cell(v, index) => {
+                let index = Word::of(ast, index);
+                return Word::Computed(Box::new(move |store| {
+                    store.arrays.cell(v, &index.at(store)?.into())?.to_i64()
+                }));
+            }
+            AExpr::Length(v) => {
+                return Word::Computed(Box::new(move |store| {
+                    store.arrays.get(v).length().to_i64()
+                }));
+            }
+            AExpr::Choice
+            | AExpr::Call(_)
+            | AExpr::Builtin(..)
+            | AExpr::Conditional(..)
+            | AExpr::Sum(_)
+            | AExpr::Update(..) => return never(),
         };
         Word::Computed(by_kind!(a1, a1 => by_kind!(a2, a2 => operation(op, a1, a2))))
     }
