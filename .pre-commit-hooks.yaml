@@ -1,14 +1,14 @@
 - id: implint
   name: implint check
   description: Lint IMP programs
-  entry: implint check
+  entry: implint check --force-exclude
   language: rust
   files: \.(imp|while)$
   require_serial: true
 - id: implint-fmt
   name: implint fmt
   description: Format IMP programs
-  entry: implint fmt
+  entry: implint fmt --force-exclude
   language: rust
   files: \.(imp|while)$
   require_serial: true

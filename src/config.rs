@@ -30,6 +30,8 @@ pub struct Folder {
     /// Absolute and without links, if the folder exists.
     pub canonical: PathBuf,
     config: Arc<Config>,
+    /// The folder that the patterns of `exclude` start from.
+    base: Option<PathBuf>,
 }
 
 impl Folder {
@@ -39,12 +41,14 @@ impl Folder {
 
     /// Whether `exclude` covers `file`, which is in this folder.
     pub fn excludes(&self, file: &Path) -> bool {
-        let Config { root, excluded, .. } = &*self.config;
-        !excluded.is_empty()
-            && self.canonical.strip_prefix(root).is_ok_and(|inner| {
-                let inner = inner.join(file.file_name().unwrap_or_default());
-                excluded.matched_path_or_any_parents(inner, false).is_ignore()
-            })
+        let Some(base) = self.base.as_ref().filter(|_| !self.config.excluded.is_empty()) else {
+            return false;
+        };
+        self.config.excludes(
+            base,
+            &self.canonical.join(file.file_name().unwrap_or_default()),
+            false,
+        )
     }
 }
 
@@ -54,7 +58,7 @@ pub struct Folders(Mutex<Seen>);
 
 #[derive(Debug, Default)]
 struct Seen {
-    by_spelling: FxHashMap<OsString, Arc<Folder>>,
+    by_spelling: FxHashMap<(OsString, OsString), Arc<Folder>>,
     /// By file, also where there is none.
     configs: FxHashMap<PathBuf, Option<Arc<Config>>>,
 }
@@ -62,27 +66,59 @@ struct Seen {
 impl Folders {
     /// The folder at `path`, under the configuration `chosen`, or else the nearest one.
     pub fn get(&self, path: &Path, chosen: Option<&Path>) -> Result<Arc<Folder>, String> {
+        self.reached_from(Some(path), path, chosen)
+    }
+
+    /// The same for a search that began at `start`, or else at the top of the file system. Such a
+    /// search reads no configuration in an excluded folder on its way.
+    pub fn reached_from(
+        &self,
+        start: Option<&Path>,
+        path: &Path,
+        chosen: Option<&Path>,
+    ) -> Result<Arc<Folder>, String> {
         let mut seen = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(folder) = seen.by_spelling.get(path.as_os_str()) {
+        let spelling = (start.map(OsString::from).unwrap_or_default(), path.into());
+        if let Some(folder) = seen.by_spelling.get(&spelling) {
             return Ok(folder.clone());
         }
-        let canonical = canonical(path);
+        let place = canonical(path);
+        let start = match start {
+            Some(start) if start == path => place.clone(),
+            Some(start) => canonical(start),
+            None => place.ancestors().last().unwrap_or(&place).to_owned(),
+        };
         let config = match chosen {
             Some(file) => seen
                 .config(file.to_owned())?
                 .ok_or_else(|| format!("cannot read {}: no such file", file.display()))?,
-            None => canonical
-                .ancestors()
-                .find_map(|folder| seen.config(folder.join(FILE_NAME)).transpose())
-                .unwrap_or_else(|| Ok(Arc::new(Config::empty())))?,
+            None => seen.nearest(&start, &place)?,
         };
-        let folder = Arc::new(Folder { canonical, config });
-        seen.by_spelling.insert(path.into(), folder.clone());
+        // A chosen configuration need not lie above the programs.
+        let others = chosen.map(|_| [canonical(Path::new(".")), start]).into_iter().flatten();
+        let base =
+            std::iter::once(config.root.clone()).chain(others).find(|b| place.starts_with(b));
+        let folder = Arc::new(Folder { canonical: place, config, base });
+        seen.by_spelling.insert(spelling, folder.clone());
         Ok(folder)
     }
 }
 
 impl Seen {
+    /// Looks upwards from `start`, and then down to `place`, unless that way is excluded.
+    fn nearest(&mut self, start: &Path, place: &Path) -> Result<Arc<Config>, String> {
+        let mut found = (start.ancestors())
+            .find_map(|folder| self.config(folder.join(FILE_NAME)).transpose())
+            .unwrap_or_else(|| Ok(Arc::new(Config::empty())));
+        let below: Vec<_> = place.ancestors().take_while(|folder| *folder != start).collect();
+        for folder in below.into_iter().rev() {
+            if !found.as_ref().is_ok_and(|config| config.excludes(&config.root, folder, true)) {
+                found = self.config(folder.join(FILE_NAME)).transpose().unwrap_or(found);
+            }
+        }
+        found
+    }
+
     fn config(&mut self, file: PathBuf) -> Result<Option<Arc<Config>>, String> {
         if let Some(known) = self.configs.get(&file) {
             return Ok(known.clone());
@@ -96,6 +132,13 @@ impl Seen {
 impl Config {
     fn empty() -> Config {
         Config { settings: Settings::default(), root: PathBuf::new(), excluded: Gitignore::empty() }
+    }
+
+    fn excludes(&self, base: &Path, path: &Path, is_folder: bool) -> bool {
+        !self.excluded.is_empty()
+            && path.strip_prefix(base).is_ok_and(|inner| {
+                self.excluded.matched_path_or_any_parents(inner, is_folder).is_ignore()
+            })
     }
 
     fn read(file: &Path) -> Result<Option<Config>, String> {
@@ -161,6 +204,11 @@ pub fn folder_of(path: &Path) -> &Path {
 
 /// `path` absolute and without links, as far as that can be had.
 pub fn canonical(path: &Path) -> PathBuf {
-    let resolved = std::fs::canonicalize(path).or_else(|_| std::path::absolute(path));
-    resolved.unwrap_or_else(|_| path.to_owned())
+    let resolved = |part: &Path| {
+        let existing = if part.as_os_str().is_empty() { Path::new(".") } else { part };
+        let mut whole = std::fs::canonicalize(existing).ok()?;
+        whole.extend(path.strip_prefix(part).ok()?);
+        Some(whole)
+    };
+    path.ancestors().find_map(resolved).unwrap_or_else(|| path.to_owned())
 }

@@ -17,18 +17,27 @@
 //! ```
 //!
 //! The domains and the solver are the crate [`implint_lattices`], which knows no IMP.
+//!
+//! The default feature `cli` adds the command line and the language server. Without it the crate
+//! does no I/O and starts no thread.
 
 #![warn(missing_docs)]
+// Only the commands call the formats, the pictures and the derivations.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod annotate;
 mod audit;
 mod check;
+#[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
 mod config;
 mod dataflow;
 mod derive;
+mod details;
 mod escape;
 mod lints;
+#[cfg(feature = "cli")]
 mod lsp;
 mod model;
 mod options;
@@ -38,6 +47,7 @@ mod rules;
 mod wording;
 
 pub use check::check;
+#[cfg(feature = "cli")]
 pub use cli::main;
 pub use implint_syntax::{Arrays, Bodies, Division, ForBound, Scope};
 pub use model::{

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{CliError, files, output};
+use super::{CliError, files, output, writing};
 use crate::config::{Folder, canonical, folder_of};
 use crate::report::baseline::{self, Baseline};
 use crate::report::{Checked, counted};
@@ -21,10 +21,10 @@ impl Known {
         Ok(Known { baseline, home: canonical(folder_of(path)) })
     }
 
-    /// Removes the known findings of `file`, which is in `folder`.
-    pub fn hide(&self, folder: &Folder, file: &mut Checked) {
+    /// Removes the known findings of `file`, which is at `path` in `folder`.
+    pub fn hide(&self, folder: &Folder, path: &Path, file: &mut Checked) {
         if !file.report.findings.is_empty() {
-            let key = key(&self.home, folder, file);
+            let key = key(&self.home, folder, path);
             self.baseline.hide(&key, &file.text, &mut file.report.findings);
         }
     }
@@ -32,7 +32,8 @@ impl Known {
 
 /// Refuses to write a baseline over a file that is something else.
 pub fn check_target(path: &Path) -> Result<(), CliError> {
-    let holds_something = path.metadata().is_ok_and(|file| file.len() > 0);
+    let holds_something =
+        !writing::is_stream(path) && path.metadata().is_ok_and(|file| file.len() > 0);
     match holds_something.then(|| Known::read(path)) {
         Some(Err(error)) => {
             Err(CliError::new(format!("{error}\nRemove it, or name another file.")))
@@ -41,24 +42,24 @@ pub fn check_target(path: &Path) -> Result<(), CliError> {
     }
 }
 
-/// Moves every finding of `files` into a new baseline at `path`.
+/// Moves the findings of `files` that can be hidden into a new baseline at `path`.
 pub fn record<'a>(
     path: &Path,
-    files: impl Iterator<Item = (&'a Folder, &'a mut Checked)>,
+    files: impl Iterator<Item = ((&'a Folder, &'a Path), &'a mut Checked)>,
 ) -> Result<(), CliError> {
-    let home = canonical(folder_of(path));
+    let home = canonical(if writing::is_stream(path) { Path::new(".") } else { folder_of(path) });
     let mut count = 0;
-    let baseline = Baseline::new(files.map(|(folder, file)| {
-        let findings = std::mem::take(&mut file.report.findings);
+    let baseline = Baseline::new(files.map(|((folder, path), file)| {
+        let findings: Vec<_> =
+            file.report.findings.extract_if(.., |f| baseline::can_hide(f)).collect();
         count += findings.len();
-        (key(&home, folder, file), baseline::entries(&file.text, &findings))
+        (key(&home, folder, path), baseline::entries(&file.text, &findings))
     }));
-    output::write_atomically(path, baseline.write().as_bytes())?;
+    writing::save(path, baseline.write().as_bytes())?;
     output::note(&format!("recorded {} in {}", counted(count, "finding"), path.display()));
     Ok(())
 }
 
-fn key(home: &Path, folder: &Folder, file: &Checked) -> String {
-    let name = Path::new(&file.report.path).file_name().unwrap_or_default();
-    baseline::key(home, &folder.canonical.join(name))
+fn key(home: &Path, folder: &Folder, path: &Path) -> PathBuf {
+    baseline::key(home, &folder.canonical.join(path.file_name().unwrap_or_default()))
 }

@@ -1,80 +1,26 @@
-//! Finding and reading the files that a command line names.
+//! Reading the files that a command line names.
 
-use std::fs::FileType;
 use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use implint_syntax::MAX_FILE_BYTES;
-use rustc_hash::FxHashSet;
 
-use super::flags::LanguageFlags;
-use super::{CliError, output};
-
-/// The files that `paths` stand for, sorted, each once. No path means the current folder.
-///
-/// A path that cannot be read stays in the list: reading it says why, and stops no other file.
-pub fn discover(paths: &[PathBuf], flags: &LanguageFlags) -> Result<Vec<PathBuf>, CliError> {
-    let here = [PathBuf::from(".")];
-    let paths = if paths.is_empty() { &here } else { paths };
-    let (mut files, mut empty) = (Vec::new(), Vec::new());
-    for path in paths {
-        let before = files.len();
-        if !is_standard_input(path) && path.is_dir() {
-            walk(path, flags, &mut files)?;
-        } else {
-            files.push(path.clone());
-        }
-        if files.len() == before {
-            empty.push(format!("`{}`", path.display()));
-        }
-    }
-    if !empty.is_empty() {
-        let message = format!(
-            "no IMP file in {}: a folder means its .imp and .while files, \
-             unless git ignores them or implint.toml excludes them",
-            empty.join(", ")
-        );
-        if files.is_empty() {
-            return Err(CliError::new(message));
-        }
-        output::warning(&message);
-    }
-    files.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-    if paths.len() > 1 {
-        let (here, mut seen) = (std::env::current_dir().unwrap_or_default(), FxHashSet::default());
-        files.retain(|file| seen.insert(here.join(file)));
-    }
-    Ok(files)
-}
-
-fn walk(root: &Path, flags: &LanguageFlags, files: &mut Vec<PathBuf>) -> Result<(), CliError> {
-    let mut walker = ignore::WalkBuilder::new(root);
-    walker.hidden(false).ignore(false).filter_entry(|entry| entry.file_name() != ".git");
-    let is_here = root.components().eq([Component::CurDir]);
-    for entry in walker.build() {
-        let path = match entry {
-            Ok(entry) if is_program(&entry) => entry.into_path(),
-            Err(ignore::Error::WithPath { path, err }) if err.is_io() => path,
-            _ => continue,
-        };
-        if !flags.folder_for(&path)?.excludes(&path) {
-            let short = is_here.then(|| path.strip_prefix(".").ok()).flatten();
-            files.push(short.map(Path::to_owned).unwrap_or(path));
-        }
-    }
-    Ok(())
-}
-
-fn is_program(entry: &ignore::DirEntry) -> bool {
-    // A broken link counts, so that it is reported. A pipe does not, since reading it could block.
-    let leads_to_file = || entry.path().metadata().map_or(true, |target| target.is_file());
-    let is_file = |kind: FileType| kind.is_file() || kind.is_symlink() && leads_to_file();
-    has_program_name(entry.path()) && entry.file_type().is_some_and(is_file)
-}
+use super::CliError;
+pub use super::discovery::discover;
 
 /// Whether `path` ends in `.imp` or `.while`.
 pub fn has_program_name(path: &Path) -> bool {
-    path.extension().is_some_and(|end| ["imp", "while"].iter().any(|e| end.eq_ignore_ascii_case(e)))
+    has_extension(path, &["imp", "while"])
+}
+
+/// Whether `path` has one of `extensions`, in any case. Their dots may be left out.
+pub fn has_extension(path: &Path, extensions: &[impl AsRef<str>]) -> bool {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    extensions.iter().any(|extension| {
+        let end = extension.as_ref().trim_start_matches(['*', '.']).as_bytes();
+        let (stem, rest) = name.split_at(name.len().saturating_sub(end.len()));
+        stem.len() > 1 && stem.ends_with(b".") && rest.eq_ignore_ascii_case(end)
+    })
 }
 
 /// Whether `path` is `-`.

@@ -53,6 +53,12 @@ impl LanguageFlags {
         self.folders.get(folder_of(path), self.config.as_deref()).map_err(CliError::new)
     }
 
+    /// The same as a search from `start` sees it: see [`Folders::reached_from`].
+    pub fn folder_from(&self, start: Option<&Path>, path: &Path) -> Result<Arc<Folder>, CliError> {
+        let found = self.folders.reached_from(start, folder_of(path), self.config.as_deref());
+        found.map_err(CliError::new)
+    }
+
     pub fn options(&self, settings: &Settings) -> Options {
         Options { verbose: self.verbose, ..settings.options() }
     }

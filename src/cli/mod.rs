@@ -3,12 +3,14 @@
 mod baselines;
 pub mod batch;
 mod commands;
+pub mod discovery;
 pub mod files;
 pub mod flags;
 pub mod output;
 mod reporting;
 pub mod source;
 mod start;
+mod writing;
 
 use std::fmt;
 use std::path::Path;
@@ -44,7 +46,8 @@ impl CliError {
 
     /// As in "cannot read a.imp: No such file or directory".
     pub fn io(action: &str, path: &Path, cause: &std::io::Error) -> CliError {
-        CliError::new(format!("cannot {action} {}: {}", path.display(), output::reason(cause)))
+        let name = crate::escape::file_name(path);
+        CliError::new(format!("cannot {action} {name}: {}", output::reason(cause)))
     }
 
     /// Writes this to standard error, and gives the status that it calls for.

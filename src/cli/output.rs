@@ -8,7 +8,6 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
 use super::CliError;
-use crate::config::folder_of;
 use crate::report::{Colour, terminal_safe};
 
 /// The first failure to write standard output. Nothing is written after it.
@@ -16,9 +15,14 @@ static FAILURE: OnceLock<io::Error> = OnceLock::new();
 
 /// Writes `text` to standard output as it is. A closed pipe is no error.
 pub fn print(text: &str) {
+    print_bytes(text.as_bytes());
+}
+
+/// The same for text in any encoding.
+pub fn print_bytes(bytes: &[u8]) {
     if !is_closed() {
         let mut stdout = io::stdout().lock();
-        if let Err(cause) = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        if let Err(cause) = stdout.write_all(bytes).and_then(|()| stdout.flush()) {
             FAILURE.get_or_init(|| cause);
         }
     }
@@ -85,25 +89,4 @@ pub fn colour() -> Colour {
 pub(super) fn reason(cause: &io::Error) -> String {
     let text = cause.to_string();
     text.split(" (os error").next().unwrap_or(&text).to_owned()
-}
-
-/// Replaces the file at `path` all at once, keeping its permissions and any link to it.
-pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<(), CliError> {
-    let write = || -> io::Result<()> {
-        let target = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let old = std::fs::metadata(&target).ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return std::fs::write(path, contents);
-        }
-        let create = |path: &Path| std::fs::File::create_new(path);
-        let mut file = tempfile::Builder::new().make_in(folder_of(&target), create)?;
-        if let Some(old) = old {
-            file.as_file().set_permissions(old.permissions())?;
-        }
-        file.write_all(contents)?;
-        file.as_file().sync_all()?;
-        file.persist(&target)?;
-        Ok(())
-    };
-    write().map_err(|cause| CliError::io("write", path, &cause))
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::batch::{Jobs, contain};
-use super::{CliError, Status, output};
-use crate::report::html::Details;
-use crate::report::{Colour, Format, Run, text};
+use super::{CliError, Status, output, writing};
+use crate::details::Details;
+use crate::report::{Colour, Format, Run, github, text};
 
 #[derive(Debug, clap::Args)]
 pub struct ReportFlags {
@@ -35,12 +35,16 @@ impl ReportFlags {
             if self.statistics {
                 output::print_error(&text::statistics(&run));
             }
-            self.format.omission(&run).iter().for_each(|omission| output::warning(omission));
-            self.format.write(&run, colour)
+            let (report, omission) = self.format.write(&run, colour);
+            omission.iter().for_each(|omission| output::warning(omission));
+            report
         };
         match self.output.as_deref().filter(|path| !super::files::is_standard_input(path)) {
-            Some(path) => output::write_atomically(path, report.as_bytes())?,
+            Some(path) => writing::save(path, report.as_bytes())?,
             None => output::print(&report),
+        }
+        if self.format == Format::Github {
+            add_job_summary(&run);
         }
         Ok(if !run.problems.is_empty() {
             Status::Incomplete
@@ -63,8 +67,19 @@ impl ReportFlags {
     }
 }
 
+fn add_job_summary(run: &Run) {
+    let path = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|path| !path.is_empty());
+    let Some(path) = path.map(PathBuf::from) else { return };
+    let used = path.metadata().map_or(0, |file| file.len() as usize);
+    if let Some(summary) = github::summary(run, github::SUMMARY_BYTES.saturating_sub(used))
+        && let Err(cause) = writing::append(&path, summary.as_bytes())
+    {
+        output::warning(&CliError::io("write", &path, &cause).to_string());
+    }
+}
+
 fn add_details(run: &mut Run, jobs: Jobs) {
-    let all = jobs.map(&run.files, |file| contain(|| Details::of(file)));
+    let all = jobs.map(&run.files, |file| contain(|| Details::of(&file.text, &file.setup.options)));
     for (file, details) in run.files.iter_mut().zip(all) {
         match details {
             Ok(details) => file.details = details.map(Box::new),

@@ -21,7 +21,7 @@ pub struct Source {
 /// Reads and parses `path`, where `-` is standard input.
 pub fn load(path: &Path, options: Options) -> Result<Source, CliError> {
     let bytes = files::read(path)?;
-    let path = path.to_string_lossy().into_owned();
+    let path = crate::escape::file_name(path);
     let text = match implint_syntax::decode(bytes) {
         Ok(decoded) => decoded.text,
         Err(error) => return Err(syntax_errors(&path, "", &[error])),

@@ -31,6 +31,8 @@ pub struct Settings {
     pub fail_on: Option<FailOn>,
     pub baseline: Option<PathBuf>,
     pub exclude: Vec<String>,
+    pub force_exclude: bool,
+    pub extensions: Vec<String>,
 }
 
 impl Settings {
@@ -55,6 +57,8 @@ impl Settings {
             fail_on: flags.fail_on.or(self.fail_on),
             baseline: flags.baseline.clone().or_else(|| self.baseline.clone()),
             exclude: self.exclude.clone(),
+            force_exclude: self.force_exclude,
+            extensions: self.extensions.clone(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Recognising a finding after its lines have moved.
 
+use implint_syntax::continues_name;
 use rustc_hash::FxHashMap;
 
 use super::lines::Lines;
@@ -45,6 +46,34 @@ pub fn fingerprints(path: &str, file: &Checked) -> Vec<String> {
         format!("{digest}:{copy}")
     };
     file.report.findings.iter().map(fingerprint).collect()
+}
+
+/// What formatting, semicolons and comments leave alone of a finding on the line `code`: the start
+/// of its subject, with each statement or test of the line that holds it.
+pub fn bare_forms(code: &str, subject: &str) -> Vec<(String, String)> {
+    let subject = phrases(subject).into_iter().next().unwrap_or_default();
+    // `%` is a remainder in some dialects and starts a comment in others, so both are tried.
+    let all = [phrases(code), phrases(code.split('%').next().unwrap_or(code))].concat();
+    let holders = all.into_iter().filter(|phrase| phrase.contains(&subject));
+    holders.map(|phrase| (subject.clone(), phrase)).collect()
+}
+
+/// `code` without spaces and parentheses, cut wherever a line may break or a comment may start.
+fn phrases(code: &str) -> Vec<String> {
+    const MARKS: [&str; 10] = ["//", "/*", "*/", "(*", "*)", "--", "#", "{", "}", ";"];
+    const WORDS: [&str; 12] = [
+        "do", "then", "else", "begin", "end", "is", "od", "fi", "repeat", "try", "requires",
+        "ensures",
+    ];
+    let mut cut = String::new();
+    let marked = MARKS.iter().fold(code.to_owned(), |code, mark| code.replace(mark, ";"));
+    for piece in marked.split_inclusive(|c| !continues_name(c)) {
+        let word = piece.trim_end_matches(|c| !continues_name(c));
+        let is_break = WORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word));
+        cut.extend([if is_break { ";" } else { word }, &piece[word.len()..]]);
+    }
+    cut.retain(|c| !c.is_whitespace() && !matches!(c, '(' | ')'));
+    cut.split(';').filter(|phrase| !phrase.is_empty()).map(str::to_owned).collect()
 }
 
 fn tidy(text: &str) -> String {

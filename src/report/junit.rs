@@ -1,5 +1,7 @@
 //! The `junit` format: a test suite for each file, with a test for each finding.
 
+use rustc_hash::FxHashMap;
+
 use super::run::severity_name;
 use super::{Checked, Finding, Region, Run, markup};
 
@@ -11,12 +13,25 @@ pub fn write(run: &Run) -> String {
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
          <testsuites name=\"implint\" tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\">\n"
     );
+    // Dashboards keep one test of each name.
+    let mut copies = FxHashMap::<String, usize>::default();
+    let mut unique = |name: String| {
+        let copy = copies.entry(name.clone()).or_default();
+        *copy += 1;
+        if *copy == 1 { name } else { format!("{name} ({copy})") }
+    };
     for file in &run.files {
         let path = markup(&run.portable_path(file));
-        let mut cases: String = file.report.findings.iter().map(|f| case(&path, file, f)).collect();
+        let mut cases = String::new();
+        for finding in &file.report.findings {
+            let Region { line, column, .. } = finding.region;
+            let name = unique(format!("{} at {path}:{line}:{column}", markup(&finding.rule)));
+            cases += &case(&name, &path, file, finding);
+        }
         if cases.is_empty() {
+            let name = unique(path.clone());
             cases =
-                format!("    <testcase name=\"implint\" classname=\"{path}\" file=\"{path}\"/>\n");
+                format!("    <testcase name=\"{name}\" classname=\"{path}\" file=\"{path}\"/>\n");
         }
         out += &suite(&path, [test_count(file), failure_count(file), 0], &cases);
     }
@@ -41,7 +56,7 @@ fn suite(name: &str, [tests, failures, errors]: [usize; 3], cases: &str) -> Stri
     format!("  <testsuite name=\"{name}\" {counts}>\n{cases}  </testsuite>\n")
 }
 
-fn case(path: &str, file: &Checked, finding: &Finding) -> String {
+fn case(name: &str, path: &str, file: &Checked, finding: &Finding) -> String {
     let Region { line, column, .. } = finding.region;
     let (rule, severity) = (markup(&finding.rule), severity_name(finding.severity));
     let explanation: Vec<_> = file.explanation(finding).lines().map(markup).collect();
@@ -55,9 +70,7 @@ fn case(path: &str, file: &Checked, finding: &Finding) -> String {
         format!("<system-out>{body}</system-out>")
     };
     let place = format!("classname=\"{path}\" file=\"{path}\" line=\"{line}\"");
-    format!(
-        "    <testcase name=\"{rule} at {line}:{column}\" {place}>\n      {result}\n    </testcase>\n"
-    )
+    format!("    <testcase name=\"{name}\" {place}>\n      {result}\n    </testcase>\n")
 }
 
 fn error_case(problem: &str) -> String {

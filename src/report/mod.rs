@@ -2,7 +2,7 @@
 
 pub mod baseline;
 mod excerpt;
-mod github;
+pub mod github;
 mod gitlab;
 pub mod html;
 mod identity;
@@ -56,21 +56,18 @@ impl Format {
         }
     }
 
-    /// What the format has to leave out of `run`, if anything.
-    pub fn omission(self, run: &Run) -> Option<String> {
-        if self == Format::Sarif { sarif::omission(run) } else { None }
-    }
-
-    pub fn write(self, run: &Run, colour: Colour) -> String {
-        match self {
+    /// The report, and what the format had to leave out of it, if anything.
+    pub fn write(self, run: &Run, colour: Colour) -> (String, Option<String>) {
+        let whole = match self {
             Format::Text => text::full(run, colour),
             Format::Concise => text::concise(run, colour),
             Format::Json => json::write(run),
-            Format::Sarif => sarif::write(run),
+            Format::Sarif => return sarif::write(run),
             Format::Github => github::write(run),
             Format::Gitlab => gitlab::write(run),
             Format::Junit => junit::write(run),
             Format::Html => html::write(run),
-        }
+        };
+        (whole, None)
     }
 }

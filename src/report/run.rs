@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::html::Details;
 use super::shard::Share;
 use super::{FileReport, Finding, Witness};
+use crate::details::Details;
 use crate::escape;
 use crate::model::Severity;
 use crate::options::{FailOn, Options};
@@ -115,7 +115,7 @@ impl Setup {
         let mut flags = vec![("init", init.join(",")), ("choices", witness.choices.join(","))];
         flags.extend(self.options.run_settings());
         flags.extend(self.config.clone().map(|file| ("config", file)));
-        let mut command = format!("implint run {folder}{}", escape::shell(path));
+        let mut command = format!("implint run {folder}{}", escape::shell_file_name(path));
         for (flag, value) in flags.iter().filter(|(_, value)| !value.is_empty()) {
             let separator = if value.starts_with('-') { '=' } else { ' ' };
             command += &format!(" --{flag}{separator}{}", escape::shell(value));

@@ -46,19 +46,19 @@ pub fn totals(run: &Run) -> String {
 
 /// `path:line:column: severity[rule]: message`, and nothing else.
 pub fn concise(run: &Run, colour: Colour) -> String {
-    let mut out = String::new();
-    for (file, finding) in run.findings() {
-        let Region { line, column, .. } = finding.region;
-        let style = colour.style(severity_style(finding.severity));
-        out += &format!(
-            "{}:{line}:{column}: {style}{}[{}]{style:#}: {}\n",
-            terminal_safe(&file.report.path),
-            severity_name(finding.severity),
-            terminal_safe(&finding.rule),
-            terminal_safe(&finding.message),
-        );
-    }
-    out
+    run.findings().map(|(file, finding)| line(&file.report.path, finding, colour)).collect()
+}
+
+pub(super) fn line(path: &str, finding: &Finding, colour: Colour) -> String {
+    let Region { line, column, .. } = finding.region;
+    let style = colour.style(severity_style(finding.severity));
+    format!(
+        "{}:{line}:{column}: {style}{}[{}]{style:#}: {}\n",
+        terminal_safe(path),
+        severity_name(finding.severity),
+        terminal_safe(&finding.rule),
+        terminal_safe(&finding.message),
+    )
 }
 
 /// The number of findings of each rule, commonest first, and of files with each verdict.

@@ -23,6 +23,7 @@ impl Output {
 pub fn command(args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_implint"));
     command.args(args).current_dir(env!("CARGO_MANIFEST_DIR")).env("NO_COLOR", "1");
+    command.env_remove("GITHUB_STEP_SUMMARY");
     command
 }
 

@@ -52,7 +52,7 @@ fn write_class(folder: &Path) -> Result<()> {
 fn filters_and_sorts(page: &mut Chromium) -> Result<()> {
     expect(page, &format!("{SHOWN}.length"), json!(FILES))?;
     expect(page, &format!("{SHOWN}.at(-1)"), json!(format!("z{MARKUP}.imp")))?;
-    let errors = "document.querySelectorAll('#files thead button')[3]";
+    let errors = "document.querySelectorAll('#files thead button')[4]";
     page.evaluate(&format!("{errors}.click()"))?;
     expect(page, &format!("{SHOWN}.slice(0, 2)"), json!(["s010.imp", "s020.imp"]))?;
     page.evaluate(&format!("{errors}.click()"))?;

@@ -7,10 +7,12 @@ use std::sync::Arc;
 use crate::check::check;
 use crate::cli::baselines::{self, Known};
 use crate::cli::batch::{Jobs, contain};
+use crate::cli::discovery::FileFlags;
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::reporting::ReportFlags;
 use crate::cli::{CliError, Status, files, output, source};
 use crate::config::Folder;
+use crate::escape::file_name;
 use crate::options::{FailOn, Selector, Settings};
 use crate::report::shard::{Shard, Share};
 use crate::report::{Checked, FileReport, Run, Setup};
@@ -55,11 +57,15 @@ pub struct Args {
     #[arg(long, value_name = "FILE", help_heading = "Rules", conflicts_with = "shard")]
     write_baseline: Option<PathBuf>,
     #[command(flatten)]
+    files: FileFlags,
+    #[command(flatten)]
     analysis: AnalysisFlags,
 }
 
 /// One file to check.
 struct Task<'a> {
+    /// Where its text comes from.
+    input: &'a Path,
     path: &'a Path,
     place: Arc<Place>,
 }
@@ -74,7 +80,7 @@ struct Place {
 pub fn run(args: Args) -> Result<Status, CliError> {
     args.report.check_output()?;
     args.write_baseline.as_deref().map_or(Ok(()), baselines::check_target)?;
-    let paths = files::discover(&args.paths, &args.analysis.language)?;
+    let paths = args.files.discover(&args.paths, &args.analysis.language)?;
     let mut tasks = plan(&args, &paths)?;
     let mut run = Run::default();
     if let Some(shard) = args.shard {
@@ -97,7 +103,10 @@ pub fn run(args: Args) -> Result<Status, CliError> {
     }
     if let Some(path) = &args.write_baseline {
         if run.problems.is_empty() {
-            baselines::record(path, tasks.iter().map(|t| &*t.place.folder).zip(&mut run.files))?;
+            baselines::record(
+                path,
+                tasks.iter().map(|t| (&*t.place.folder, t.path)).zip(&mut run.files),
+            )?;
         } else {
             output::warning("no baseline is written, since some files could not be checked");
         }
@@ -107,16 +116,17 @@ pub fn run(args: Args) -> Result<Status, CliError> {
 }
 
 /// Reads every configuration and baseline, so that a mistake in one shows before any work is done.
-fn plan<'a>(args: &Args, paths: &'a [PathBuf]) -> Result<Vec<Task<'a>>, CliError> {
+fn plan<'a>(args: &'a Args, paths: &'a [PathBuf]) -> Result<Vec<Task<'a>>, CliError> {
     let mut tasks: Vec<Task> = Vec::with_capacity(paths.len());
     let mut baselines = BTreeMap::new();
-    for path in paths {
+    for input in paths {
+        let path = args.files.named(input);
         let folder = args.analysis.language.folder_for(path)?;
         let place = match tasks.last() {
             Some(last) if Arc::ptr_eq(&last.place.folder, &folder) => last.place.clone(),
             _ => Arc::new(place(args, folder, &mut baselines)?),
         };
-        tasks.push(Task { path, place });
+        tasks.push(Task { input, path, place });
     }
     Ok(tasks)
 }
@@ -150,9 +160,9 @@ fn place(
 /// The report for one file, and the notes for standard error.
 fn check_file(args: &Args, task: &Task) -> Result<(Checked, Vec<String>), CliError> {
     let Place { folder, setup, known } = &*task.place;
-    let (name, options) = (task.path.to_string_lossy(), &setup.options);
+    let (name, options) = (file_name(task.path), &setup.options);
     let mut notes = Vec::new();
-    let (report, text) = match implint_syntax::decode(files::read(task.path)?) {
+    let (report, text) = match implint_syntax::decode(files::read(task.input)?) {
         Ok(implint_syntax::Decoded { text, .. }) => {
             if source::may_have_notes(options) {
                 notes =
@@ -164,7 +174,7 @@ fn check_file(args: &Args, task: &Task) -> Result<(Checked, Vec<String>), CliErr
     };
     let mut file = Checked::new(report, text, setup.clone());
     if let Some(known) = known {
-        known.hide(folder, &mut file);
+        known.hide(folder, task.path, &mut file);
     }
     let is_stored = args.shard.is_some() || args.write_baseline.is_some();
     if !is_stored && !args.report.format.needs_text(&file.report) {

@@ -7,9 +7,10 @@ use implint_syntax::{Decoded, LineIndex};
 use similar::TextDiff;
 
 use crate::cli::batch::{Jobs, contain};
+use crate::cli::discovery::FileFlags;
 use crate::cli::flags::LanguageFlags;
-use crate::cli::{CliError, Status, files, output, source};
-use crate::report::terminal_safe;
+use crate::cli::{CliError, Status, files, output, source, writing};
+use crate::escape::{file_name, terminal_safe};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,13 +37,15 @@ pub struct Args {
     #[command(flatten)]
     jobs: Jobs,
     #[command(flatten)]
+    files: FileFlags,
+    #[command(flatten)]
     language: LanguageFlags,
 }
 
 /// What formatting one file has to say.
 #[derive(Default)]
 struct Outcome {
-    stdout: String,
+    stdout: Vec<u8>,
     notes: Vec<String>,
     errors: Vec<String>,
     /// Whether the file differs from its formatted form, where that was only to be checked.
@@ -50,7 +53,14 @@ struct Outcome {
 }
 
 pub fn run(args: Args) -> Result<Status, CliError> {
-    let paths = files::discover(&args.paths, &args.language)?;
+    let paths = args.files.discover(&args.paths, &args.language)?;
+    let has_input = |paths: &[PathBuf]| paths.iter().any(|path| files::is_standard_input(path));
+    // An editor replaces its buffer with the output, also that of an excluded file.
+    if has_input(&args.files.or_default(&args.paths))
+        && !(has_input(&paths) || args.check || args.diff)
+    {
+        output::print_bytes(&files::read_stored(Path::new("-"))?);
+    }
     let mut status = Status::Success;
     for result in
         args.jobs.map(&paths, |path| contain(|| args.format_file(path)).and_then(|result| result))
@@ -62,9 +72,10 @@ pub fn run(args: Args) -> Result<Status, CliError> {
 
 impl Args {
     fn format_file(&self, path: &Path) -> Result<Outcome, CliError> {
-        let name = path.to_string_lossy();
-        let options = self.language.options_for(path)?;
-        let Decoded { text, encoding } = implint_syntax::decode(files::read(path)?)
+        let name = file_name(self.files.named(path));
+        let options = self.language.options_for(self.files.named(path))?;
+        let old = files::read(path)?;
+        let Decoded { text, encoding } = implint_syntax::decode(old.clone())
             .map_err(|error| source::syntax_errors(&name, "", &[error]))?;
         let mut outcome = Outcome::default();
         if options.verbose {
@@ -85,24 +96,20 @@ impl Args {
                 return Ok(Outcome { errors: explain(&name, &text, &refusal), ..outcome });
             }
         };
+        let new = if formatted == text { old.clone() } else { encoding.encode(&formatted) };
+        let name = terminal_safe(&name);
         if self.check || self.diff {
-            outcome.differs = formatted != text;
-            if outcome.differs {
-                let name = terminal_safe(&name);
-                outcome.stdout = if self.diff {
-                    diff(&name, &text, &formatted)
-                } else {
-                    format!("would reformat {name}\n")
-                };
+            outcome.differs = new != old;
+            if outcome.differs && self.diff {
+                outcome.stdout = diff(&name, &old, &new);
+            } else if outcome.differs {
+                outcome.stdout = format!("would reformat {name}\n").into();
             }
         } else if files::is_standard_input(path) {
-            outcome.stdout = formatted;
-        } else if formatted != text {
-            if path.metadata().is_ok_and(|file| file.permissions().readonly()) {
-                return Err(CliError::io("write", path, &std::io::Error::other("it is read-only")));
-            }
-            output::write_atomically(path, &encoding.encode(&formatted))?;
-            outcome.stdout = format!("reformatted {}\n", terminal_safe(&name));
+            outcome.stdout = new;
+        } else if new != old {
+            writing::edit(path, &new)?;
+            outcome.stdout = format!("reformatted {name}\n").into();
         }
         Ok(outcome)
     }
@@ -112,7 +119,7 @@ impl Outcome {
     fn report(self) -> Status {
         self.notes.iter().for_each(|note| output::note(note));
         self.errors.iter().for_each(|error| output::error(error));
-        output::print(&self.stdout);
+        output::print_bytes(&self.stdout);
         if self.differs || !self.errors.is_empty() { Status::Findings } else { Status::Success }
     }
 }
@@ -129,8 +136,16 @@ fn explain(name: &str, text: &str, refusal: &Refusal) -> Vec<String> {
     errors
 }
 
-/// A unified diff that `patch` can apply.
-fn diff(name: &str, old: &str, new: &str) -> String {
+/// A unified diff of the file's own bytes, so that `patch` can apply it in any encoding.
+fn diff(name: &str, old: &[u8], new: &[u8]) -> Vec<u8> {
+    let widen = |bytes: &[u8]| bytes.iter().copied().map(char::from).collect::<String>();
+    // `patch` takes a name to end at a space, unless a tab follows it.
+    let name = if name.contains(' ') { format!("{name}\t") } else { name.to_owned() };
+    let diff = text_diff(&widen(name.as_bytes()), &widen(old), &widen(new));
+    diff.chars().map(|c| c as u8).collect()
+}
+
+fn text_diff(name: &str, old: &str, new: &str) -> String {
     /// Finding the least diff takes quadratic time at worst, so longer files are replaced as a whole.
     const MOST_LINES: usize = 10_000;
     let lines = |text| str::split_inclusive(text, '\n').collect::<Vec<_>>();

@@ -1,12 +1,12 @@
-//! What the page shows of a file beyond its report: the invariants and the graph.
+//! What the HTML page shows of a file beyond its report: the invariants and the graph.
 
 use std::collections::BTreeMap;
 
 use implint_syntax::LineIndex;
 
 use crate::annotate::{Detail, annotate_graph};
+use crate::options::Options;
 use crate::picture::{Chart, svg};
-use crate::report::Checked;
 
 /// Larger programs get no invariants, and larger graphs are not drawn, so that the page stays usable.
 const MOST_STATEMENTS: usize = 5_000;
@@ -15,18 +15,17 @@ const MOST_STEPS: usize = 400;
 #[derive(Debug)]
 pub struct Details {
     /// By line: what holds before its first statement, and at each further loop on it.
-    pub(super) invariants: BTreeMap<u32, Vec<String>>,
-    pub(super) exit: Option<String>,
+    pub invariants: BTreeMap<u32, Vec<String>>,
+    pub exit: Option<String>,
     /// As HTML.
-    pub(super) graph: String,
+    pub graph: String,
 }
 
 impl Details {
     /// None for a file that cannot be parsed.
-    pub fn of(file: &Checked) -> Option<Details> {
-        let options = &file.setup.options;
-        let parsed = implint_syntax::parse(&file.text, &options.syntax);
-        if file.text.is_empty() || !parsed.errors.is_empty() {
+    pub fn of(text: &str, options: &Options) -> Option<Details> {
+        let parsed = implint_syntax::parse(text, &options.syntax);
+        if text.is_empty() || !parsed.errors.is_empty() {
             return None;
         }
         let mut details = Details { invariants: BTreeMap::new(), exit: None, graph: String::new() };
@@ -38,8 +37,8 @@ impl Details {
         let chart = Chart::new(&parsed.ast, &cfg, None);
         let is_small = chart.steps.len() <= MOST_STEPS;
         let detail = if is_small { Detail::Full } else { Detail::Brief };
-        let annotation = annotate_graph(&file.text, &parsed.ast, &cfg, options, detail);
-        let index = LineIndex::new(&file.text);
+        let annotation = annotate_graph(text, &parsed.ast, &cfg, options, detail);
+        let index = LineIndex::new(text);
         for point in annotation.points {
             let known = details.invariants.entry(index.position(point.span.start).0).or_default();
             if point.is_loop {
