@@ -1,14 +1,14 @@
 //! Edits: formatting, and the quick fix that allows a finding.
 
-use std::collections::HashMap;
-
 use implint_syntax::Span;
 use implint_syntax::format::{OtherDialects, Refusal, format};
-use lsp_types::{CodeAction, CodeActionKind, Range, TextEdit, WorkspaceEdit};
+use lsp_types::{Range, TextEdit};
+use serde_json::{Value, json};
 
 use super::diagnostics::diagnostic;
 use super::document::Document;
 use super::positions::Positions;
+use crate::model::Finding;
 
 /// The rules whose findings are to be mended, not allowed.
 const NEVER_ALLOWED: [&str; 2] = ["syntax-error", "unused-suppression"];
@@ -21,38 +21,35 @@ pub fn formatting(document: &Document) -> Result<Vec<TextEdit>, Refusal> {
 }
 
 /// For each rule with a finding that starts on these lines, an `allow` at the end of its line.
-pub fn quick_fixes(document: &Document, range: Range) -> Vec<CodeAction> {
+pub fn quick_fixes(document: &Document, findings: &[Finding], range: Range) -> Vec<Value> {
     /// Each fix costs a parse, and nobody reads a longer menu.
     const MOST: usize = 20;
     let positions = Positions::new(&document.text);
-    let mut actions: Vec<CodeAction> = Vec::new();
-    for finding in
-        document.findings().iter().filter(|finding| !NEVER_ALLOWED.contains(&finding.rule.as_str()))
-    {
-        let diagnostic = diagnostic(document, &positions, finding);
-        let Range { start, end } = diagnostic.range;
-        let title = format!("Allow `{}` on line {}", finding.rule, finding.region.line);
-        if end.line < range.start.line || range.end.line < start.line {
-            continue;
-        }
-        if let Some(same) = actions.iter_mut().find(|action| action.title == title) {
-            same.diagnostics.get_or_insert_default().push(diagnostic);
-        } else if actions.len() < MOST {
-            let at = positions.line(start.line).end;
-            let edit = TextEdit::new(
-                positions.range(Span { start: at, end: at }),
-                allow(document, at, &finding.rule),
-            );
-            actions.push(CodeAction {
-                title,
-                kind: Some(CodeActionKind::QUICKFIX),
-                diagnostics: Some(vec![diagnostic]),
-                edit: Some(WorkspaceEdit::new(HashMap::from([(document.uri.clone(), vec![edit])]))),
-                ..CodeAction::default()
-            });
-        }
-    }
-    actions
+    let is_offered = |finding: &&Finding| {
+        let Range { start, end } = positions.region(finding.region);
+        !NEVER_ALLOWED.contains(&&*finding.rule)
+            && range.start.line <= end.line
+            && start.line <= range.end.line
+    };
+    let mut offered: Vec<_> = findings.iter().filter(is_offered).collect();
+    offered.sort_by_key(|finding| (finding.region.line, &finding.rule));
+    let fix = |alike: &[&Finding]| {
+        let (rule, line) = (&alike[0].rule, alike[0].region.line);
+        let at = positions.line(line - 1).end;
+        let edit =
+            TextEdit::new(positions.range(Span { start: at, end: at }), allow(document, at, rule));
+        json!({
+            "title": format!("Allow `{rule}` on line {line}"),
+            "kind": "quickfix",
+            "diagnostics": Vec::from_iter(alike.iter().map(|found| diagnostic(document, &positions, found))),
+            "edit": {"changes": {&document.uri: [edit]}},
+        })
+    };
+    offered
+        .chunk_by(|a, b| (a.region.line, &a.rule) == (b.region.line, &b.rule))
+        .take(MOST)
+        .map(fix)
+        .collect()
 }
 
 /// The comment to insert at `at`. It is in the file's own style, so that the course's tools still read it.

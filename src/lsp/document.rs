@@ -1,53 +1,61 @@
 //! An open file, and what is known of its present text.
 
-use std::cell::OnceCell;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
-use implint_syntax::Parsed;
-use lsp_types::{TextDocumentContentChangeEvent, Uri};
+use implint_syntax::{ParseOptions, Parsed};
+use lsp_types::TextDocumentContentChangeEvent;
 
 use super::positions::Positions;
 use crate::annotate::{Annotation, annotate};
-use crate::check::check;
 use crate::config::{Folders, folder_of};
 use crate::options::Options;
-use crate::report::Finding;
 
 /// One version of a file. Each result is computed when it is first asked for.
 pub struct Document {
-    pub uri: Uri,
+    /// As the editor spells it.
+    pub uri: String,
     pub version: i32,
     pub text: String,
     pub options: Options,
+    pub is_excluded: bool,
     /// What is wrong with the nearest `implint.toml`. The options are then the defaults.
     pub config_error: Option<String>,
-    findings: OnceCell<Vec<Finding>>,
-    parsed: OnceCell<Parsed>,
-    annotation: OnceCell<Annotation>,
+    parsed: OnceLock<Parsed>,
+    written: OnceLock<Parsed>,
+    annotation: OnceLock<Annotation>,
 }
 
 impl Document {
     /// Reads the configuration anew, since it may have changed too.
-    pub fn new(uri: Uri, version: i32, text: String) -> Document {
-        let folder = file_path(&uri).map(|path| Folders::default().get(folder_of(&path), None));
-        let (options, config_error) = match folder {
-            Some(Ok(folder)) => (folder.settings().options(), None),
-            other => (Options::default(), other.and_then(Result::err)),
-        };
+    pub fn new(uri: String, version: i32, text: String) -> Document {
+        let configured = file_path(&uri).map(|path| {
+            let folder = Folders::default().reached_from(None, folder_of(&path), None)?;
+            Ok((folder.settings().options(), folder.excludes(&path)))
+        });
+        let config_error = configured.clone().and_then(Result::err);
+        let (options, is_excluded) = configured.and_then(Result::ok).unwrap_or_default();
         Document {
             uri,
             version,
             text,
             options: Options { shows_termination: false, ..options },
+            is_excluded,
             config_error,
-            findings: OnceCell::new(),
-            parsed: OnceCell::new(),
-            annotation: OnceCell::new(),
+            parsed: OnceLock::new(),
+            written: OnceLock::new(),
+            annotation: OnceLock::new(),
         }
     }
 
-    pub fn edited(self, version: i32, changes: Vec<TextDocumentContentChangeEvent>) -> Document {
-        let mut text = self.text;
+    /// This text under today's configuration, if that is another.
+    pub fn reconfigured(&self) -> Option<Document> {
+        let settings = |d: &Document| format!("{:?}", (&d.options, d.is_excluded, &d.config_error));
+        Some(self.edited(self.version, Vec::new())).filter(|new| settings(new) != settings(self))
+    }
+
+    pub fn edited(&self, version: i32, changes: Vec<TextDocumentContentChangeEvent>) -> Document {
+        let mut text = self.text.clone();
         for change in changes {
             let Some(range) = change.range else {
                 text = change.text;
@@ -58,11 +66,19 @@ impl Document {
                 [range.start, range.end].map(|position| positions.offset(position) as usize);
             text.replace_range(start.min(end)..start.max(end), &change.text);
         }
-        Document::new(self.uri, version, text)
+        Document::new(self.uri.clone(), version, text)
     }
 
-    pub fn findings(&self) -> &[Finding] {
-        self.findings.get_or_init(|| check(self.uri.as_str(), &self.text, &self.options).findings)
+    /// The tree without the configuration's `pre` and `post`, which are not in the text.
+    pub fn written(&self) -> &Parsed {
+        self.written.get_or_init(|| self.parse_as_written(&self.text))
+    }
+
+    pub fn parse_as_written(&self, text: &str) -> Parsed {
+        implint_syntax::parse(
+            text,
+            &ParseOptions { pre: None, post: None, ..self.options.syntax.clone() },
+        )
     }
 
     pub fn parsed(&self) -> &Parsed {
@@ -80,9 +96,15 @@ impl Document {
 }
 
 /// The path of a `file:` URI. An unsaved buffer has none.
-fn file_path(uri: &Uri) -> Option<PathBuf> {
-    uri.scheme().filter(|scheme| scheme.as_str().eq_ignore_ascii_case("file"))?;
-    let path = uri.path().as_estr().decode().into_string_lossy();
+fn file_path(uri: &str) -> Option<PathBuf> {
+    let (_, rest) =
+        uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"))?;
+    let path = rest.strip_prefix("//").map_or(Some(rest), |host| host.get(host.find('/')?..))?;
+    let bytes: Vec<u8> = percent_encoding::percent_decode_str(path).collect();
+    #[cfg(unix)]
+    let path = <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes);
     // On Windows the path is `/C:/...`.
-    Some(PathBuf::from(if cfg!(windows) { path.trim_start_matches('/') } else { &path }))
+    #[cfg(not(unix))]
+    let path = String::from_utf8_lossy(&bytes).trim_start_matches('/').to_owned();
+    Some(path.into())
 }

@@ -1,19 +1,28 @@
 //! What the analysis knows, shown in place: on hover, and beside each loop.
 
-use implint_syntax::{Span, continues_name};
+use implint_syntax::FunId;
 use lsp_types::{
     Hover, HoverContents, InlayHint, InlayHintLabel, MarkupContent, MarkupKind, Position, Range,
 };
 
 use super::document::Document;
 use super::positions::Positions;
+use super::symbols::{Symbol, word_at};
 
-/// The value of the variable under the cursor, and the invariant before its statement.
+/// The header and contract of a function, or the value of the variable under the cursor, and the invariant before its statement.
 pub fn hover(document: &Document, position: Position) -> Option<Hover> {
     let (parsed, positions) = (document.parsed(), Positions::new(&document.text));
     let word = word_at(&document.text, positions.offset(position))?;
     if parsed.comments.iter().any(|comment| comment.contains(word)) {
         return None;
+    }
+    let shown = |value| {
+        let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
+        Some(Hover { contents, range: Some(positions.range(word)) })
+    };
+    let symbol = (!parsed.ast.functions.is_empty()).then(|| Symbol::at(document, word.start));
+    if let Some(function) = symbol.flatten().and_then(|symbol| symbol.function) {
+        return shown(header(document, function));
     }
     let points = &document.annotation()?.points;
     let point = points
@@ -30,8 +39,7 @@ pub fn hover(document: &Document, position: Position) -> Option<Hover> {
         let value = known.map_or(String::new(), |(_, value)| format!("{spelling}: {value}\n"));
         format!("{place}:\n\n```\n{value}invariant: {}\n```", point.invariant)
     };
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
-    Some(Hover { contents, range: Some(positions.range(word)) })
+    shown(value)
 }
 
 /// The invariant of each loop that starts on these lines, at the end of its first line.
@@ -55,10 +63,21 @@ pub fn inlay_hints(document: &Document, range: Range) -> Vec<InlayHint> {
     hints.collect()
 }
 
-/// The name or keyword that holds this offset or ends at it.
-fn word_at(text: &str, offset: u32) -> Option<Span> {
-    let (before, after) = text.split_at_checked(offset as usize)?;
-    let start = before.trim_end_matches(continues_name).len() as u32;
-    let end = (text.len() - after.trim_start_matches(continues_name).len()) as u32;
-    (start < end).then_some(Span { start, end })
+/// The function's text up to its body, as its author wrote it; of a `def`, all of it.
+fn header(document: &Document, function: FunId) -> String {
+    let ast = &document.written().ast;
+    let function = &ast[function];
+    let clauses = function.requires.iter().chain(&function.ensures).map(|clause| clause.span);
+    let parameters = function.parameters.iter().map(|parameter| parameter.name.span);
+    let last =
+        clauses.chain(parameters).map(|span| span.end).fold(function.name.span.end, u32::max);
+    // The rest of that line may hold a bracket or a result's name.
+    let rest = document.text[last as usize..].split(['\n', '\r']).next().unwrap_or_default();
+    let body = Some(ast[function.body].span.start).filter(|start| *start >= last);
+    let end = (last + rest.len() as u32).min(body.unwrap_or(function.span.end));
+    let end = if function.is_definition { function.span.end } else { end };
+    let text = document.text[function.span.start as usize..end as usize].trim_end();
+    let text = text.strip_suffix(" is").or(text.strip_suffix('{')).unwrap_or(text).trim_end();
+    let fence = "`".repeat(text.matches('`').count().max(2) + 1);
+    format!("{fence}imp\n{text}\n{fence}")
 }

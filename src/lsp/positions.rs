@@ -3,7 +3,7 @@
 use implint_syntax::{LineIndex, Span};
 use lsp_types::{Position, Range};
 
-use crate::report::Region;
+use crate::model::Region;
 
 pub struct Positions<'a> {
     text: &'a str,

@@ -127,3 +127,58 @@ fn other_files_are_neither_read_as_baselines_nor_written_over() {
     assert_eq!(project.run(&["check", "--output", "a.imp"]).code, 2);
     assert_eq!(project.read("a.imp"), DEAD_STORE);
 }
+
+#[test]
+fn a_baseline_never_hides_a_syntax_error() {
+    let project = Project::new(&[("p.imp", "x := (1 +")]);
+    assert_eq!(project.run(&["check", "--write-baseline", "known.json"]).code, 1);
+    assert!(!project.read("known.json").contains("syntax-error"));
+    project.write("old.json", include_str!("version-1/baseline.json"));
+    project.write("p.imp", "y := 1 / 0;\nx := (1 +");
+    for baseline in ["known.json", "old.json"] {
+        assert_eq!(project.findings(&["--baseline", baseline]), ["p.imp:2 syntax-error"]);
+    }
+}
+
+#[test]
+fn a_baseline_survives_formatting_semicolons_and_comments() {
+    let project = Project::new(&[("old.json", include_str!("version-1/baseline.json"))]);
+    let shown = |text: &str| {
+        project.write("a.imp", text);
+        project.findings(&["--baseline", "old.json", "--select", "division-by-zero"]).len()
+    };
+    for line in [
+        "y := 1 / x",
+        "y := 1 / x;",
+        "y:=1/x // why",
+        "y := (1 / x) (* so *)",
+        "y := 1 / x; skip",
+        "if ? then y := 1 / x",
+    ] {
+        assert_eq!(shown(&format!("x := 0;\n{line}")), 0, "{line}");
+    }
+    for line in ["z := 1 / x", "y := 2 / x", "y := 1 / x + 1", "if ? then y := 1/x else y := 1 /x"]
+    {
+        assert_eq!(shown(&format!("x := 0;\n{line}")), 1, "{line}");
+    }
+    project.write("a.imp", "t:=1;t:=2;if a>0 then(y:=1/(x);assert(y>0))else while b>0 do b:=b+1");
+    project.run(&["check", "--write-baseline", "known.json"]);
+    assert_eq!(project.run(&["fmt"]).stdout, "reformatted a.imp\n");
+    assert!(project.findings(&[]).len() >= 4);
+    assert_eq!(project.findings(&["--baseline", "known.json"]), NONE);
+}
+
+#[test]
+fn reports_of_the_first_release_still_merge() {
+    let project = Project::new(&[("shard.json", include_str!("version-1/shard.json"))]);
+    let merged = project.run(&["merge", "shard.json"]);
+    assert!(merged.code == 1 && merged.stdout.contains("2 | y := 1 / x"), "{merged:?}");
+    assert!(merged.stdout.contains("implint run a.imp --division euclid"), "{merged:?}");
+}
+
+#[test]
+fn the_kind_of_arrays_reaches_the_replay_command() {
+    let project = Project::new(&[("implint.toml", "arrays = 'bounded'"), ("a.imp", "abort")]);
+    assert!(project.run(&["check"]).stdout.contains("implint run a.imp --arrays bounded"));
+    assert!(project.run(&["check", "--arrays", "total"]).stdout.contains("a.imp --arrays total"));
+}

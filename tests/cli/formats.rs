@@ -158,3 +158,49 @@ fn merge_refuses_what_is_not_one_whole_run() {
         assert_eq!(project.run(&["check", "--shard", shard]).code, 2, "{shard}");
     }
 }
+
+#[test]
+fn junit_names_are_unique() {
+    let project = Project::new(&[
+        ("a.imp", "y := 1 / a / b"),
+        ("b.imp", "y := 1 / a / b"),
+        ("c.imp", "skip"),
+        ("d.imp", "skip"),
+    ]);
+    let report = project.run(&["check", "--format", "junit"]).stdout;
+    let names = report.split("<testcase name=\"").skip(1).map(|rest| rest.split('"').next());
+    assert_eq!(names.collect::<std::collections::BTreeSet<_>>().len(), 6, "{report}");
+}
+
+#[test]
+fn github_gets_errors_first_and_the_rest_in_the_summary() {
+    let project = Project::new(&[("a.imp", &"x := 1;\n".repeat(13)), ("z.imp", "abort")]);
+    let summary_after = |before: &str| {
+        project.write("summary", before);
+        let mut command = project.command(&["check", "--format", "github"]);
+        command.env("GITHUB_STEP_SUMMARY", project.path("summary"));
+        assert!(crate::support::feed(command, b"").stdout.starts_with("::error "));
+        project.read("summary").strip_prefix(before).unwrap().to_owned()
+    };
+    let summary = summary_after("earlier\n");
+    let listed: Vec<_> =
+        summary.lines().filter_map(|line| line.strip_prefix("    ")?.split(' ').next()).collect();
+    assert_eq!(listed, ["a.imp:11:1:", "a.imp:12:1:"]);
+    let cut = summary_after(&"x".repeat((1 << 20) - 200));
+    assert!(cut.len() <= 200 && cut.contains("The log has 2 more findings."), "{cut}");
+}
+
+#[test]
+fn the_page_says_what_was_asked_and_who_passed() {
+    let project = Project::new(&[("a.imp", "y := n"), ("b.imp", "y := 0"), ("c.imp", "y :=")]);
+    let page = project
+        .run(&["check", "--format", "html", "--pre", "n > 0", "--post", "y = old(n)"])
+        .stdout;
+    for expected in [
+        "<b>1 of 3 files passed.</b> 1 has a syntax error.",
+        "Precondition <code>n &gt; 0</code>. Postcondition <code>y = old(n)</code>.",
+        "<span class=\"badge syntax-error\">syntax error</span>",
+    ] {
+        assert!(page.contains(expected), "{expected}");
+    }
+}

@@ -6,7 +6,7 @@ use std::process::{Child, ChildStdout, Stdio};
 use lsp_server::Message;
 use serde_json::{Value, json};
 
-use crate::support::command;
+use crate::support::{Project, command};
 
 struct Editor {
     server: Child,
@@ -69,7 +69,27 @@ impl Editor {
     }
 
     fn diagnostics(&mut self) -> Value {
-        self.wait_for(&json!("textDocument/publishDiagnostics"))["params"]["diagnostics"].take()
+        let published = std::iter::repeat_with(|| self.published());
+        { published }.find(|params| params["provisional"] != true).unwrap()["diagnostics"].take()
+    }
+
+    fn published(&mut self) -> Value {
+        self.wait_for(&json!("textDocument/publishDiagnostics"))["params"].take()
+    }
+
+    /// The ASCII `text` of one line after renaming the word at `column`, or the reason against it.
+    fn renamed(&mut self, text: &str, column: usize, name: &str) -> String {
+        let position = json!({"line": 0, "character": column});
+        let reply = self.ask("textDocument/rename", json!({"position": position, "newName": name}));
+        let Some(edits) = reply["result"]["changes"][&self.uri].as_array() else {
+            return reply["error"]["message"].as_str().unwrap().to_owned();
+        };
+        edits.iter().rev().fold(text.to_owned(), |mut text, edit| {
+            let [start, end] =
+                ["start", "end"].map(|e| edit["range"][e]["character"].as_u64().unwrap() as usize);
+            text.replace_range(start..end, name);
+            text
+        })
     }
 
     fn edit(&mut self, range: &Value, text: &Value) -> Value {
@@ -188,8 +208,92 @@ fn a_bad_message_does_not_end_the_session() {
     let (mut editor, _) = Editor::open("x := 1; print x");
     editor.send("{not json");
     editor.tell("textDocument/didChange", json!({}));
-    assert_eq!(editor.ask("textDocument/rename", json!({}))["error"]["code"], -32601);
+    assert_eq!(editor.ask("textDocument/moniker", json!({}))["error"]["code"], -32601);
     assert_eq!(editor.ask("textDocument/hover", json!({"position": 3}))["error"]["code"], -32602);
     assert!(editor.hover(0, 14).as_str().unwrap().contains("x: [1, 1]"));
+    editor.exit();
+}
+
+#[cfg(unix)]
+#[test]
+fn brackets_in_a_uri_are_taken_and_an_excluded_file_is_left_alone() {
+    let project = Project::new(&[
+        ("[1] é/implint.toml", "exclude = ['old']"),
+        ("[1] é/old/implint.toml", "?"),
+    ]);
+    for (name, count) in
+        [("[1] é/p.imp", 1), ("[1] é/old/p.imp", 0), ("%5B1%5D%20%C3%A9/old/p.imp", 0)]
+    {
+        let mut editor = Editor::start(&format!("file://{}", project.path(name).display()));
+        editor.load("abort");
+        assert_eq!(editor.diagnostics().as_array().unwrap().len(), count, "{name}");
+        editor.tell("textDocument/didClose", json!({}));
+        assert_eq!(editor.published()["uri"], editor.uri);
+        editor.exit();
+    }
+}
+
+#[test]
+fn work_that_was_asked_for_is_done_before_the_shutdown() {
+    let mut editor = Editor::start("untitled:a");
+    editor.load("abort");
+    editor.send(r#"{"jsonrpc": "2.0", "id": 2, "method": "shutdown"}"#);
+    assert_eq!(editor.published()["diagnostics"][0]["code"], "reachable-abort");
+    assert_eq!(editor.exit(), Some(0));
+}
+
+/// Each case marks the words of one symbol with `@`.
+fn assert_symbols(cases: &[&str]) {
+    for case in cases {
+        let text = case.replace('@', "");
+        let (mut editor, _) = Editor::open(&text);
+        let columns: Vec<_> = case.match_indices('@').zip(0..).map(|((at, _), n)| at - n).collect();
+        let expected =
+            case.split('@').enumerate().map(|(n, part)| if n == 0 { part } else { &part[1..] });
+        let expected = Vec::from_iter(expected).join("fresh");
+        for &column in &columns {
+            assert_eq!(editor.renamed(&text, column, "fresh"), expected);
+            let found = editor.ask(
+                "textDocument/definition",
+                json!({"position": {"line": 0, "character": column}}),
+            );
+            assert_eq!(found["result"]["range"]["start"]["character"], columns[0], "{case}");
+        }
+        editor.exit();
+    }
+}
+
+#[test]
+fn rename_and_definition_follow_scopes() {
+    assert_symbols(&[
+        "@x := 1; begin var x := @x; x := x + 1 end; print \"x is\", (@x) // x",
+        "x := 1; begin var @x := x; var y := @x; @x := @x + 1 end; xx := x",
+        "begin proc @p is call @p; p := 1; begin proc p is skip; call p end; call @p end",
+        "{ @n >= 0 } for i := 1 to @n do @n += 1 { @n >= old(@n) }",
+        "for @i := 1 to n do s := s + @i",
+    ]);
+}
+
+#[test]
+fn a_rename_that_would_change_the_program_is_refused() {
+    let text = "x := 1; y := x";
+    let (mut editor, _) = Editor::open(text);
+    for (name, reason) in
+        [("y", "already has"), ("while", "read differently"), ("a b", "not a name")]
+    {
+        assert!(editor.renamed(text, 0, name).contains(reason), "{name}");
+    }
+    assert!(editor.renamed(text, 5, "z").contains("no name is here"));
+    editor.exit();
+}
+
+#[test]
+fn the_graph_is_drawn_on_request() {
+    let (mut editor, _) = Editor::open("while x < 3 do x := x + 1");
+    let reply = editor.ask("implint/cfg", json!({}));
+    let svg = reply["result"]["svg"].as_str().unwrap();
+    assert!(svg.starts_with("<svg xmlns") && svg.contains("x &lt; 3"), "{svg}");
+    editor.edit(&range(0, 0, 0), &json!("("));
+    assert_eq!(editor.ask("implint/cfg", json!({}))["error"]["code"], -32803);
     editor.exit();
 }

@@ -8,6 +8,7 @@ mod config;
 mod corpus;
 mod derive;
 mod equiv;
+mod files;
 mod fmt;
 mod formats;
 mod hazards;

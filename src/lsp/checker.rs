@@ -1,0 +1,123 @@
+//! Checking a document in a process of its own, which can be ended at any step of the analysis.
+//!
+//! The server writes one line of JSON to `implint lsp --worker`, and reads a line for each result.
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::path::PathBuf;
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::document::Document;
+use super::protocol::{BUG, Done, Event, Results};
+use crate::check::check;
+use crate::options::{DomainName, Options};
+
+/// A full analysis that takes less needs no quick one before it, which would only flicker.
+const PATIENCE: Duration = Duration::from_millis(200);
+
+/// A check under way. Dropping it cancels it.
+pub struct Checker {
+    pub number: u64,
+    process: Child,
+}
+
+impl Checker {
+    pub fn start(document: &Document, number: u64, events: Sender<Event>) -> io::Result<Checker> {
+        let mut command = Command::new(this_program()?);
+        command.args(["lsp", "--worker"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut checker = Checker { number, process: command.spawn()? };
+        let pipes = checker.process.stdin.take().zip(checker.process.stdout.take());
+        let (input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
+        let order = format!("{}\n", json!([document.uri, document.text]));
+        thread::Builder::new().spawn(move || {
+            let tell = |results| drop(events.send(Event::Done(Done::Checked(number, results))));
+            if relay(&order, input, output, |results| tell(Ok(results))).is_none() {
+                tell(Err(BUG.to_owned()));
+            }
+        })?;
+        Ok(checker)
+    }
+}
+
+impl Drop for Checker {
+    fn drop(&mut self) {
+        self.process.kill().and_then(|()| self.process.wait()).ok();
+    }
+}
+
+/// On Linux the link still leads to this program after an upgrade has replaced its file.
+fn this_program() -> io::Result<PathBuf> {
+    let path = std::env::current_exe()?;
+    Ok(if cfg!(target_os = "linux") && !path.exists() { "/proc/self/exe".into() } else { path })
+}
+
+/// None if the worker ends before its last results.
+fn relay(
+    order: &str,
+    mut input: ChildStdin,
+    output: ChildStdout,
+    tell: impl Fn(Results),
+) -> Option<()> {
+    input.write_all(order.as_bytes()).ok()?;
+    for line in BufReader::new(output).lines() {
+        let results: Results = serde_json::from_str(&line.ok()?).ok()?;
+        let is_last = !results.is_provisional;
+        tell(results);
+        if is_last {
+            return Some(());
+        }
+    }
+    None
+}
+
+/// The worker's side.
+pub fn work() -> io::Result<()> {
+    let mut order = String::new();
+    io::stdin().read_line(&mut order)?;
+    let (uri, text) = serde_json::from_str(&order)?;
+    let Document { text, options, .. } = Document::new(uri, 0, text);
+    // The input closes when the server dies, and then nobody wants the results.
+    thread::Builder::new().spawn(|| {
+        io::copy(&mut io::stdin(), &mut io::sink()).ok();
+        std::process::exit(0)
+    })?;
+    let (sender, full) = mpsc::channel();
+    let (whole_text, full_options) = (text.clone(), options.clone());
+    thread::Builder::new()
+        .spawn(move || sender.send(check("", &whole_text, &full_options).findings).ok())?;
+    let say = |results: Results| writeln!(io::stdout(), "{}", json!(results));
+    let findings = match full.recv_timeout(PATIENCE) {
+        Err(RecvTimeoutError::Timeout) if options.domain == DomainName::Auto => {
+            say(quick(&text, options))?;
+            full.recv().ok()
+        }
+        early => early.ok().or_else(|| full.recv().ok()),
+    };
+    say(Results { findings: findings.ok_or_else(|| io::Error::other(BUG))?, is_provisional: false })
+}
+
+/// What intervals alone find, without the doubts that the full analysis may lift.
+fn quick(text: &str, options: Options) -> Results {
+    let mut findings = check("", text, &options.with_domain(DomainName::Interval)).findings;
+    findings
+        .retain(|found| !found.rule.ends_with("-unproved") && found.rule != "unused-suppression");
+    Results { findings, is_provisional: true }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quick_results_hold_no_doubts() {
+        let results = quick("z := 1; z := 2; y := x; assert x = y", Options::default());
+        assert_eq!(
+            Vec::from_iter(results.findings.iter().map(|found| &found.rule)),
+            ["dead-store"]
+        );
+    }
+}
