@@ -86,6 +86,7 @@ impl Settings {
                 for_bound: self.for_bound,
                 pre: self.pre.clone().map(String::from),
                 post: self.post.clone().map(String::from),
+                ..ParseOptions::default()
             },
             scoping: Scoping {
                 variables: self.var_scope.unwrap_or_default(),
