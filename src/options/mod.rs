@@ -52,6 +52,7 @@ impl Options {
             domain: self.domain,
             init: self.init.clone(),
             witnesses: self.witnesses,
+            effort: Default::default(),
         }
     }
 

@@ -4,6 +4,7 @@ pub mod analysis;
 mod budgets;
 pub mod certify;
 pub mod equiv;
+mod houdini;
 mod options;
 pub mod prove;
 mod simulate;

@@ -10,6 +10,7 @@ pub struct Options {
     pub init: Init,
     /// Whether to search for runs that fail a check.
     pub witnesses: bool,
+    pub effort: Effort,
 }
 
 impl Default for Options {
@@ -19,8 +20,25 @@ impl Default for Options {
             domain: DomainName::Auto,
             init: Init::default(),
             witnesses: true,
+            effort: Effort::Normal,
         }
     }
+}
+
+/// How hard to try before a check is left unknown.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum, serde::Deserialize,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Effort {
+    /// Only the cheap strategies.
+    Quick,
+    /// The strategies that are likely to pay.
+    #[default]
+    Normal,
+    /// Every strategy, with ten times the budget.
+    Thorough,
 }
 
 /// Which analysis to run.
@@ -56,6 +74,18 @@ impl DomainName {
         DomainName::Octagon,
         DomainName::Polyhedra,
     ];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            DomainName::Sign => "sign",
+            DomainName::Constant => "constant",
+            DomainName::Interval => "interval",
+            DomainName::Congruence => "congruence",
+            DomainName::Octagon => "octagon",
+            DomainName::Polyhedra => "polyhedra",
+            DomainName::Auto => "auto",
+        }
+    }
 
     #[doc(hidden)]
     pub fn is_relational(self) -> bool {

@@ -41,12 +41,13 @@ pub fn solve_partitioned<P: Partitioning>(
     most_partitions: usize,
     budget: &mut Budget,
 ) -> Result<Vec<Partition<P>>, Unsolved> {
-    let mut table = Table { problem, most_partitions, parts: Vec::new(), numbers: BTreeMap::new() };
-    table.number(start.0)?;
-    table.parts[0].state = start.1.clone();
-    table.ascend(budget)?;
-    let stable = table.solution();
-    Ok(if table.descend(&start.1, budget) == Ok(true) { table.solution() } else { stable })
+    let mut unfolding =
+        Unfolding { problem, most_partitions, parts: Vec::new(), numbers: BTreeMap::new() };
+    unfolding.number(start.0)?;
+    unfolding.parts[0].state = start.1.clone();
+    unfolding.ascend(budget)?;
+    let stable = unfolding.solution();
+    Ok(if unfolding.descend(&start.1, budget) == Ok(true) { unfolding.solution() } else { stable })
 }
 
 struct Part<K, S> {
@@ -57,14 +58,14 @@ struct Part<K, S> {
     flows: BTreeMap<usize, S>,
 }
 
-struct Table<'a, P: Partitioning> {
+struct Unfolding<'a, P: Partitioning> {
     problem: &'a P,
     most_partitions: usize,
     parts: Vec<Part<P::Key, P::State>>,
     numbers: BTreeMap<P::Key, usize>,
 }
 
-impl<P: Partitioning> Table<'_, P> {
+impl<P: Partitioning> Unfolding<'_, P> {
     /// Takes the oldest partition first, so that one phase of a loop is stable before the next
     /// starts. Every cycle has a step to a partition that is no younger, and only those widen.
     fn ascend(&mut self, budget: &mut Budget) -> Result<(), Unsolved> {

@@ -11,7 +11,7 @@ use implint_syntax::stack;
 use super::meter::Meter;
 use super::summary::{self, Growing};
 use super::view::Viewed;
-use super::{Job, Observer, Phase, drift};
+use super::{Job, Observer, Phase, havoc};
 
 /// The rounds after which a loop forgets what it assigns, since each round may move one bound only.
 const PATIENCE: u32 = 30;
@@ -43,20 +43,19 @@ pub fn run_in<S: State + 'static>(
         meter: Meter::new(cfg, job),
         observer: None,
     };
-    while !engine.summaries.is_empty() {
+    let given = engine.meter.budget.left();
+    let mut outcome = engine.stabilize_summaries();
+    if outcome.is_ok() {
         let changes = engine.changes;
-        let outcome = engine.solve_all();
-        if engine.meter.budget.is_spent() {
-            return Err(Unsolved::OutOfBudget);
-        } else if engine.changes == changes {
-            outcome?;
-            break;
+        engine.observer = Some(&mut *observer);
+        outcome = engine.solve_all();
+        if engine.changes != changes {
+            outcome = outcome.and(Err(Unsolved::NotStable(Cfg::ENTRY)));
         }
     }
-    let changes = engine.changes;
-    engine.observer = Some(observer);
-    engine.solve_all()?;
-    if engine.changes == changes { Ok(()) } else { Err(Unsolved::NotStable(Cfg::ENTRY)) }
+    let spent = given - engine.meter.budget.left();
+    observer.spent(spent);
+    outcome
 }
 
 struct Summary<S> {
@@ -82,6 +81,19 @@ struct Engine<'a, S> {
 }
 
 impl<S: State + 'static> Engine<'_, S> {
+    fn stabilize_summaries(&mut self) -> Result<(), Unsolved> {
+        while !self.summaries.is_empty() {
+            let changes = self.changes;
+            let outcome = self.solve_all();
+            if self.meter.budget.is_spent() {
+                return Err(Unsolved::OutOfBudget);
+            } else if self.changes == changes {
+                return outcome;
+            }
+        }
+        Ok(())
+    }
+
     fn solve_all(&mut self) -> Result<(), Unsolved> {
         let mut initial = S::top();
         let Some(slice) = &self.job.slice else {
@@ -197,7 +209,7 @@ impl<S: State + 'static> Problem<EdgeId> for Engine<'_, S> {
     }
 
     fn overestimate(&mut self, nodes: Range<usize>, state: &mut S) {
-        drift::overestimate(self.cfg, nodes, state);
+        havoc::overestimate(self.cfg, nodes, state);
     }
 
     fn visit(&mut self, node: usize, state: &S) {

@@ -4,11 +4,8 @@ use implint_ir::{Action, Cfg};
 use implint_lattices::{Budget, State};
 
 use super::Job;
+use crate::budgets;
 
-/// The steps of an analysis: this many, and a number for each node.
-const SPARE_STEPS: u64 = 2_000_000;
-const STEPS_PER_NODE: u64 = 200;
-const RELATIONAL_STEPS_PER_NODE: u64 = 1_000;
 /// The transfers for each node that cost one step in any domain. Few programs need more.
 const PLAIN_PER_NODE: u64 = 16;
 /// After those, one transfer in this many is weighed, and pays for the others.
@@ -23,15 +20,12 @@ pub struct Meter {
 impl Meter {
     pub fn new(cfg: &Cfg, job: &Job) -> Meter {
         let nodes = cfg.graph.node_count() as u64;
-        let (per_node, unweighed) = if job.domain.is_relational() {
-            (RELATIONAL_STEPS_PER_NODE, PLAIN_PER_NODE * nodes)
+        let (usual, unweighed) = if job.domain.is_relational() {
+            (budgets::RELATIONAL_ANALYSIS, PLAIN_PER_NODE * nodes)
         } else {
-            (STEPS_PER_NODE, u64::MAX)
+            (budgets::ANALYSIS, u64::MAX)
         };
-        Meter {
-            budget: Budget::new(job.most_steps.unwrap_or(SPARE_STEPS + per_node * nodes)),
-            unweighed,
-        }
+        Meter { budget: Budget::new(job.most_steps.unwrap_or(usual.of(cfg))), unweighed }
     }
 
     /// Pays for carrying `state` across `action`, and tells whether the analysis may go on.

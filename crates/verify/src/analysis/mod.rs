@@ -4,8 +4,8 @@
 //! at chosen nodes. Both stand on [`run`], which shows each state to an [`Observer`] and keeps none.
 //! [`DomainName::Auto`] here means the strongest single analysis: polyhedra with congruences.
 
-mod drift;
 mod engine;
+mod havoc;
 mod job;
 mod meter;
 mod results;
@@ -26,7 +26,8 @@ use crate::DomainName;
 use implint_ir::Cfg;
 
 /// The domain that [`DomainName::Auto`] names.
-pub type Strongest = Product<Polyhedra, NonRelational<Congruence>>;
+pub type PolyhedraWithCongruences = Product<Polyhedra, NonRelational<Congruence>>;
+pub use PolyhedraWithCongruences as Strongest;
 
 /// Analyzes what `job` asks for. After an error, whatever `observer` has seen means nothing.
 pub fn run(cfg: &Cfg, job: &Job, observer: &mut dyn Observer) -> Result<(), Unsolved> {
@@ -37,6 +38,6 @@ pub fn run(cfg: &Cfg, job: &Job, observer: &mut dyn Observer) -> Result<(), Unso
         DomainName::Congruence => run_in::<NonRelational<Congruence>>(cfg, job, observer),
         DomainName::Octagon => run_in::<Octagons>(cfg, job, observer),
         DomainName::Polyhedra => run_in::<Polyhedra>(cfg, job, observer),
-        DomainName::Auto => run_in::<Strongest>(cfg, job, observer),
+        DomainName::Auto => run_in::<PolyhedraWithCongruences>(cfg, job, observer),
     }
 }

@@ -62,6 +62,9 @@ pub trait Observer {
     /// An edge that may be taken.
     fn edge(&mut self, _edge: EdgeId) {}
 
+    /// What the analysis has cost, told once at its end, even if it failed.
+    fn spent(&mut self, _steps: u64) {}
+
     /// A step on the way to a loop's invariant.
     fn iterate(&mut self, _head: NodeId, _phase: Phase, _state: &dyn View) {}
 }

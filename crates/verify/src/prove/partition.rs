@@ -6,20 +6,19 @@ use implint_lattices::{Budget, Domain, Int, Lattice, State, Thresholds};
 use smallvec::SmallVec;
 
 use super::image::{Image, assuming, is_linear};
-use super::splits::{self, Reach, Split};
-use super::task::{Step, Table, Task};
-use crate::analysis::Strongest;
+use super::splits::{self, Split, SplitAt};
+use super::task::{Invariants, Step, Task};
+use crate::analysis::PolyhedraWithCongruences;
+use crate::budgets;
 
 /// The widenings of one partition that keep its limits, after which it gives them up to be sure to stop.
 const PATIENCE: u32 = 12;
-/// The budget that one operation on a state takes, for each of its variables.
-const OPERATION_COST: u64 = 100;
 
 /// What keeps states apart.
 #[derive(Clone, Copy)]
 pub struct Policy {
     pub history: History,
-    pub reach: Reach,
+    pub split_at: SplitAt,
     pub most_splits: usize,
     /// The changes of a partition that only join.
     pub delay: u32,
@@ -38,9 +37,9 @@ pub enum History {
     EntryStep,
 }
 
-/// For each place, states that together cover those that runs reach.
+/// For each place, states that together cover those that runs split_at.
 pub struct Partitions {
-    states: Vec<Vec<Strongest>>,
+    states: Vec<Vec<PolyhedraWithCongruences>>,
     images: Vec<Image>,
 }
 
@@ -48,13 +47,13 @@ impl Partitions {
     /// The partitions under `policy`, unless there are too many. `known` must be invariants.
     pub fn of(
         task: &Task,
-        known: &Table,
+        known: &Invariants,
         policy: Policy,
         budget: &mut Budget,
     ) -> Option<Partitions> {
         let places = 0..task.places.len();
         let splits_at = |place| {
-            let mut all = splits::at(task, place, policy.reach, &known[place]);
+            let mut all = splits::at(task, place, policy.split_at, &known[place]);
             all.truncate(policy.most_splits);
             all
         };
@@ -66,7 +65,7 @@ impl Partitions {
             limits: places.map(|place| limits(task, place, &known[place])).collect(),
         };
         let start = Key { place: 0, history: 0, ranges: SmallVec::new() };
-        let initial = assuming(&Strongest::top(), &known[0]);
+        let initial = assuming(&PolyhedraWithCongruences::top(), &known[0]);
         let most = policy.most_partitions + task.places.len();
         let mut states = vec![Vec::new(); task.places.len()];
         for (key, state) in
@@ -84,12 +83,12 @@ impl Partitions {
     }
 
     /// The invariants. They say nothing of goals.
-    pub fn table(&self, task: &Task) -> Table {
-        let mut table = vec![Cond::TRUE; self.states.len()];
+    pub fn invariants(&self, task: &Task) -> Invariants {
+        let mut invariants = vec![Cond::TRUE; self.states.len()];
         for place in task.inner_places() {
-            table[place] = Cond::any(self.states[place].iter().map(State::to_cond));
+            invariants[place] = Cond::any(self.states[place].iter().map(State::to_cond));
         }
-        table
+        invariants
     }
 }
 
@@ -125,17 +124,17 @@ impl Problem<'_> {
 
 impl Partitioning for Problem<'_> {
     type Key = Key;
-    type State = Strongest;
+    type State = PolyhedraWithCongruences;
 
     fn successors(
         &self,
         key: &Key,
-        state: &Strongest,
+        state: &PolyhedraWithCongruences,
         budget: &mut Budget,
-    ) -> Vec<(Key, Strongest)> {
+    ) -> Vec<(Key, PolyhedraWithCongruences)> {
         let mut successors = Vec::new();
         let variables = self.task.places[key.place].live.len() as u64;
-        let cost = OPERATION_COST * (1 + variables) * weight(state);
+        let cost = budgets::POLYHEDRON_OPERATION * (1 + variables) * weight(state);
         for (index, step) in self.task.leaving(key.place) {
             if self.task.places[step.to].is_goal || !budget.spend(cost) {
                 continue;
@@ -167,7 +166,13 @@ impl Partitioning for Problem<'_> {
         successors
     }
 
-    fn widen(&self, key: &Key, number: u32, state: &mut Strongest, next: Strongest) {
+    fn widen(
+        &self,
+        key: &Key,
+        number: u32,
+        state: &mut PolyhedraWithCongruences,
+        next: PolyhedraWithCongruences,
+    ) {
         if number < self.policy.delay {
             return *state = next;
         }
@@ -195,7 +200,7 @@ impl Partitioning for Problem<'_> {
 }
 
 /// How much dearer than usual `state` is, for its many constraints or its large coefficients.
-fn weight(state: &Strongest) -> u64 {
+fn weight(state: &PolyhedraWithCongruences) -> u64 {
     let mut words = 0;
     state.to_cond().for_each_comparison(&mut |_, left, right| {
         let form = Linear::difference(left, right);

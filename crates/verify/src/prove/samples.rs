@@ -7,8 +7,8 @@ use implint_lattices::term::{Cond, Linear, Rel, Var};
 use implint_lattices::{Budget, Int};
 use implint_smt::{Answer, Solver};
 
-use super::induction::QUERY;
 use super::task::{Step, Task};
+use crate::budgets::QUERY;
 
 const RUNS: usize = 60;
 const STEPS_PER_RUN: usize = 40;

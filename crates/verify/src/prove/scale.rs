@@ -1,4 +1,4 @@
-//! The sizes at which the stages stop looking at a whole program.
+//! The sizes at which the strategies stop looking at a whole program.
 
 #[derive(Clone, Copy)]
 pub struct Scale {

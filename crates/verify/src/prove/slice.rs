@@ -19,21 +19,19 @@ pub fn of(scale: Scale, cfg: &Cfg, nodes: Range<usize>, goals: &[NodeId]) -> Sli
         variables.len() <= scale.few_variables
     });
     if !is_small {
-        let mut search =
-            Search { cfg, most: scale.most_variables, variables: FxHashSet::default() };
+        let mut found =
+            Dependencies { cfg, most: scale.most_variables, variables: FxHashSet::default() };
         for &goal in goals {
-            search.seed(goal);
+            found.seed(goal);
         }
         for round in 0..ROUNDS {
-            let before = search.variables.len();
-            search.scan(nodes.clone());
-            if search.variables.len() == before && round > 0
-                || search.variables.len() >= search.most
-            {
+            let before = found.variables.len();
+            found.scan(nodes.clone());
+            if found.variables.len() == before && round > 0 || found.variables.len() >= found.most {
                 break;
             }
         }
-        variables = search.variables;
+        variables = found.variables;
     }
     Slice { nodes, start: Cond::TRUE, variables }
 }
@@ -60,13 +58,38 @@ pub fn tested(cfg: &Cfg, goal: NodeId) -> Vec<Var> {
     vars
 }
 
-struct Search<'a> {
+/// The `goals` whose tests read what numbers alone cannot describe: a cell, a pure function, a
+/// quantifier, or a variable that was computed from one.
+pub fn beyond_numbers(cfg: &Cfg, goals: impl Iterator<Item = NodeId>) -> FxHashSet<NodeId> {
+    if cfg.is_numeric {
+        return FxHashSet::default();
+    }
+    let mut opaque = FxHashSet::default();
+    for _ in 0..ROUNDS {
+        for action in cfg.actions(0..cfg.graph.node_count()) {
+            let mut is_opaque = matches!(action, Action::Define(..));
+            if let Action::Assign(_, value) = action {
+                value.for_each_var(&mut |var| is_opaque |= opaque.contains(&var));
+            }
+            if is_opaque {
+                cfg.for_each_write(action, &mut |var| _ = opaque.insert(var));
+            }
+        }
+    }
+    let is_beyond = |goal: &NodeId| {
+        cfg.incoming(*goal).any(|(edge, _)| matches!(cfg[edge].action, Action::Require(_)))
+            || tested(cfg, *goal).iter().any(|var| opaque.contains(var))
+    };
+    goals.filter(is_beyond).collect()
+}
+
+struct Dependencies<'a> {
     cfg: &'a Cfg,
     most: usize,
     variables: FxHashSet<Var>,
 }
 
-impl Search<'_> {
+impl Dependencies<'_> {
     fn seed(&mut self, goal: NodeId) {
         self.variables.extend(tested(self.cfg, goal));
     }

@@ -7,7 +7,7 @@ use implint_lattices::{Domain, Int, State};
 
 use super::image::assuming;
 use super::task::Task;
-use crate::analysis::Strongest;
+use crate::analysis::PolyhedraWithCongruences;
 
 /// The most values into which a variable or a residue is split.
 const MOST_VALUES: i64 = 16;
@@ -31,7 +31,7 @@ enum Form {
 
 /// Which splits to make.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reach {
+pub enum SplitAt {
     Nothing,
     /// At the tests that choose between the ways round a loop.
     Branches,
@@ -77,23 +77,23 @@ impl Split {
 }
 
 /// The splits for `place`, most promising first.
-pub fn at(task: &Task, place: usize, reach: Reach, known: &Cond) -> Vec<Split> {
+pub fn at(task: &Task, place: usize, split_at: SplitAt, known: &Cond) -> Vec<Split> {
     let mut splits = Splits { task, place, all: Vec::new() };
-    if reach == Reach::Nothing {
+    if split_at == SplitAt::Nothing {
         return splits.all;
     }
     let staying =
         || task.leaving(place).map(|(_, step)| step).filter(|step| stays(task, step.from, step.to));
     for guard in staying().flat_map(|step| &step.guards) {
-        if reach != Reach::Branches && reach != Reach::Parities
+        if split_at != SplitAt::Branches && split_at != SplitAt::Parities
             || !staying().all(|step| step.guards.contains(guard))
         {
             splits.add_tests(guard);
         }
     }
-    match reach {
-        Reach::Nothing | Reach::Branches => {}
-        Reach::Parities => {
+    match split_at {
+        SplitAt::Nothing | SplitAt::Branches => {}
+        SplitAt::Parities => {
             for (var, value) in staying().flat_map(|step| &step.updates) {
                 let change = Linear::difference(value, &Expr::Var(*var));
                 let is_counter = change.is_some_and(|change| change.as_constant().is_some());
@@ -102,9 +102,9 @@ pub fn at(task: &Task, place: usize, reach: Reach, known: &Cond) -> Vec<Split> {
                 }
             }
         }
-        Reach::Tests | Reach::Backward => {
+        SplitAt::Tests | SplitAt::Backward => {
             splits.add_flags();
-            if reach == Reach::Backward {
+            if split_at == SplitAt::Backward {
                 splits.add_small_ranges(known);
                 // A test on variables that are still live may have decided how the run got here.
                 task.steps
@@ -114,8 +114,9 @@ pub fn at(task: &Task, place: usize, reach: Reach, known: &Cond) -> Vec<Split> {
             }
             for (_, step) in task.leaving(place) {
                 step.guards.iter().for_each(|guard| splits.add_tests(guard));
-                for (_, next) in
-                    task.leaving(step.to).filter(|_| reach == Reach::Backward && step.to != place)
+                for (_, next) in task
+                    .leaving(step.to)
+                    .filter(|_| split_at == SplitAt::Backward && step.to != place)
                 {
                     next.guards.iter().for_each(|guard| splits.add_tests(&step.after(guard)));
                 }
@@ -211,7 +212,7 @@ impl Splits<'_> {
     }
 
     fn add_small_ranges(&mut self, known: &Cond) {
-        let state = assuming(&Strongest::top(), known);
+        let state = assuming(&PolyhedraWithCongruences::top(), known);
         for &var in &self.task.places[self.place].live {
             let facts = state.facts(&var.into());
             if let (Some(low), Some(high)) = (facts.interval().low(), facts.interval().high())

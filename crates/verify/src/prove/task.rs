@@ -7,19 +7,19 @@ use implint_ir::{Cfg, NodeId};
 use implint_lattices::term::{Cond, Expr, Op, Var};
 use implint_lattices::{Domain, State};
 
-use super::survey::Survey;
-use crate::analysis::{self, Slice, Strongest};
+use super::known::KnownStates;
+use crate::analysis::{self, PolyhedraWithCongruences, Slice};
 
 /// A condition for each place.
-pub type Table = Vec<Cond>;
+pub type Invariants = Vec<Cond>;
 
 pub struct Task {
     /// Runs start at the first, and never return to it.
     pub places: Vec<Place>,
     /// Sorted by source. Each lies on a way to a goal.
     pub steps: Vec<Step>,
-    /// What the survey knows.
-    pub known: Table,
+    /// What the analysis of the whole program knows.
+    pub known: Invariants,
     /// The least variable that nothing in the task mentions.
     pub unused: Var,
 }
@@ -62,13 +62,11 @@ impl Step {
 }
 
 impl Task {
-    pub fn new(cfg: &Cfg, survey: &Survey, slice: &Slice, goals: &[NodeId]) -> Task {
+    pub fn new(cfg: &Cfg, whole: &KnownStates, slice: &Slice, goals: &[NodeId]) -> Task {
         let mut system = System::new(cfg, slice.nodes.clone(), &[], &|_| true);
-        system
-            .transitions
-            .retain(|path| path.edges.iter().all(|edge| survey.reach.has_edge(*edge)));
+        system.transitions.retain(|path| path.edges.iter().all(|edge| whole.reach.has_edge(*edge)));
         keep_ways_to(&mut system, goals);
-        system.transitions.iter_mut().for_each(|path| narrow(cfg, survey, slice, path));
+        system.transitions.iter_mut().for_each(|path| narrow(cfg, whole, slice, path));
         let live = system.live(cfg, |_| BTreeSet::new());
         let places: Vec<Place> = system
             .cuts
@@ -92,7 +90,7 @@ impl Task {
                 steps.push(step);
             }
         }
-        let known = places.iter().map(|place| known_at(survey, place)).collect();
+        let known = places.iter().map(|place| known_at(whole, place)).collect();
         let fresh = system.transitions.iter().map(|path| path.fresh).max().unwrap_or(0);
         Task { places, steps, known, unused: cfg.variables.fresh(fresh) }
     }
@@ -168,9 +166,9 @@ fn keep_ways_to(system: &mut System, goals: &[NodeId]) {
 }
 
 /// Puts a call's summary in its place, and drops what speaks of variables outside the slice.
-fn narrow(cfg: &Cfg, survey: &Survey, slice: &Slice, path: &mut Transition) {
+fn narrow(cfg: &Cfg, whole: &KnownStates, slice: &Slice, path: &mut Transition) {
     if let Some((callee, _)) = &path.call {
-        let summary = survey.about(cfg[*callee].exit(), &cfg[*callee].touches);
+        let summary = whole.about(cfg[*callee].exit(), &cfg[*callee].touches);
         let summary = path.returning(cfg, &summary);
         path.guards.splice(0..0, summary.conjuncts().iter().cloned());
         path.call = None;
@@ -183,14 +181,14 @@ fn narrow(cfg: &Cfg, survey: &Survey, slice: &Slice, path: &mut Transition) {
     path.updates.retain(|var, _| slice.variables.contains(var));
 }
 
-fn known_at(survey: &Survey, place: &Place) -> Cond {
-    let cond = survey.about(place.node, &place.live);
+fn known_at(whole: &KnownStates, place: &Place) -> Cond {
+    let cond = whole.about(place.node, &place.live);
     let mut dead = Vec::new();
     cond.for_each_var(&mut |var| dead.extend((!place.live.contains(&var)).then_some(var)));
     if dead.is_empty() {
         return cond;
     }
-    let mut state = Strongest::top();
+    let mut state = PolyhedraWithCongruences::top();
     state.assume(&cond);
     dead.into_iter().for_each(|var| state.forget(var));
     state.to_cond()

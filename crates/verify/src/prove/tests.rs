@@ -1,11 +1,11 @@
-//! Random programs are small, so a small scale takes them through the stages for large ones.
+//! Random programs are small, so a small scale takes them through the strategies for large ones.
 
 use implint_syntax::generate::{self, Shape};
 use implint_syntax::{Scoping, stack};
 
 use super::Decision;
+use super::driver::decide_at;
 use super::scale::Scale;
-use super::stages::decide_at;
 use crate::Options;
 use crate::witness::{self, Effort};
 

@@ -1,10 +1,10 @@
-//! Stretches of a large program around a check, so that dear stages cost what the stretch does.
+//! Stretches of a large program around a check, so that dear strategies cost what the stretch does.
 
 use std::ops::Range;
 
 use implint_ir::{Cfg, NodeId, NodeKind};
 
-use super::survey::Survey;
+use super::known::KnownStates;
 
 /// The most nodes in a window.
 const WIDEST: usize = 4_000;
@@ -15,11 +15,11 @@ pub fn region(cfg: &Cfg, node: NodeId) -> Range<usize> {
 }
 
 /// A range that holds `goal` and at least `width` nodes before it, if the region has as many. Runs
-/// enter it only at its first node, where `survey` knows a state.
-pub fn around(cfg: &Cfg, survey: &Survey, goal: NodeId, width: usize) -> Option<Range<usize>> {
+/// enter it only at its first node, where `whole` knows a state.
+pub fn around(cfg: &Cfg, whole: &KnownStates, goal: NodeId, width: usize) -> Option<Range<usize>> {
     let first = region(cfg, goal).start;
     let latest = goal.index().saturating_sub(width).max(first);
-    let kept = survey
+    let kept = whole
         .kept_before(NodeId::new(latest))
         .filter(|node| cfg[*node].kind == NodeKind::Statement);
     let starts = kept.map(NodeId::index).take_while(|start| *start > first).chain([first]);

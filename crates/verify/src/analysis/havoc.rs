@@ -1,4 +1,4 @@
-//! What a stretch of code can do to its variables, whatever the order of its assignments.
+//! Havoc: what a stretch of code can do to its variables, whatever the order of its assignments.
 
 use std::ops::Range;
 

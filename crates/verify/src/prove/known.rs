@@ -1,8 +1,9 @@
-//! One analysis of the whole program, and the few states of it that later stages need.
+//! One analysis of the whole program, and the few states of it that later strategies need.
 
 use std::collections::{BTreeMap, VecDeque};
 
 use implint_ir::{Cfg, EdgeId, NodeId, NodeKind};
+use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Var};
 
 use crate::analysis::{self, Job, Observer, Reach, View};
@@ -21,35 +22,40 @@ pub enum Keep {
     All,
 }
 
-pub struct Survey {
+pub struct KnownStates {
     pub reach: Reach,
     /// The `Fail` nodes that may be reached, in order.
     pub failures: Vec<NodeId>,
     states: BTreeMap<NodeId, Box<dyn View>>,
 }
 
-impl Survey {
-    /// The result of `job`, unless it ran out of budget.
-    pub fn of(cfg: &Cfg, job: &Job, keep: Keep) -> Option<Survey> {
-        let survey = Survey {
+impl KnownStates {
+    /// The result of `job`, unless it ran out of its own budget. `cost` is only charged.
+    pub fn of(cfg: &Cfg, job: &Job, keep: Keep, cost: &mut Budget) -> Option<KnownStates> {
+        let known = KnownStates {
             reach: Reach::uniform(cfg, false),
             failures: Vec::new(),
             states: BTreeMap::new(),
         };
-        let mut surveyor =
-            Surveyor { cfg, keep, survey, trail: VecDeque::new(), next_mark: 0, test: None };
-        analysis::run(cfg, job, &mut surveyor).ok().map(|()| surveyor.survey)
+        let mut collector =
+            Collector { cfg, cost, keep, known, trail: VecDeque::new(), next_mark: 0, test: None };
+        analysis::run(cfg, job, &mut collector).ok().map(|()| collector.known)
     }
 
     /// What is known with no analysis.
-    pub fn ignorant(cfg: &Cfg) -> Survey {
+    pub fn ignorant(cfg: &Cfg) -> KnownStates {
         let failures =
             cfg.graph.node_indices().filter(|node| matches!(cfg[*node].kind, NodeKind::Fail(_)));
-        Survey {
+        KnownStates {
             reach: Reach::uniform(cfg, true),
             failures: failures.collect(),
             states: BTreeMap::new(),
         }
+    }
+
+    /// The state at `node`, if it was kept.
+    pub fn at(&self, node: NodeId) -> Cond {
+        self.states.get(&node).map_or(self.reach.has_node(node).into(), |state| state.to_cond())
     }
 
     /// What the state at `node` says about `vars`, if it was kept.
@@ -66,29 +72,30 @@ impl Survey {
     }
 }
 
-struct Surveyor<'a> {
+struct Collector<'a> {
     cfg: &'a Cfg,
+    cost: &'a mut Budget,
     keep: Keep,
-    survey: Survey,
+    known: KnownStates,
     trail: VecDeque<(NodeId, Box<dyn View>)>,
     next_mark: usize,
     /// The latest node with an edge to a `Fail` node.
     test: Option<(NodeId, Box<dyn View>)>,
 }
 
-impl Observer for Surveyor<'_> {
+impl Observer for Collector<'_> {
     fn node(&mut self, node: NodeId, state: &dyn View) {
-        let (cfg, survey) = (self.cfg, &mut self.survey);
-        survey.reach.node(node, state);
+        let (cfg, known) = (self.cfg, &mut self.known);
+        known.reach.node(node, state);
         let kind = cfg[node].kind;
         if let NodeKind::Fail(_) = kind {
-            survey.failures.push(node);
-            survey.states.extend(self.trail.drain(..).chain(self.test.take()));
+            known.failures.push(node);
+            known.states.extend(self.trail.drain(..).chain(self.test.take()));
             return;
         }
         let is_summary = matches!(kind, NodeKind::Entry | NodeKind::Exit) && node > cfg.exit;
         if self.keep == Keep::All || self.keep != Keep::NoOthers && is_summary {
-            survey.states.insert(node, state.keep());
+            known.states.insert(node, state.keep());
             return;
         }
         let is_test = cfg.outgoing(node).any(|(_, to)| matches!(cfg[to].kind, NodeKind::Fail(_)));
@@ -106,7 +113,11 @@ impl Observer for Surveyor<'_> {
         }
     }
 
+    fn spent(&mut self, steps: u64) {
+        self.cost.spend(steps);
+    }
+
     fn edge(&mut self, edge: EdgeId) {
-        self.survey.reach.edge(edge);
+        self.known.reach.edge(edge);
     }
 }

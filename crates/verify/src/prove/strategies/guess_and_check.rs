@@ -1,0 +1,68 @@
+//! Guesses polynomial invariants from the states of some runs, and keeps the inductive ones.
+//!
+//! Sharma, Gupta, Hariharan, Aiken, Liang and Nori, "A Data Driven Approach for Algebraic Loop
+//! Invariants", ESOP 2013.
+
+use implint_lattices::Budget;
+use implint_lattices::term::Cond;
+
+use crate::budgets;
+use crate::prove::attempt::Attempt;
+use crate::prove::candidates;
+use crate::prove::image::is_linear;
+use crate::prove::samples::Samples;
+
+const HIGHEST_DEGREE: usize = 6;
+
+/// Equalities of degree 2, if the task has a product.
+pub fn quadratics(attempt: &mut Attempt, budget: &mut Budget) {
+    if !attempt.task.is_linear() {
+        guess(attempt, 2, false, budget);
+    }
+}
+
+pub fn equalities(attempt: &mut Attempt, budget: &mut Budget) {
+    guess(attempt, HIGHEST_DEGREE, false, budget);
+}
+
+/// Disjunctions, and equalities that hold under a guard.
+pub fn clauses(attempt: &mut Attempt, budget: &mut Budget) {
+    guess(attempt, 2, true, budget);
+}
+
+fn guess(attempt: &mut Attempt, degree: usize, with_clauses: bool, budget: &mut Budget) {
+    if !attempt.suits_invariants() {
+        return;
+    }
+    let task = &attempt.task;
+    let samples = attempt
+        .samples
+        .get_or_insert_with(|| budget.share(budgets::SAMPLING, |b| Samples::of(task, b)));
+    if attempt.open.iter().all(|goal| samples.failed.contains(goal)) {
+        return;
+    }
+    let mut guesses = candidates::from_goals(task, 2);
+    for place in task.inner_places() {
+        // Proving a dear guess wrong can take the budget that the equalities need.
+        guesses[place].retain(|guess| with_clauses || candidates::is_polynomial_atom(guess));
+        let atoms = candidates::atoms(task, place);
+        guesses[place]
+            .extend(atoms.iter().filter(|atom| with_clauses || !is_linear(atom)).cloned());
+        guesses[place].retain(|guess| samples.truths(task, place, guess).all(|truth| truth));
+        let mut found = candidates::equalities(task, samples, place, &Cond::TRUE, degree, budget);
+        if with_clauses {
+            let mut tests: Vec<&Cond> =
+                task.leaving(place).flat_map(|(_, step)| &step.guards).collect();
+            tests.retain(|test| task.is_about(place, test));
+            tests.sort();
+            tests.dedup();
+            for test in tests.into_iter().take(8) {
+                found.extend(candidates::equalities(task, samples, place, test, 2, budget));
+            }
+            found.extend(candidates::pairs(task, samples, place));
+        }
+        guesses[place].retain(|guess| !found.contains(guess));
+        guesses[place].splice(0..0, found);
+    }
+    attempt.try_invariants(guesses, budget);
+}
