@@ -30,6 +30,8 @@ const LEMMA_ROUNDS: u32 = 4;
 /// What the caller has a use for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aim {
+    /// An easy answer, or else a point that is right but for its products.
+    Guess,
     /// Only a refutation, so the first case that stays open ends the search.
     Proof,
     /// A refutation or a model.
@@ -55,15 +57,18 @@ pub struct CaseSearch<'a> {
     patience: u32,
     numeric_splits: u32,
     met_zero_divisor: bool,
+    aim: Aim,
+    /// The last point that was nearly a model.
+    pub guess: Option<Model>,
 }
 
 impl<'a> CaseSearch<'a> {
     pub fn new(aim: Aim, is_model: &'a dyn Fn(&Model) -> bool, budget: &'a mut Budget) -> Self {
-        let patience = if aim == Aim::Proof { 0 } else { PATIENCE };
-        CaseSearch { is_model, budget, patience, numeric_splits: 0, met_zero_divisor: false }
+        let patience = if aim == Aim::Either { PATIENCE } else { 0 };
+        CaseSearch { is_model, budget, patience, numeric_splits: 0, met_zero_divisor: false, aim, guess: None }
     }
 
-    pub fn run(mut self, context: Context) -> Result<Model, Failure> {
+    pub fn run(&mut self, context: Context) -> Result<Model, Failure> {
         if self.patience == 0 || context.names.divisors().is_empty() {
             return self.explore(context, Depth::default());
         }
@@ -97,6 +102,10 @@ impl<'a> CaseSearch<'a> {
                     if nonlinear::add_lemmas(&mut context, is_first, self.budget)? {
                         continue;
                     }
+                }
+                if is_nonlinear && self.aim == Aim::Guess {
+                    self.guess = Some(context.names.model(&point));
+                    return Err(Failure::GaveUp);
                 }
                 self.numeric_splits += 1;
                 if self.numeric_splits > MAX_NUMERIC_SPLITS || depth.weight >= MAX_WEIGHT {
@@ -150,6 +159,7 @@ impl<'a> CaseSearch<'a> {
         if (self.is_model)(&model) {
             return Ok(model);
         }
+        self.guess = Some(model);
         self.met_zero_divisor |=
             context.names.divisors().iter().any(|d| value_at(d, point).is_zero());
         Err(self.leave_open())

@@ -20,6 +20,8 @@ pub struct Solver {
     /// The solved forms of ever longer prefixes of `assumed`. `None` is a contradiction.
     prepared: Vec<(usize, Option<Context>)>,
     models: Vec<Model>,
+    /// A point that was nearly a model of the last query.
+    pub(crate) guess: Option<Model>,
 }
 
 impl Solver {
@@ -62,6 +64,7 @@ impl Solver {
     }
 
     pub(crate) fn query(&mut self, extra: &Cond, aim: Aim, budget: &mut Budget) -> Answer {
+        self.guess = None;
         budget.spend(10 + 3 * self.models.len() as u64);
         if let Some(model) = self.models.iter().find(|model| model.eval(extra) == Some(true)) {
             return Answer::Sat(model.clone());
@@ -71,7 +74,10 @@ impl Solver {
             let holds = |model: &Model| {
                 self.assumed.iter().chain([extra]).all(|cond| model.eval(cond) == Some(true))
             };
-            CaseSearch::new(aim, &holds, budget).run(context)
+            let mut search = CaseSearch::new(aim, &holds, budget);
+            let found = search.run(context);
+            self.guess = search.guess;
+            found
         });
         if let Ok(model) = &found {
             self.models.truncate(MODELS_KEPT - 1);

@@ -4,7 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use implint_lattices::term::Var;
+use implint_lattices::Int;
+use implint_lattices::term::{Op, Var};
 
 use crate::term::{Array, Formula, Part, Ranged, Term, Value};
 
@@ -114,7 +115,7 @@ pub fn binder(depth: usize) -> Var {
 }
 
 /// Whether `var` is free in `part`, even if only in the bounds of a range that binds it again.
-fn occurs(var: Var, part: Part) -> bool {
+pub fn occurs(var: Var, part: Part) -> bool {
     let mut found = false;
     let mut note = |other| {
         found |= other == var;
@@ -126,4 +127,22 @@ fn occurs(var: Var, part: Part) -> bool {
         Part::Formula(formula) => _ = formula.substitute(&mut note),
     }
     found
+}
+
+/// The coefficient of `var`, if `index` is linear in it.
+pub fn stride(index: &Term, var: Var) -> Option<Int> {
+    if !index.part().mentions(var) {
+        return Some(Int::ZERO);
+    }
+    let Term::Binary(op, both) = index else {
+        return matches!(index, Term::Var(_)).then_some(Int::ONE);
+    };
+    match (op, &**both) {
+        (Op::Add, [a, b]) => Some(stride(a, var)? + stride(b, var)?),
+        (Op::Sub, [a, b]) => Some(stride(a, var)? - stride(b, var)?),
+        (Op::Mul, [Term::Const(n), other] | [other, Term::Const(n)]) => {
+            Some(stride(other, var)? * n)
+        }
+        _ => None,
+    }
 }

@@ -1,15 +1,22 @@
 //! The meaning of terms and formulas.
 
+use std::collections::BTreeSet;
+
 use implint_lattices::term::{Op, Var};
 use implint_lattices::{Budget, Int};
 
+use super::binders::{occurs, stride};
 use super::interpretation::{Cells, Interpretation};
-use crate::term::{Array, Definition, Definitions, Formula, Function, Ranged, Term, Value};
+use crate::term::{Array, Definition, Definitions, Formula, Function, Part, Ranged, Term, Value, binding};
 
 /// The most bits in a product.
 const MAX_BITS: usize = 1 << 14;
 /// The deepest nesting of terms, through all calls of definitions.
 const MAX_DEPTH: u32 = 1000;
+/// A wider range is not gone through value by value, if that can be helped.
+const WIDE: i64 = 256;
+/// The most parts in an index of a read in such a range.
+const MAX_INDEX: usize = 32;
 
 /// Each gives `None` for a zero divisor, a huge number, a function with no definition or a spent
 /// budget. Formulas are read from left to right, and only as far as needed.
@@ -85,7 +92,8 @@ impl<'a> Evaluator<'a> {
             }),
             Term::Sum(sum) => self.nested(|this| {
                 let mut total = Int::ZERO;
-                this.all_in(sum, |this| this.term(&sum.body).map(|it| total += it).map(|()| true))?;
+                let range = between(this.term(&sum.low)?, this.term(&sum.high)?);
+this.all_of(sum.var, range, |this| this.term(&sum.body).map(|it| total += it).map(|()| true))?;
                 Some(total)
             }),
         }
@@ -115,28 +123,72 @@ impl<'a> Evaluator<'a> {
                 }
                 result
             }
-            Formula::Forall(all) => self.all_in(all, |this| this.formula(&all.body)),
-            Formula::Exists(any) => {
-                Some(!self.all_in(any, |this| Some(!this.formula(&any.body)?))?)
-            }
+            Formula::Forall(all) => self.is_always(all, true),
+            Formula::Exists(any) => Some(!self.is_always(any, false)?),
         }
     }
 
-    fn all_in<Body>(
+    fn is_always(&mut self, range: &Ranged<Formula>, truth: bool) -> Option<bool> {
+        let (low, high) = (self.term(&range.low)?, self.term(&range.high)?);
+        let holds = |this: &mut Self| Some(this.formula(&range.body)? == truth);
+        if &high - &low > WIDE.into()
+            && let Some(mut places) = self.special_places(range)
+        {
+            places.retain(|place| low <= *place && *place <= high);
+            let mut plain = low;
+            while !places.insert(plain.clone()) {
+                plain += Int::ONE;
+            }
+            return self.all_of(range.var, places.into_iter().filter(|it| *it <= high), holds);
+        }
+        self.all_of(range.var, between(low, high), holds)
+    }
+
+    /// Where the body reads a cell that was set, if its variable is only an index of such reads: at
+    /// all other places it then has the same value.
+    fn special_places(&mut self, range: &Ranged<Formula>) -> Option<BTreeSet<Int>> {
+        let (mut reads, mut is_uniform, mut size) = (Vec::new(), true, 0);
+        range.body.part().walk(&mut |part| {
+            size += 1;
+            if let Part::Int(Term::Select(cell)) = part
+                && cell.1.part().fits(MAX_INDEX)
+                && cell.1.scalar().is_some()
+                && let Some(stride) = stride(&cell.1, range.var).filter(|it| !it.is_zero())
+            {
+                reads.push((cell, stride));
+                return false;
+            }
+            is_uniform &= part.binder().is_none() && size < WIDE;
+            is_uniform &= !matches!(part, Part::Int(Term::Var(var)) if *var == range.var);
+            is_uniform
+        });
+        self.spend(size as usize).filter(|()| is_uniform)?;
+        let mut places = BTreeSet::new();
+        for (cell, stride) in reads {
+            let array = Part::Array(&cell.0);
+            (array.fits(WIDE as usize) && !occurs(range.var, array)).then_some(())?;
+            let offset = self.term(&cell.1.substitute(&mut binding(range.var, &0.into())))?;
+            let cells = self.array(&cell.0)?;
+            self.spend(cells.listed().len())?;
+            places.extend(cells.listed().keys().filter_map(|it| (it - &offset).div_euclid(&stride)));
+        }
+        Some(places)
+    }
+
+    fn all_of(
         &mut self,
-        range: &Ranged<Body>,
+        var: Var,
+        values: impl Iterator<Item = Int>,
         mut holds: impl FnMut(&mut Self) -> Option<bool>,
     ) -> Option<bool> {
-        let (mut index, high) = (self.term(&range.low)?, self.term(&range.high)?);
-        while index <= high {
+        for value in values {
             self.spend(1).filter(|()| !self.is_partial)?;
-            self.bound.push((range.var, index.clone()));
+            self.bound.push((var, value));
             let truth = holds(self);
             self.bound.pop();
             if truth != Some(true) {
                 return truth;
             }
-            index += Int::ONE;
         }
         Some(true)
     }
@@ -246,6 +298,10 @@ impl<'a> Evaluator<'a> {
         (self.bound, self.bound_arrays) = (ints, arrays);
         result
     }
+}
+
+fn between(low: Int, high: Int) -> impl Iterator<Item = Int> {
+    std::iter::successors(Some(low), |it| Some(it + Int::ONE)).take_while(move |it| *it <= high)
 }
 
 /// How many steps a recursion on `n` takes, unless they are too many.

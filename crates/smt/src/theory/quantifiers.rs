@@ -10,8 +10,9 @@ use std::sync::Arc;
 use implint_lattices::Int;
 use implint_lattices::term::{Op, Var};
 
+use super::binders::stride;
 use super::evaluation::Evaluator;
-use crate::term::{Array, Formula, Part, Ranged, Term, Value};
+use crate::term::{Array, Formula, Part, Ranged, Term, Value, binding};
 
 /// The most values of one variable that are gone through to complete a model.
 pub const MAX_ENUMERATED: i64 = 12;
@@ -232,7 +233,7 @@ fn triggers(range: &Ranged<Formula>) -> Vec<Trigger> {
             array = &store.0;
         }
         let array = if let Array::Var(var) = array { Some(*var) } else { None };
-        let offset = cell.1.substitute(&mut crate::term::binding(range.var, &0.into()));
+        let offset = cell.1.substitute(&mut binding(range.var, &0.into()));
         let trigger = Trigger { array, stores, stride, offset };
         if !trigger.stride.is_zero() && !found.contains(&trigger) {
             found.push(trigger);
@@ -245,20 +246,3 @@ fn triggers(range: &Ranged<Formula>) -> Vec<Trigger> {
     found
 }
 
-/// The coefficient of `var`, if `index` is linear in it.
-fn stride(index: &Term, var: Var) -> Option<Int> {
-    if !index.part().mentions(var) {
-        return Some(Int::ZERO);
-    }
-    let Term::Binary(op, both) = index else {
-        return matches!(index, Term::Var(_)).then_some(Int::ONE);
-    };
-    match (op, &**both) {
-        (Op::Add, [a, b]) => Some(stride(a, var)? + stride(b, var)?),
-        (Op::Sub, [a, b]) => Some(stride(a, var)? - stride(b, var)?),
-        (Op::Mul, [Term::Const(n), other] | [other, Term::Const(n)]) => {
-            Some(stride(other, var)? * n)
-        }
-        _ => None,
-    }
-}

@@ -26,11 +26,18 @@ const LAST_QUANTIFIER_STAGE: u32 = 2;
 /// How often a search for a model fixes operands and ranges, and works out what follows.
 const MAX_ATTEMPTS: u32 = 8;
 const MAX_ATOMS: usize = 600;
-/// The most steps for one call of the integer solver that later lemmas may still help.
 const TRIAL_STEPS: u64 = 40_000;
 const CONFIRMATION_STEPS: u64 = 20_000;
 /// The most cells of an array that are filled in between those that a model lists.
 const MAX_FILLED: i64 = 64;
+
+/// How hard the integer solver tries on products, where a lemma may be all that is missing.
+#[derive(Clone, Copy)]
+enum Effort {
+    Guess,
+    Trial,
+    Full,
+}
 
 pub struct Refinement<'a> {
     pub reduction: Reduction,
@@ -69,21 +76,24 @@ impl<'a> Refinement<'a> {
 
     /// Decides what the reduction has assumed, which is `formulas`.
     pub fn run(&mut self, formulas: &[&Formula], aim: Aim) -> Answer {
-        let (mut attempts, mut was_stuck) = (0, false);
+        let (mut attempts, mut effort) = (0, Effort::Guess);
         for _ in 0..MAX_ROUNDS {
             if !self.pay() {
                 break;
             }
-            let model = match self.solve(was_stuck) {
+            let before = self.budget.left();
+            let model = match self.solve(effort, aim) {
                 Found::Unsat => return Answer::Unsat,
                 Found::Sat(model) => model,
-                Found::Unknown if was_stuck && (self.stage >= 2 || attempts > 0) => break,
-                Found::Unknown => {
-                    self.state_blindly(was_stuck || self.stage == 0);
-                    was_stuck = true;
-                    continue;
-                }
+                Found::Unknown => match self.go_on(effort, before - self.budget.left()) {
+                    Some(next) => {
+                        effort = next;
+                        continue;
+                    }
+                    None => break,
+                },
             };
+            effort = Effort::Guess;
             let (candidate, indices) = self.read_off(&model);
             self.state_broken(&model, &candidate, &indices);
             if !self.reduction.output.is_empty() {
@@ -112,6 +122,31 @@ impl<'a> Refinement<'a> {
         Answer::Unknown
     }
 
+    /// Adds facts after a call of the integer solver took `steps` and gave no answer, and tells how
+    /// hard to try next.
+    fn go_on(&mut self, effort: Effort, steps: u64) -> Option<Effort> {
+        let known = self.reduction.atoms.len();
+        if let Some(guess) = self.solver.guess.take() {
+            let (candidate, indices) = self.read_off(&guess);
+            self.state_broken(&guess, &candidate, &indices);
+            if self.is_idle(known) && self.stage == 0 {
+                self.next_stage();
+                self.state_broken(&guess, &candidate, &indices);
+            }
+        }
+        match effort {
+            _ if !self.is_idle(known) => Some(Effort::Guess),
+            Effort::Guess => Some(Effort::Trial),
+            Effort::Trial if self.state_blindly() => Some(Effort::Trial),
+            Effort::Trial if self.stage < LAST_STAGE => {
+                self.next_stage();
+                Some(Effort::Guess)
+            }
+            Effort::Trial if steps >= TRIAL_STEPS => Some(Effort::Full),
+            Effort::Trial | Effort::Full => None,
+        }
+    }
+
     fn is_idle(&self, known_atoms: usize) -> bool {
         self.reduction.output.is_empty() && self.reduction.atoms.len() == known_atoms
     }
@@ -122,7 +157,7 @@ impl<'a> Refinement<'a> {
             && self.reduction.atoms.len() <= MAX_ATOMS
     }
 
-    fn solve(&mut self, is_final: bool) -> Found {
+    fn solve(&mut self, effort: Effort, aim: Aim) -> Found {
         self.reduction.output.drain(..).for_each(|cond| self.solver.assume(&cond));
         if !self.wishes.is_empty() {
             let wished = Cond::And(self.wishes.clone());
@@ -132,12 +167,12 @@ impl<'a> Refinement<'a> {
             }
             self.wishes.clear();
         }
-        let is_recursive = |atom: &super::reduction::Atom| {
-            matches!(atom.meaning, Meaning::Term(Term::Apply(..) | Term::Sum(_)))
+        let (aim, steps) = match effort {
+            Effort::Guess => (Aim::Guess, u64::MAX),
+            Effort::Trial => (aim, TRIAL_STEPS),
+            Effort::Full => (aim, u64::MAX),
         };
-        let is_trial = !is_final && self.reduction.atoms.iter().any(is_recursive);
-        let steps = if is_trial { TRIAL_STEPS.max(self.budget.left() / 16) } else { u64::MAX };
-        self.budget.share(steps, |budget| self.solver.check(budget))
+        self.budget.share(steps, |budget| self.solver.query(&Cond::TRUE, aim, budget))
     }
 
     /// The cells that `model` lists and the terms that may be indices. States the congruences that
@@ -180,7 +215,7 @@ impl<'a> Refinement<'a> {
         for (array, index, value) in cells.into_iter().rev() {
             candidate.arrays.entry(array).or_default().set(index, value);
         }
-        broken.into_iter().for_each(|lemma| self.reduction.state(Ground::Congruence, lemma));
+        broken.into_iter().for_each(|lemma| self.state_once(Ground::Congruence, lemma));
         (candidate, indices)
     }
 
@@ -234,10 +269,17 @@ impl<'a> Refinement<'a> {
         }
     }
 
-    /// With no model to go by, states all lemmas at hand and the congruences of the first terms.
-    fn state_blindly(&mut self, advances: bool) {
-        if advances {
-            self.next_stage();
+    fn state_once(&mut self, ground: Ground, lemma: Formula) {
+        if self.suggested.insert(lemma.clone()) {
+            self.reduction.state(ground, lemma);
+        }
+    }
+
+    /// With no model to go by, states the first stage's lemmas and the congruences of the first
+    /// terms. Tells whether any was new.
+    fn state_blindly(&mut self) -> bool {
+        if self.stage > 1 {
+            return false;
         }
         self.release(|_| true);
         let terms = self.reduction.atoms.iter().filter_map(|atom| match &atom.meaning {
@@ -247,11 +289,10 @@ impl<'a> Refinement<'a> {
         let terms: Vec<_> = terms.take(16).collect();
         for (place, term) in terms.iter().enumerate() {
             for lemma in terms[..place].iter().filter_map(|other| congruence(other, term)) {
-                if self.suggested.insert(lemma.clone()) {
-                    self.reduction.state(Ground::Congruence, lemma);
-                }
+                self.state_once(Ground::Congruence, lemma);
             }
         }
+        !self.reduction.output.is_empty()
     }
 
     /// States what holds at the operands and ranges of `candidate`, and wishes that they stay.
@@ -267,9 +308,7 @@ impl<'a> Refinement<'a> {
                     evaluated(term, candidate, self.definitions, self.budget)
             {
                 self.wishes.push(self.reduction.cond(&here));
-                if self.suggested.insert(here.implies(fact.clone())) {
-                    self.reduction.state(Ground::Evaluation, here.implies(fact));
-                }
+                self.state_once(Ground::Evaluation, here.implies(fact));
             }
         }
         for universal in self.reduction.universals.clone() {
