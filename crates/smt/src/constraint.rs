@@ -34,6 +34,15 @@ impl Constraint {
         }
     }
 
+    /// Whether assuming this adds an equation.
+    pub fn has_equation(&self) -> bool {
+        match self {
+            Constraint::Zero(_) => true,
+            Constraint::All(parts) => parts.iter().any(Constraint::has_equation),
+            Constraint::Nonnegative(_) | Constraint::Any(_) => false,
+        }
+    }
+
     /// The truth at `point`. Adds the steps taken to `steps`.
     pub fn holds(&self, point: &[Int], steps: &mut usize) -> bool {
         let mut value = |polynomial: &Polynomial| {

@@ -58,6 +58,8 @@ pub struct CaseSearch<'a> {
     numeric_splits: u32,
     met_zero_divisor: bool,
     aim: Aim,
+    /// Whether many disjunctions are lemmas, which are mostly settled once the others are split.
+    pub has_lemmas: bool,
     /// The last point that was nearly a model.
     pub guess: Option<Model>,
 }
@@ -65,7 +67,16 @@ pub struct CaseSearch<'a> {
 impl<'a> CaseSearch<'a> {
     pub fn new(aim: Aim, is_model: &'a dyn Fn(&Model) -> bool, budget: &'a mut Budget) -> Self {
         let patience = if aim == Aim::Either { PATIENCE } else { 0 };
-        CaseSearch { is_model, budget, patience, numeric_splits: 0, met_zero_divisor: false, aim, guess: None }
+        CaseSearch {
+            is_model,
+            budget,
+            patience,
+            numeric_splits: 0,
+            met_zero_divisor: false,
+            aim,
+            has_lemmas: false,
+            guess: None,
+        }
     }
 
     pub fn run(&mut self, context: Context) -> Result<Model, Failure> {
@@ -188,6 +199,11 @@ impl<'a> CaseSearch<'a> {
     ) -> Result<Option<Split>, Failure> {
         let mut best: Option<(usize, Vec<&Constraint>, Reasons)> = None;
         let mut steps = 0;
+        let is_picky = any && self.has_lemmas;
+        let rank = |live: &[&Constraint]| {
+            let is_vague = is_picky && live.len() > 1 && !live.iter().all(|it| it.has_equation());
+            (is_vague, live.len())
+        };
         for (index, clause) in context.clauses.iter().enumerate().rev() {
             if !any && clause.cases.iter().any(|case| case.holds(point, &mut steps)) {
                 continue;
@@ -198,7 +214,7 @@ impl<'a> CaseSearch<'a> {
             });
             let live: Vec<_> = live.collect();
             let is_forced = live.len() <= 1;
-            if best.as_ref().is_none_or(|(_, fewest, _)| live.len() < fewest.len()) {
+            if best.as_ref().is_none_or(|(_, fewest, _)| rank(&live) < rank(fewest)) {
                 best = Some((index, live, why));
             }
             if is_forced || self.budget.is_spent() {

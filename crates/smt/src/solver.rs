@@ -20,6 +20,8 @@ pub struct Solver {
     /// The solved forms of ever longer prefixes of `assumed`. `None` is a contradiction.
     prepared: Vec<(usize, Option<Context>)>,
     models: Vec<Model>,
+    /// See [`CaseSearch::has_lemmas`].
+    pub(crate) has_lemmas: bool,
     /// A point that was nearly a model of the last query.
     pub(crate) guess: Option<Model>,
 }
@@ -75,6 +77,7 @@ impl Solver {
                 self.assumed.iter().chain([extra]).all(|cond| model.eval(cond) == Some(true))
             };
             let mut search = CaseSearch::new(aim, &holds, budget);
+            search.has_lemmas = self.has_lemmas;
             let found = search.run(context);
             self.guess = search.guess;
             found

@@ -7,7 +7,9 @@ use implint_lattices::{Budget, Int};
 
 use super::binders::{occurs, stride};
 use super::interpretation::{Cells, Interpretation};
-use crate::term::{Array, Definition, Definitions, Formula, Function, Part, Ranged, Term, Value, binding};
+use crate::term::{
+    Array, Definition, Definitions, Formula, Function, Part, Ranged, Term, Value, binding,
+};
 
 /// The most bits in a product.
 const MAX_BITS: usize = 1 << 14;
@@ -93,7 +95,9 @@ impl<'a> Evaluator<'a> {
             Term::Sum(sum) => self.nested(|this| {
                 let mut total = Int::ZERO;
                 let range = between(this.term(&sum.low)?, this.term(&sum.high)?);
-this.all_of(sum.var, range, |this| this.term(&sum.body).map(|it| total += it).map(|()| true))?;
+                this.all_of(sum.var, range, |this| {
+                    this.term(&sum.body).map(|it| total += it).map(|()| true)
+                })?;
                 Some(total)
             }),
         }
@@ -170,7 +174,8 @@ this.all_of(sum.var, range, |this| this.term(&sum.body).map(|it| total += it).ma
             let offset = self.term(&cell.1.substitute(&mut binding(range.var, &0.into())))?;
             let cells = self.array(&cell.0)?;
             self.spend(cells.listed().len())?;
-            places.extend(cells.listed().keys().filter_map(|it| (it - &offset).div_euclid(&stride)));
+            places
+                .extend(cells.listed().keys().filter_map(|it| (it - &offset).div_euclid(&stride)));
         }
         Some(places)
     }

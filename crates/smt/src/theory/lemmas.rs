@@ -53,9 +53,9 @@ pub static LEMMAS: &[Lemma] = &[
     lemma("fib is monotone", 2, Two(Fib, |x, y| given([is(&x[0], Le, &y[0])], f(Fib, x), Le, f(Fib, y)))),
 
     lemma("base of pow", 0, One(Pow, |x| given([is(&x[1], Le, 0)], f(Pow, x), Eq, 1))),
-    lemma("pow is positive", 0, One(Pow, |x| given([is(&x[0], Ge, 1)], f(Pow, x), Ge, 1))),
+    lemma("pow is positive", 1, One(Pow, |x| given([is(&x[0], Ge, 1)], f(Pow, x), Ge, 1))),
     lemma("step of pow", 1, One(Pow, |x| given([is(&x[1], Ge, 1)], f(Pow, x), Eq, f(Pow, &[x[0].clone(), less(&x[1], 1)]) * &x[0]))),
-    lemma("powers of 0 and 1", 1, One(Pow, |x| given([is(&x[0], Ge, 0), is(&x[0], Le, 1), is(&x[1], Ge, 1)], f(Pow, x), Eq, &x[0]))),
+    lemma("powers of 0 and 1", 2, One(Pow, |x| given([is(&x[0], Ge, 0), is(&x[0], Le, 1), is(&x[1], Ge, 1)], f(Pow, x), Eq, &x[0]))),
     lemma("pow outgrows its exponent", 2, One(Pow, |x| given([is(&x[0], Ge, 2)], f(Pow, x), Gt, &x[1]))),
     lemma("squaring the base, even exponent", 1, Two(Pow, |x, y| halving(x, y, square(&x[0]), 0, f(Pow, y)))),
     lemma("squaring the base, odd exponent", 1, Two(Pow, |x, y| halving(x, y, square(&x[0]), 1, f(Pow, y) * &x[0]))),

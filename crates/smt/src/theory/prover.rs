@@ -178,10 +178,12 @@ impl Prover {
         reduction.assume(&negation);
         let formulas: Vec<_> = self.assumed.iter().chain([&negation]).collect();
         self.solver.push();
+        self.solver.has_lemmas = true;
         let mut refinement =
             Refinement::new(reduction, &mut self.solver, &self.definitions, budget);
         let answer = refinement.run(&formulas, aim);
         self.proof.extend(answer.is_unsat().then_some(refinement.reduction));
+        self.solver.has_lemmas = false;
         self.solver.pop();
         answer
     }

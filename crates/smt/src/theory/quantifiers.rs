@@ -245,4 +245,3 @@ fn triggers(range: &Ranged<Formula>) -> Vec<Trigger> {
     }
     found
 }
-

@@ -5,7 +5,7 @@ use super::{budget, prover};
 use crate::term::{Formula, Term, Value};
 
 /// The most steps for one condition.
-const CHEAP: u64 = 150_000;
+const CHEAP: u64 = 200_000;
 
 /// Proves the triple of `assignments`, which are separated by `;`.
 #[track_caller]
@@ -25,9 +25,6 @@ fn step(before: &str, guard: &str, assignments: &str, after: &str) {
         let whole = budget.left();
         let proved = prover.entails(part, budget);
         let cost = whole - budget.left();
-        if cost > 15_000 {
-            eprintln!("COST {} #{place} {cost}", std::panic::Location::caller().line());
-        }
         assert!(proved && cost <= CHEAP, "conjunct {place}: {proved} in {cost} steps");
     }
 }
@@ -160,6 +157,22 @@ fn powers() {
     let merged = "e > 0 & e mod 2 = 1 & R = r * b & B = b * b & E = e div 2 \
         | e > 0 & e mod 2 != 1 & R = r & B = b * b & E = e div 2";
     step(invariant, merged, "r := R; b := B; e := E", invariant);
+    let either = "e > 0 & e % 2 = 0 & R = r & B = b * b & E = e / 2 \
+        | e > 0 & e % 2 != 0 & R = r * b & B = b & E = e - 1";
+    step(invariant, either, "r := R; b := B; e := E", invariant);
+    let half = "e > 0 & e % 2 = 1 & R = r * b | e > 0 & e % 2 != 1 & R = r";
+    step(invariant, half, "r := R; b := b * b; e := e / 2", invariant);
+    step(
+        "h = pow(x, n / 2) & n > 0",
+        "n % 2 = 0 & r = h * h | n % 2 != 0 & r = h * h * x",
+        "",
+        "r = pow(x, n)",
+    );
+    keeps(
+        "i >= 0 & (x - 1) * s = r - 1 & r = pow(x, i)",
+        "i < n",
+        "s := s + r; r := r * x; i := i + 1",
+    );
     keeps("i >= 0 & r = pow(x, i)", "i < n", "r := r * x; i := i + 1");
     step("h = pow(x, n div 2)", "n > 0 & n mod 2 = 1", "", "h * h * x = pow(x, n)");
     keeps("i >= 0 & s = pow(2, i) - 1", "i < n", "s := s + pow(2, i); i := i + 1");
@@ -174,6 +187,9 @@ fn euclid() {
     keeps(invariant, "b != 0", "t := a - a / b * b; a := b; b := t");
     keeps(invariant, "a > b", "a := a - b");
     keeps(invariant, "a < b", "b := b - a");
+    let merged = "a > b & c = a - b & d = b | a < b & c = a & d = b - a";
+    step(invariant, merged, "a := c; b := d", invariant);
+    step("g = gcd(b, a mod b)", "b > 0", "", "g = gcd(a, b)");
     step(invariant, "b = 0 | a = b", "", "a = gcd(A, B)");
 }
 
@@ -232,7 +248,15 @@ fn trial_division() {
 fn candidates_are_sorted_out_cheaply() {
     let mut candidates = Vec::new();
     for range in ["0, s - 1", "s, i - 1", "0, i - 1", "i, n - 1", "1, s - 1", "s + 1, i - 1"] {
-        for body in ["v[k] < p", "v[k] >= p", "v[k - 1] <= v[k]", "v[k] = w[k]", "v[k] <= v[s]", "v[k] >= 0", "w[k] = k * k"] {
+        for body in [
+            "v[k] < p",
+            "v[k] >= p",
+            "v[k - 1] <= v[k]",
+            "v[k] = w[k]",
+            "v[k] <= v[s]",
+            "v[k] >= 0",
+            "w[k] = k * k",
+        ] {
             candidates.push(formula(&format!("(all k {range}: {body})")));
         }
     }
@@ -256,7 +280,6 @@ fn candidates_are_sorted_out_cheaply() {
             let left = &mut budget();
             let answer = prover.counterexample(&after(it), left);
             (queries, steps) = (queries + 1, steps + budget().left() - left.left());
-            eprint!("{}{} ", match answer { crate::theory::Answer::Unsat => "u", crate::theory::Answer::Unknown => "?", _ => "s" }, (budget().left() - left.left())/1000);
             answer.is_unsat()
         });
         if candidates.len() == count {

@@ -117,7 +117,6 @@ fn answers_agree_with_brute_force() {
             }
         }
     }
-    eprintln!("COST {proved} {refuted} {missed}");
     assert!(proved > 300 && refuted > 20 * missed, "{proved}, {refuted}, {missed}");
 }
 

@@ -3,17 +3,18 @@
 //! The integer solver proposes a model, and is told the facts that it breaks. When it breaks none
 //! and still is no model, the next stage brings in facts about terms that the query does not have.
 
+mod completion;
+
 use implint_lattices::term::{Cond, Rel, Var};
 use implint_lattices::{Budget, Int};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::binders::RESERVED;
 use super::evaluation::Evaluator;
 use super::interpretation::{Answer, Interpretation};
 use super::justification::Ground;
-use super::quantifiers::{Index, MAX_ENUMERATED, Reach};
+use super::quantifiers::{Index, Reach};
 use super::reduction::{Meaning, Reduction};
-use super::suggestions::{Suggestion, congruence, evaluated, operands, suggestions};
+use super::suggestions::{Suggestion, congruence, operands, suggestions};
 use crate::model::{Answer as Found, Model};
 use crate::search::Aim;
 use crate::solver::Solver;
@@ -27,9 +28,6 @@ const LAST_QUANTIFIER_STAGE: u32 = 2;
 const MAX_ATTEMPTS: u32 = 8;
 const MAX_ATOMS: usize = 600;
 const TRIAL_STEPS: u64 = 40_000;
-const CONFIRMATION_STEPS: u64 = 20_000;
-/// The most cells of an array that are filled in between those that a model lists.
-const MAX_FILLED: i64 = 64;
 
 /// How hard the integer solver tries on products, where a lemma may be all that is missing.
 #[derive(Clone, Copy)]
@@ -49,7 +47,8 @@ pub struct Refinement<'a> {
     waiting: Vec<(Suggestion, Cond)>,
     suggested: FxHashSet<Formula>,
     instantiated: FxHashSet<(usize, Vec<Term>)>,
-    /// Conditions that make a model likelier to be confirmed. They never enter a proof.
+    /// Conditions that make a model likelier to be confirmed, the boldest last. They never enter
+    /// a proof.
     wishes: Vec<Cond>,
 }
 
@@ -87,6 +86,9 @@ impl<'a> Refinement<'a> {
                 Found::Sat(model) => model,
                 Found::Unknown => match self.go_on(effort, before - self.budget.left()) {
                     Some(next) => {
+                        if let (Effort::Trial, Aim::Either) = (effort, aim) {
+                            self.wish_for_typical_operands();
+                        }
                         effort = next;
                         continue;
                     }
@@ -113,7 +115,11 @@ impl<'a> Refinement<'a> {
                     break;
                 }
                 self.work_out(&candidate, &indices);
-                if self.is_idle(known) && self.wishes.iter().all(|it| model.eval(it) == Some(true))
+                if attempts == 2 && self.wishes.len() < 2 {
+                    self.wish_for_typical_operands();
+                }
+                if self.is_idle(known)
+                    && self.wishes.last().is_none_or(|it| model.eval(it) == Some(true))
                 {
                     break;
                 }
@@ -159,13 +165,12 @@ impl<'a> Refinement<'a> {
 
     fn solve(&mut self, effort: Effort, aim: Aim) -> Found {
         self.reduction.output.drain(..).for_each(|cond| self.solver.assume(&cond));
-        if !self.wishes.is_empty() {
-            let wished = Cond::And(self.wishes.clone());
-            let found = self.budget.share(TRIAL_STEPS, |it| self.solver.check_with(&wished, it));
+        while let Some(wish) = self.wishes.last() {
+            let found = self.budget.share(TRIAL_STEPS, |it| self.solver.check_with(wish, it));
             if let Found::Sat(_) = found {
                 return found;
             }
-            self.wishes.clear();
+            self.wishes.pop();
         }
         let (aim, steps) = match effort {
             Effort::Guess => (Aim::Guess, u64::MAX),
@@ -293,64 +298,6 @@ impl<'a> Refinement<'a> {
             }
         }
         !self.reduction.output.is_empty()
-    }
-
-    /// States what holds at the operands and ranges of `candidate`, and wishes that they stay.
-    fn work_out(&mut self, candidate: &Interpretation, indices: &[Index]) {
-        self.wishes.clear();
-        self.reduction.generation = LAST_STAGE;
-        for atom in self.reduction.atoms.clone() {
-            let Meaning::Term(term @ (Term::Apply(..) | Term::Sum(_))) = &atom.meaning else {
-                continue;
-            };
-            if atom.generation <= 1
-                && let Some((here, fact)) =
-                    evaluated(term, candidate, self.definitions, self.budget)
-            {
-                self.wishes.push(self.reduction.cond(&here));
-                self.state_once(Ground::Evaluation, here.implies(fact));
-            }
-        }
-        for universal in self.reduction.universals.clone() {
-            let range = universal.outermost();
-            let width = range.high.clone() - &range.low;
-            if is_claimed(universal.guard, candidate)
-                && let Some(now) = Evaluator::partial(candidate, self.budget).term(&width)
-            {
-                let most = now.clamp(Int::ZERO, (MAX_ENUMERATED - 1).into());
-                self.wishes.push(self.reduction.cond(&Formula::compare(width, Rel::Le, most)));
-            }
-        }
-        self.instantiate(candidate, indices, Reach::Everywhere);
-    }
-
-    /// `candidate` with each gap in an array filled from its left, if that is a model.
-    fn confirm(
-        &mut self,
-        candidate: &Interpretation,
-        formulas: &[&Formula],
-    ) -> Option<Interpretation> {
-        let mut model = candidate.clone();
-        model.ints.retain(|var, _| !RESERVED.contains(&var.0));
-        let mut evaluator = Evaluator::partial(candidate, self.budget);
-        let ranges = self.reduction.universals.iter().map(|it| it.outermost());
-        let end = ranges.filter_map(|range| evaluator.term(&range.high)?.to_i64()).max();
-        for cells in model.arrays.values_mut() {
-            let mut last =
-                cells.listed().range(Int::ZERO..).next().map_or(Int::ZERO, |it| it.1.clone());
-            for index in (0..=end.unwrap_or(-1).min(MAX_FILLED)).map(Int::from) {
-                self.budget.spend(3);
-                last = cells.listed().get(&index).cloned().unwrap_or(last);
-                cells.set(index, last.clone());
-            }
-        }
-        let holds = self.budget.share(CONFIRMATION_STEPS, |budget| {
-            formulas
-                .iter()
-                .rev()
-                .all(|it| model.formula(it, self.definitions, budget) == Some(true))
-        });
-        holds.then_some(model)
     }
 }
 
