@@ -1,10 +1,14 @@
 //! Seeded random programs, as text, for property tests and for `audit --random`.
 
+mod arrays;
 mod expressions;
+mod functions;
 
 use fastrand::Rng;
 
-/// What generated programs may contain. The default allows everything.
+use crate::Arrays;
+
+/// What generated programs may contain. The default allows all of plain IMP, blocks and procedures.
 #[derive(Clone, Debug)]
 pub struct Shape {
     /// The number of variables, from 1 to 8, besides the counters of loops.
@@ -30,6 +34,16 @@ pub struct Shape {
     pub blocks: bool,
     /// Procedures, with recursion and some calls of undeclared ones. They need `blocks`.
     pub procedures: bool,
+    /// Functions, with recursion and effects, and conditional expressions.
+    pub functions: bool,
+    /// `requires` and `ensures`, with `old`. They need `functions`.
+    pub contracts: bool,
+    /// `throw`, `try`, `break`, `continue`, and `return` from anywhere.
+    pub exits: bool,
+    /// The arrays `u` and `v`, and quantifiers. With `functions`, also parameters that may alias.
+    pub arrays: Option<Arrays>,
+    /// Built-in functions, `sum`, `def` and quantifiers.
+    pub specifications: bool,
 }
 
 impl Default for Shape {
@@ -47,6 +61,25 @@ impl Default for Shape {
             output: true,
             blocks: true,
             procedures: true,
+            functions: false,
+            contracts: false,
+            exits: false,
+            arrays: None,
+            specifications: false,
+        }
+    }
+}
+
+impl Shape {
+    /// The whole language. Arrays are total for one seed in three, and otherwise bounded.
+    pub fn everything(seed: u64) -> Shape {
+        Shape {
+            functions: true,
+            contracts: true,
+            exits: true,
+            arrays: Some(if seed % 3 == 2 { Arrays::Total } else { Arrays::Bounded }),
+            specifications: true,
+            ..Shape::default()
         }
     }
 }
@@ -57,17 +90,29 @@ pub fn program(seed: u64, shape: &Shape) -> String {
     let mut rng = Rng::with_seed(seed);
     let statements = shape.statements.max(1) as u32;
     let left = rng.u32(statements.div_ceil(3)..=statements);
-    let mut writer = Writer { rng, shape, left, callable: Vec::new(), counters: 0 };
+    let arrays = if shape.arrays.is_some() { &arrays::ARRAYS[..] } else { &[] };
+    let place = Place { arrays: arrays.to_vec(), ..Place::default() };
+    let mut writer = Writer {
+        rng,
+        shape,
+        left,
+        callable: Vec::new(),
+        counters: 0,
+        functions: Vec::new(),
+        place,
+    };
+    let declarations = writer.declarations();
     let mut parts = Vec::new();
     for name in writer.variables() {
         if writer.chance(35) {
             parts.push(format!("{name} := {}", writer.literal()));
         }
     }
+    parts.extend(arrays.iter().map(|array| writer.introduction(array)));
     while writer.left > 0 {
         parts.push(writer.statement(0));
     }
-    parts.join(";\n") + "\n"
+    declarations + &parts.join(";\n") + "\n"
 }
 
 /// The seeds for a property test. `IMPLINT_SEEDS=0..5000` makes it a long one.
@@ -89,6 +134,27 @@ struct Writer<'a> {
     callable: Vec<&'static str>,
     /// The counting loops around this place. Their counters are read, and assigned only by them.
     counters: u32,
+    /// The functions and definitions that have been written.
+    functions: Vec<functions::Signature>,
+    place: Place,
+}
+
+/// What may be written at the current place.
+#[derive(Clone, Default)]
+struct Place {
+    /// What may be read besides the variables, such as parameters.
+    names: Vec<String>,
+    arrays: Vec<&'static str>,
+    /// The quantifiers and sums around it.
+    bound: u32,
+    /// In a loop: what to do before a `continue`.
+    progress: Option<String>,
+    is_in_function: bool,
+    is_in_try: bool,
+    /// No `?` and no call of a `fun`.
+    is_pure: bool,
+    /// No variable but `names`, and no division.
+    is_closed: bool,
 }
 
 impl Writer<'_> {
@@ -114,6 +180,18 @@ impl Writer<'_> {
         let nests = depth < shape.depth && self.left > 0;
         if !self.callable.is_empty() && self.chance(20) {
             return self.call();
+        }
+        if shape.exits && self.chance(13) {
+            return self.exit(depth);
+        }
+        if shape.arrays.is_some() && self.chance(18) {
+            return self.array_statement(depth);
+        }
+        if shape.functions
+            && self.chance(12)
+            && let Some(call) = self.function_call(1)
+        {
+            return format!("{} := {call}", self.variable());
         }
         match self.rng.u32(..100) {
             0..15 if nests => self.conditional(depth),
@@ -163,11 +241,11 @@ impl Writer<'_> {
                 return format!(
                     "while {} do {}",
                     self.condition(1),
-                    bracket(&self.sequence(depth))
+                    bracket(&self.loop_body(depth, None))
                 );
             }
         };
-        let body = format!("{};\n{name} := {name} {progress}", self.sequence(depth));
+        let body = self.loop_body(depth, Some(format!("{name} := {name} {progress}")));
         format!("while {test} do {}", bracket(&body))
     }
 
@@ -175,9 +253,17 @@ impl Writer<'_> {
         let counter = format!("i{}", self.counters);
         let bound = if self.chance(70) { self.rng.u32(1..12).to_string() } else { self.operand() };
         self.counters += 1;
-        let body = format!("{};\n{counter} := {counter} + 1", self.sequence(depth));
+        let body = self.loop_body(depth, Some(format!("{counter} := {counter} + 1")));
         self.counters -= 1;
         format!("{counter} := 0;\nwhile {counter} < {bound} do {}", bracket(&body))
+    }
+
+    fn loop_body(&mut self, depth: usize, progress: Option<String>) -> String {
+        let before_continue = progress.iter().map(|step| format!("{step};\n")).collect();
+        let outside = self.place.progress.replace(before_continue);
+        let parts: Vec<_> = [self.sequence(depth)].into_iter().chain(progress).collect();
+        self.place.progress = outside;
+        parts.join(";\n")
     }
 
     fn block(&mut self, depth: usize) -> String {
@@ -192,10 +278,12 @@ impl Writer<'_> {
         if self.chance(25) {
             self.callable.extend(&names);
         }
+        let progress = self.place.progress.take();
         for name in &names {
             parts.push(format!("proc {name} is {}", bracket(&self.procedure(name, depth))));
             self.callable.push(name);
         }
+        self.place.progress = progress;
         parts.push(self.sequence(depth));
         if !self.callable.is_empty() && self.chance(80) {
             parts.push(self.shadowed_call());
