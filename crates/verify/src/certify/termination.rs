@@ -21,6 +21,16 @@ A proof by a recurrent set that some run does not stop.
 ; In the set some path can always be taken, and each leads back into the set. A premise that fixes a
 ; variable which the program lacks says what one `?` gives.";
 
+const ONLY_RUN: &str = "\
+A proof by a run that every run stops. A solver has nothing to check here.
+; No test of the program depends on an input or a `?`, so all runs take one path, and it ends.
+; `implint run` follows that path.";
+
+const REPEATED_STATE: &str = "\
+A proof by a run that some run does not stop. A solver has nothing to check here.
+; The run below comes back to a loop or a function that it has not left, with no `?` in between,
+; and with the same values in all that its tests depend on.";
+
 const NEVER: &str = "A proof by inductive invariants that no run stops.";
 
 /// The script, or why there is none.
@@ -28,6 +38,8 @@ pub fn termination(text: &str, ast: &Ast, cfg: &Cfg, options: &Options) -> Resul
     let proof = termination::prove(ast, cfg, options).ok_or("its termination is unknown")?;
     let title = match proof.verdict {
         Termination::Never => NEVER,
+        Termination::NotAlways if proof.rests_on_run => REPEATED_STATE,
+        _ if proof.rests_on_run => ONLY_RUN,
         Termination::NotAlways => NOT_ALWAYS,
         _ => ALWAYS,
     };

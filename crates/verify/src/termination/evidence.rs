@@ -12,6 +12,8 @@ use crate::analysis::Job;
 
 pub struct Proof {
     pub verdict: Termination,
+    /// Whether it is a run, and so has no claim for a solver.
+    pub rests_on_run: bool,
     /// The analysis whose invariants the lines rest on, if they need any.
     pub analysis: Option<Job>,
     /// More invariants of the main program, which are inductive given those.

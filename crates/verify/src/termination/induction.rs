@@ -8,8 +8,7 @@ use implint_lattices::Budget;
 use implint_lattices::term::Cond;
 use implint_smt::{Answer, Solver};
 
-/// The most steps for one question to the solver.
-pub const QUERY: u64 = 30_000;
+use super::budgets::QUERY;
 
 /// Conditions at cut points.
 pub type Guesses = BTreeMap<NodeId, Vec<Cond>>;

@@ -7,10 +7,8 @@ use implint_ir::Variables;
 use implint_lattices::term::{Cond, Expr, Linear, Op, Rel, Var};
 use implint_lattices::{Budget, Int};
 
+use super::budgets::GUIDING_QUERY;
 use super::cases::Case;
-
-/// The most steps for one question about a non-linear term.
-const FACT_QUERY: u64 = 4_000;
 
 pub struct Polyhedron {
     /// Forms that are at least 0.
@@ -110,7 +108,7 @@ impl Builder<'_> {
 
     fn holds(&mut self, left: &Expr, rel: Rel, right: Expr) -> bool {
         let goal = Cond::compare(left.clone(), rel, right);
-        self.budget.share(FACT_QUERY, |budget| self.case.proves(&goal, budget))
+        self.budget.share(GUIDING_QUERY / 2, |budget| self.case.proves(&goal, budget))
     }
 
     fn by_constant(&mut self, op: Op, dividend: &Expr, form: Linear, divisor: &Int) -> Linear {

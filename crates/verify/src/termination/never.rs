@@ -20,7 +20,8 @@ pub fn stops_at(cfg: &Cfg, node: NodeId) -> Cond {
         (_, None, _) | (_, Some(Action::Choose(_)), None) => Cond::TRUE,
         (_, Some(Action::Assume(cond)), None) => !cond,
         (_, Some(Action::Require(_)), None) => Cond::TRUE,
-        _ => Cond::FALSE,
+        // A test has an edge for each answer, and any other edge can always be taken.
+        (_, Some(_), _) => Cond::FALSE,
     }
 }
 

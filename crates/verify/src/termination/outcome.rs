@@ -29,7 +29,7 @@ pub struct Cycle {
     pub status: Status,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     Loop,
     Recursion,
@@ -60,6 +60,8 @@ pub enum Shape {
     Multiphase,
     /// Each serves in some of the loop's cases.
     ByCases,
+    /// There are none: the program has only one run, which ends.
+    OnlyRun,
 }
 
 impl Ranking {
@@ -67,6 +69,7 @@ impl Ranking {
     pub fn describe(&self, print: impl Fn(&Expr) -> String) -> String {
         let list = self.functions.iter().map(print).collect::<Vec<_>>().join(", ");
         match (self.shape, self.functions.len()) {
+            (Shape::OnlyRun, _) => "none found, but the only run ends".to_owned(),
             (_, 0) => "none needed".to_owned(),
             (Shape::Lexicographic, 1) => list,
             (Shape::Lexicographic, _) => format!("({list})"),
@@ -81,6 +84,8 @@ impl Ranking {
 pub struct Endless {
     /// Whether it stays whatever the `?`s say from `state` on. If not, they keep it there.
     pub is_forced: bool,
+    /// Whether the run was seen to repeat a whole state. Then `state` and `stays` say nothing.
+    pub repeats: bool,
     /// The run up to `state`, replayed in the concrete semantics.
     pub witness: Witness,
     /// The values at the head, once the run is caught, of the variables that `stays` mentions.

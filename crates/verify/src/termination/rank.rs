@@ -36,22 +36,22 @@ pub enum Refinement {
 
 /// What a proof may still use.
 #[derive(Clone, Copy)]
-pub struct Means<'a> {
+pub struct Toolkit<'a> {
     /// Functions without a bound.
     pub phases: usize,
     /// To be used in this order.
     pub refinements: &'a [Refinement],
 }
 
-impl Means<'_> {
+impl Toolkit<'_> {
     /// Lexicographic functions only.
-    pub const PLAIN: Means<'static> = Means { phases: 0, refinements: &[] };
+    pub const PLAIN: Toolkit<'static> = Toolkit { phases: 0, refinements: &[] };
 }
 
 /// What to try on a region.
 pub struct Attempt<'a> {
     pub invariants: Option<&'a Invariants>,
-    pub means: Means<'a>,
+    pub toolkit: Toolkit<'a>,
     /// A function that is known to serve.
     pub hint: Option<&'a Expr>,
 }
@@ -70,14 +70,14 @@ impl Attempt<'_> {
         let guards = cases.iter().flat_map(|case| &case.guards);
         let vars = influencing(&region.cfg.variables, &region.paths, guards);
         let mut prover = Prover { shop, vars, hint: self.hint, ranking: Ranking::default() };
-        let stage = Stage { means: self.means, is_convex: false };
+        let stage = Stage { toolkit: self.toolkit, is_convex: false };
         prover.prove(cases, stage).then_some((prover.ranking, prover.shop.log))
     }
 }
 
 #[derive(Clone, Copy)]
 struct Stage<'a> {
-    means: Means<'a>,
+    toolkit: Toolkit<'a>,
     is_convex: bool,
 }
 
@@ -136,7 +136,7 @@ impl Prover<'_> {
                     return self.remove(cases, &effect, stage);
                 }
             }
-            Some(Descent::Unbounded { function, on_all }) if stage.means.phases > 0 => {
+            Some(Descent::Unbounded { function, on_all }) if stage.toolkit.phases > 0 => {
                 if on_all && let Some(functions) = self.phases(&mut cases) {
                     return self.in_phases(cases, functions, stage);
                 }
@@ -144,15 +144,17 @@ impl Prover<'_> {
             }
             _ => {}
         }
-        if stage.means.phases > 0
+        if stage.toolkit.phases > 0
             && let Some(effect) = self.next_phase(&mut cases, unbounded)
         {
-            let stage =
-                Stage { means: Means { phases: stage.means.phases - 1, ..stage.means }, ..stage };
+            let stage = Stage {
+                toolkit: Toolkit { phases: stage.toolkit.phases - 1, ..stage.toolkit },
+                ..stage
+            };
             let late = self.late_phase(&cases, &effect);
             return self.prove(late, stage) && self.prove_without(&cases, &effect.lowers, stage);
         }
-        let Some((refinement, refinements)) = stage.means.refinements.split_first() else {
+        let Some((refinement, refinements)) = stage.toolkit.refinements.split_first() else {
             return false;
         };
         self.ranking.shape = Shape::ByCases;
@@ -160,7 +162,7 @@ impl Prover<'_> {
             Refinement::Lookahead => self.shop.with_lookahead(&cases),
             Refinement::BySign(value) => self.shop.by_sign(&cases, value),
         };
-        let stage = Stage { means: Means { refinements, ..stage.means }, ..stage };
+        let stage = Stage { toolkit: Toolkit { refinements, ..stage.toolkit }, ..stage };
         finer.is_some_and(|finer| self.prove(finer, stage))
     }
 

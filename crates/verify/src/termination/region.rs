@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use implint_ir::paths::{System, Transition};
-use implint_ir::{Action, Cfg, NodeId, Variables};
+use implint_ir::{Action, Cfg, NodeId, Variable, Variables};
 use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Expr, Polynomial, Rel, Var};
 use implint_syntax::StmtId;
@@ -67,6 +67,26 @@ impl Extent {
         self.ranges.get(index).is_some_and(|range| range.contains(&node.index()))
     }
 
+    /// Whether it is the loop of a quantifier or a sum, whose head compares two temporaries.
+    pub fn is_range(&self, cfg: &Cfg) -> bool {
+        let first = cfg.actions(self.head.index()..self.head.index() + 1).next();
+        matches!(first, Some(Action::Assume(Cond::Compare(_, Expr::Var(index), _)))
+            if cfg.variables.meaning(*index) == Variable::Temporary)
+    }
+
+    /// `expr`, with a function's parameters for the registers that hold its arguments at the head.
+    pub fn with_parameters(&self, cfg: &Cfg, expr: &Expr) -> Expr {
+        expr.substitute(&mut |var| self.parameter(cfg, var).into())
+    }
+
+    /// The parameter that takes its value from `var`, or else `var`.
+    pub fn parameter(&self, cfg: &Cfg, var: Var) -> Var {
+        let Variable::Argument(position) = cfg.variables.meaning(var) else { return var };
+        let mut own =
+            cfg.scopes.variables.iter().filter(|it| it.is_parameter && it.block == self.stmt);
+        own.nth(position).map_or(var, |it| cfg.resolve(cfg[self.head].scope, it.name))
+    }
+
     /// Whether `?`s alone can end the loop at any of its tests.
     pub fn can_be_left_at_will(&self, cfg: &Cfg) -> bool {
         fn leaves(extent: &Extent, cfg: &Cfg, node: NodeId, depth: u32) -> bool {
@@ -80,10 +100,24 @@ impl Extent {
                 Action::Choose(_) | Action::Input(_) | Action::Forget(_) => onward.any(follow),
                 Action::Assume(cond) if tests_only_choices(cfg, cond) => onward.any(follow),
                 Action::Assume(_) => onward.all(follow),
-                _ => false,
+                Action::Skip | Action::Assign(..) | Action::Define(..) | Action::Require(_) => {
+                    false
+                }
+                Action::Print(_) | Action::Enter(_) | Action::Call(_) => false,
             }
         }
         self.kind == Kind::Loop && leaves(self, cfg, self.head, 8)
+    }
+}
+
+/// Whether the integers and the `?`s settle which edge a run takes from `node`, if any.
+pub fn is_determined(cfg: &Cfg, node: NodeId) -> bool {
+    let mut actions = cfg.actions(node.index()..node.index() + 1);
+    match (actions.next(), actions.next(), actions.next()) {
+        (only, None, _) => !matches!(only, Some(Action::Require(_))),
+        (Some(Action::Assume(yes)), Some(Action::Assume(no)), None) => *no == !yes || *yes == !no,
+        (Some(Action::Choose(_)), Some(Action::Choose(_)), None) => true,
+        (_, Some(_), _) => false,
     }
 }
 

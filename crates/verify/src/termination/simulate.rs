@@ -7,6 +7,8 @@ use implint_ir::{Action, Cfg, NodeId, NodeKind, ProcId, Variables};
 use implint_lattices::term::Var;
 use implint_lattices::{Budget, Int};
 use implint_smt::Model;
+use implint_smt::term::{Part, Value};
+use implint_smt::theory::Interpretation;
 
 use super::steering::Steering;
 
@@ -29,6 +31,8 @@ pub fn first_choice(variables: &Variables) -> Var {
 pub struct Run {
     pub node: NodeId,
     store: Vec<Int>,
+    /// The arrays, and the integers that a term has last needed.
+    terms: Interpretation,
     pub choices: Vec<Int>,
     steered: BTreeMap<Var, Int>,
     /// For each open call: its procedure, where it returns, and the length of `overwritten` then.
@@ -68,6 +72,13 @@ impl Run {
         }
     }
 
+    fn interpreting(&mut self, part: Part) -> &Interpretation {
+        part.for_each_var(&mut |var| {
+            _ = self.terms.ints.insert(var, self.store[var.index()].clone())
+        });
+        &self.terms
+    }
+
     /// Returns from a call. What the procedure does not write for its caller was its own.
     fn leave(&mut self, cfg: &Cfg, budget: &mut Budget) -> ControlFlow<End> {
         let Some((callee, back, start)) = self.calls.pop() else {
@@ -92,6 +103,15 @@ impl Run {
         if cfg[self.node].kind == NodeKind::Exit {
             return self.leave(cfg, budget);
         }
+        let mut holds = None;
+        for (edge, _) in cfg.outgoing(self.node) {
+            if let Action::Require(it) = &cfg[edge].action {
+                match self.interpreting(it.part()).formula(it, &cfg.definitions, budget) {
+                    Some(truth) => holds = holds.or(truth.then_some(edge)),
+                    None => return ControlFlow::Break(End::CutShort),
+                }
+            }
+        }
         let choice = || {
             let var = choice_at(&cfg.variables, self.node);
             self.steered.get(&var).cloned().unwrap_or_else(|| start.value(var))
@@ -99,7 +119,9 @@ impl Run {
         let open = cfg.outgoing(self.node).find(|(edge, _)| match &cfg[*edge].action {
             Action::Assume(cond) => cond.eval(&|var| self.value(var)) == Some(true),
             Action::Choose(truth) => *truth != choice().is_zero(),
-            _ => true,
+            Action::Require(_) => holds == Some(*edge),
+            Action::Skip | Action::Assign(..) | Action::Define(..) | Action::Input(_) => true,
+            Action::Forget(_) | Action::Print(_) | Action::Enter(_) | Action::Call(_) => true,
         });
         let Some((edge, mut target)) = open else { return ControlFlow::Break(End::Stopped) };
         match &cfg[edge].action {
@@ -120,7 +142,24 @@ impl Run {
                 self.calls.push((*callee, target, self.overwritten.len()));
                 target = cfg[*callee].entry();
             }
-            _ => {}
+            Action::Define(var, Value::Int(term)) => {
+                match self.interpreting(term.part()).term(term, &cfg.definitions, budget) {
+                    Some(value) => self.write(*var, value),
+                    None => return ControlFlow::Break(End::CutShort),
+                }
+            }
+            // A return would have to restore it.
+            Action::Define(var, _) if self.depth() > 0 && cfg.name_of(*var).is_none() => {
+                return ControlFlow::Break(End::CutShort);
+            }
+            Action::Define(var, value @ Value::Array(array)) => {
+                match self.interpreting(value.part()).array(array, &cfg.definitions, budget) {
+                    Some(cells) => _ = self.terms.arrays.insert(*var, cells),
+                    None => return ControlFlow::Break(End::CutShort),
+                }
+            }
+            Action::Skip | Action::Assume(_) | Action::Require(_) | Action::Forget(_) => {}
+            Action::Print(_) | Action::Enter(_) => {}
         }
         self.node = target;
         ControlFlow::Continue(())
@@ -142,12 +181,15 @@ pub fn simulate(
     let mut run = Run {
         node: NodeId::new(Cfg::ENTRY),
         store: vec![Int::ZERO; size],
+        terms: Interpretation::default(),
         choices,
         steered: BTreeMap::new(),
         calls,
         overwritten,
     };
-    for var in cfg.variables.globals.iter().map(|name| Variables::named(*name)) {
+    let lengths =
+        cfg.variables.arrays.iter().filter_map(|it| cfg.variables.length(Variables::named(*it)));
+    for var in cfg.variables.globals.iter().map(|name| Variables::named(*name)).chain(lengths) {
         run.store[var.index()] = start.value(var);
     }
     while watch(&mut run).is_continue() && budget.spend(EDGE_COST) {

@@ -9,18 +9,18 @@ use implint_lattices::term::{Cond, Expr, Linear, Rel, Var};
 use implint_lattices::{Budget, Int};
 use implint_smt::{Model, Solver};
 
+use super::budgets::GUIDING_QUERY;
+use super::moves::Moves;
 use super::region::{Region, margin};
 use super::simulate::{choice_at, first_choice};
-use super::trap::Moves;
 
 /// The most edges before the head that are looked at.
 const LONGEST_STEM: usize = 150;
 const MOST_CYCLES: usize = 8;
-const QUERY: u64 = 8_000;
 
 /// What to ask of the rounds along one cycle.
 #[derive(Clone, Copy)]
-pub enum Wish {
+pub enum Aim {
     /// One round restores the state.
     Repeat,
     /// For some rounds, no guard comes closer to failing.
@@ -64,7 +64,12 @@ impl<'a> Stem<'a> {
                 Action::Choose(truth) => {
                     stem.prefer(&Cond::compare(choice, Rel::Eq, i64::from(*truth)), budget)
                 }
-                _ => {}
+                Action::Define(var, _) => {
+                    let name = stem.name();
+                    stem.values.insert(*var, name.into());
+                }
+                Action::Skip | Action::Require(_) | Action::Forget(_) | Action::Print(_) => {}
+                Action::Enter(_) | Action::Call(_) => {}
             }
         }
         stem
@@ -73,32 +78,32 @@ impl<'a> Stem<'a> {
     /// Small inputs with which `cond` holds at the end.
     pub fn reaching(&mut self, cond: &Cond, budget: &mut Budget) -> Option<Model> {
         let cond = self.at_present(cond);
-        budget.share(QUERY, |budget| self.solver.check_with(&cond, budget)).model()
+        budget.share(GUIDING_QUERY, |budget| self.solver.check_with(&cond, budget)).model()
     }
 
-    /// Inputs with which the run goes on along `cycle` as wished.
+    /// Inputs with which the run goes on along `cycle` as aimed.
     pub fn around(
         &self,
         region: &Region,
         cycle: &[&Transition],
-        wish: Wish,
+        aim: Aim,
         budget: &mut Budget,
     ) -> Option<Model> {
         let mut stem = self.clone();
         let mut watched: Vec<Expr> = Vec::new();
-        let (rounds, rel) = match wish {
-            Wish::Repeat => {
+        let (rounds, rel) = match aim {
+            Aim::Repeat => {
                 watched.extend(region.vars.iter().map(|var| Expr::from(*var)));
                 (1, Rel::Eq)
             }
-            Wish::Recede => {
+            Aim::Recede => {
                 watched.extend(cycle[0].guards.iter().filter_map(|guard| match guard {
                     Cond::Compare(rel, a, b) if region.is_about_state(guard) => margin(*rel, a, b),
                     _ => None,
                 }));
                 (3, Rel::Ge)
             }
-            Wish::Last => (6, Rel::Ge),
+            Aim::Last => (6, Rel::Ge),
         };
         for _ in 0..rounds {
             let before: Vec<Expr> = watched.iter().map(|value| stem.now(value)).collect();
@@ -175,7 +180,11 @@ impl<'a> Stem<'a> {
 
     /// Assumes `cond`, if a model with it is found.
     fn prefer(&mut self, cond: &Cond, budget: &mut Budget) {
-        if budget.share(QUERY, |budget| self.solver.check_with(cond, budget)).model().is_some() {
+        if budget
+            .share(GUIDING_QUERY, |budget| self.solver.check_with(cond, budget))
+            .model()
+            .is_some()
+        {
             self.solver.assume(cond);
         }
     }

@@ -6,8 +6,8 @@ use implint_lattices::Int;
 use implint_lattices::term::{Cond, Polynomial, Rel, Var};
 use implint_smt::Model;
 
+use super::moves::Moves;
 use super::region::{Region, distinct};
-use super::trap::Moves;
 
 const MOST_PATHS: usize = 8;
 const MOST_GUESSES: usize = 3;

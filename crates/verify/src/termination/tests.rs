@@ -9,10 +9,10 @@ use implint_syntax::generate::{self, Shape};
 use implint_syntax::{ParseOptions, Scoping, Stmt, StmtId, parse, stack};
 use rustc_hash::FxHashSet;
 
-use super::endless::{Search, Sought};
 use super::evidence::Log;
+use super::lasso::{LassoFinder, Sought};
+use super::moves::Moves;
 use super::region::Region;
-use super::trap::Moves;
 use super::*;
 
 /// Whether the run stops. If it does not, also a loop or call that it comes back to in the same
@@ -136,9 +136,8 @@ fn no_steering_traps_a_loop_that_has_a_ranking_function() {
         let cfg = implint_ir::build(&ast, options.scoping, &options.init);
         let (extents, budget) = (Extent::all(&cfg), &mut Budget::new(300_000));
         let region = Region::new(&cfg, &extents[0], budget).unwrap();
-        let (source, moves) =
-            (Source { ast: &ast, scoping: options.scoping }, Moves::of(&region, false));
-        let search = Search::new(source, &region, &moves, Sought::Steered);
+        let (source, moves) = (Source { ast: &ast, options: &options }, Moves::of(&region, false));
+        let search = LassoFinder::new(source, &region, &moves, Sought::Steered);
         let is_trapped = search.run(&mut Log::new(false), budget).is_some();
         let ends = decide(&ast, &cfg, &options, Wanted::Everything).verdict == Termination::Always;
         assert!(!(is_trapped && ends), "{text}");

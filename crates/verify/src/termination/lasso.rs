@@ -1,24 +1,27 @@
-//! The search for a run that never leaves a region: try inputs, guess a trap from each long run,
-//! and replay the way into the trap in the concrete semantics.
+//! The search for a lasso: a stem from the start of the program into a recurrent set (Gupta et al.,
+//! POPL 2008). Try inputs, guess a set from each long run, and replay the stem in the concrete
+//! semantics.
 
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
-use implint_ir::{NodeId, Variables};
+use implint_ir::{NodeId, Variable, Variables};
 use implint_lattices::term::{Cond, Rel, Var};
 use implint_lattices::{Budget, Int};
-use implint_semantics::{Fuel, Hooks, Input, Outcome, Point, Semantics, Store};
+use implint_semantics::{Array, Fuel, Hooks, Input, Outcome, Point, Semantics, Store};
 use implint_smt::Model;
-use implint_syntax::{Ast, Name, Scoping, Stmt, StmtId};
+use implint_syntax::{Ast, Name, Stmt, StmtId};
 
+use super::budgets::STEM_RUN;
 use super::evidence::{Line, Log};
+use super::moves::Moves;
+use super::recurrent_set::{RecurrentSet, Samples};
 use super::region::Region;
 use super::simulate::{End, simulate};
-use super::starts::{Stem, Wish, cycles};
+use super::source::{Source, run_phrase};
+use super::starts::{Aim, Stem, cycles};
 use super::steering::Steering;
-use super::trap::{Moves, Samples, Trap};
 use super::{Endless, Kind};
-use crate::Witness;
 
 /// The rounds after which a run looks endless, at first and when that has misled.
 const ROUNDS: usize = 24;
@@ -26,22 +29,15 @@ const MANY_ROUNDS: usize = 1_500;
 /// Fewer rounds will do where numbers explode.
 const FEWEST_ROUNDS: usize = 4;
 const RANDOM_STARTS: usize = 14;
-/// The most long runs from which no trap comes.
+/// The most long runs from which no recurrent set comes.
 const MOST_FAILURES: usize = 8;
-/// The steps of one run, beside those for the size of the program.
-const RUN_STEPS: u64 = 80_000;
+/// The longest array in a witness.
+const MOST_CELLS: i64 = 2_000;
 
-/// The program as the concrete semantics takes it.
-#[derive(Clone, Copy)]
-pub struct Source<'a> {
-    pub ast: &'a Ast,
-    pub scoping: Scoping,
-}
-
-/// What the `?`s do in the trap that is looked for.
+/// What the `?`s do in the recurrent set that is looked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sought {
-    /// Anything: none leads out. Failing that, a `Fixed` trap will do.
+    /// Anything: none leads out. Failing that, a `Fixed` recurrent set will do.
     Forced,
     /// Each gives the same value in every round.
     Fixed,
@@ -49,19 +45,21 @@ pub enum Sought {
     Steered,
 }
 
-pub struct Search<'a> {
+type Values = Vec<(Var, Int)>;
+
+pub struct LassoFinder<'a> {
     source: Source<'a>,
     region: &'a Region<'a>,
     moves: &'a Moves,
     sought: Sought,
     steering: Steering,
     /// The best so far, and an input that runs into it.
-    found: Option<(Trap, Model)>,
+    found: Option<(RecurrentSet, Model)>,
     tried: Vec<Model>,
     failures: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> LassoFinder<'a> {
     pub fn new(
         source: Source<'a>,
         region: &'a Region<'a>,
@@ -69,7 +67,7 @@ impl<'a> Search<'a> {
         sought: Sought,
     ) -> Self {
         let steering = Steering::default();
-        Search {
+        LassoFinder {
             source,
             region,
             moves,
@@ -91,35 +89,23 @@ impl<'a> Search<'a> {
         let share = budget.left().checked_div(steerings.len() as u64)?;
         let rng = &mut Rng::with_seed(0);
         let mut stem = Stem::to(cfg, head, rng, budget);
-        let (trap, start) = steerings.into_iter().find_map(|steering| {
+        let (set, start) = steerings.into_iter().find_map(|steering| {
             (self.steering, self.tried, self.failures) = (steering, Vec::new(), 0);
             _ = budget.share(share, |budget| self.explore(&mut stem, rng, budget));
             self.found.take()
         })?;
         // The way in has been run once, so this is bounded, and must not fail for want of budget.
         let budget = &mut Budget::new(4 * self.run_steps());
-        let direct = stem.reaching(&trap.at(head), budget);
+        let direct = stem.reaching(&set.at(head), budget);
         let endless =
-            direct.iter().chain([&start]).find_map(|start| self.caught(&trap, start, budget))?;
+            direct.iter().chain([&start]).find_map(|start| self.caught(&set, start, budget))?;
+        let (endless, values) = endless;
+        log.note(|| Line::Remark(format!("{} comes to this state.", run_phrase(&endless.witness))));
         log.note(|| {
-            let init = endless.witness.init.iter().map(|(name, value)| format!("{name}={value}"));
-            let (init, choices) =
-                (init.collect::<Vec<_>>().join(","), endless.witness.choices.join(","));
-            Line::Remark(format!(
-                "The run with --init '{init}' --choices '{choices}' comes to this state."
-            ))
+            let values = values.into_iter().map(|(var, value)| Cond::compare(var, Rel::Eq, value));
+            Line::claim("It is in the recurrent set.".into(), &Vec::from_iter(values), set.at(head))
         });
-        log.note(|| {
-            let values = endless.state.iter().map(|(name, value)| {
-                Cond::compare(cfg.resolve(cfg[head].scope, *name), Rel::Eq, value.clone())
-            });
-            Line::claim(
-                "It is in the recurrent set.".into(),
-                &values.collect::<Vec<_>>(),
-                trap.at(head),
-            )
-        });
-        trap.explain(log);
+        set.explain(log);
         Some(endless)
     }
 
@@ -134,9 +120,9 @@ impl<'a> Search<'a> {
         let test = Cond::any(first_steps.map(|guard| guard.unwrap_or(Cond::TRUE)));
         self.try_start(stem.reaching(&test, budget), budget)?;
         let cycles = cycles(self.moves, head);
-        for wish in [Wish::Repeat, Wish::Recede, Wish::Last] {
+        for aim in [Aim::Repeat, Aim::Recede, Aim::Last] {
             for cycle in &cycles {
-                self.try_start(stem.around(region, cycle, wish, budget), budget)?;
+                self.try_start(stem.around(region, cycle, aim, budget), budget)?;
             }
         }
         let vars = [&region.vars[..], &self.moves.choices].concat();
@@ -161,8 +147,9 @@ impl<'a> Search<'a> {
             }
             self.tried.push(start);
         }
-        let is_best =
-            |(trap, _): &(Trap, Model)| self.sought != Sought::Forced || trap.policy.is_true();
+        let is_best = |(set, _): &(RecurrentSet, Model)| {
+            self.sought != Sought::Forced || set.policy.is_true()
+        };
         if self.found.as_ref().is_some_and(is_best)
             || self.failures >= MOST_FAILURES
             || budget.is_spent()
@@ -172,7 +159,7 @@ impl<'a> Search<'a> {
         ControlFlow::Continue(())
     }
 
-    /// Looks for a trap if the run makes so many `rounds`. Then tells whether a longer look is
+    /// Looks for a recurrent set if the run makes so many `rounds`. Then tells whether a longer look is
     /// pointless.
     fn examine(&mut self, start: &Model, rounds: usize, budget: &mut Budget) -> Option<bool> {
         let (samples, periodic) = self.tail(start, rounds, budget)?;
@@ -181,19 +168,18 @@ impl<'a> Search<'a> {
             (self.sought == Sought::Forced || moves.choices.is_empty()).then_some(Cond::TRUE);
         let chosen = (self.found.is_none() && !moves.choices.is_empty())
             .then(|| self.steering.policy(&moves.choices, start));
-        let trap = forced
-            .into_iter()
-            .chain(chosen)
-            .find_map(|policy| Trap::around(region, moves, &samples, periodic, policy, budget));
-        match trap {
-            Some(trap) => self.found = Some((trap, start.clone())),
+        let set = forced.into_iter().chain(chosen).find_map(|policy| {
+            RecurrentSet::around(region, moves, &samples, periodic, policy, budget)
+        });
+        match set {
+            Some(set) => self.found = Some((set, start.clone())),
             None => self.failures += 1,
         }
         Some(periodic || self.found.is_some())
     }
 
     fn run_steps(&self) -> u64 {
-        RUN_STEPS + 8 * self.region.cfg.graph.node_count() as u64
+        STEM_RUN + 8 * self.region.cfg.graph.node_count() as u64
     }
 
     /// The last states of the run if it stays in the region, and whether they repeat.
@@ -248,16 +234,20 @@ impl<'a> Search<'a> {
         Some((samples, period.is_some()))
     }
 
-    /// The run from `start` up to its first state in `trap`, if the concrete semantics agrees.
-    fn caught(&self, trap: &Trap, start: &Model, budget: &mut Budget) -> Option<Endless> {
-        let (cfg, head) = (self.region.cfg, self.region.extent.head);
-        let stays = trap.at(head);
+    /// The run from `start` up to its first state in `recurrent set`, if the concrete semantics agrees.
+    fn caught(
+        &self,
+        set: &RecurrentSet,
+        start: &Model,
+        budget: &mut Budget,
+    ) -> Option<(Endless, Values)> {
+        let (cfg, extent) = (self.region.cfg, self.region.extent);
+        let head = extent.head;
+        let stays = set.at(head);
         let mut vars = Vec::new();
         stays.for_each_var(&mut |var| vars.push(var));
         vars.sort_unstable();
         vars.dedup();
-        let names = vars.iter().map(|var| cfg.name_in(cfg[head].scope, *var));
-        let names: Vec<Name> = names.collect::<Option<_>>()?;
         let mut arrival = None;
         budget.share(self.run_steps(), |budget| {
             simulate(cfg, start, budget, |run| {
@@ -269,41 +259,56 @@ impl<'a> Search<'a> {
                         ControlFlow::Continue(())
                     };
                 }
-                let state = names.iter().copied().zip(vars.iter().map(|var| run.value(*var)));
-                arrival = Some((state.collect::<Vec<_>>(), run.choices.clone()));
+                let values = vars.iter().map(|var| (*var, run.value(*var)));
+                arrival = Some((Values::from_iter(values), run.choices.clone()));
                 ControlFlow::Break(())
             })
         });
-        let (state, choices) = arrival?;
+        let (values, choices) = arrival?;
+        let (mut state, mut lengths) = (Vec::new(), Vec::new());
+        for (var, value) in values.iter().cloned() {
+            match cfg.variables.meaning(var) {
+                Variable::Length(array) => lengths.push((cfg.name_of(array)?, value)),
+                _ => state.push((cfg.name_in(cfg[head].scope, extent.parameter(cfg, var))?, value)),
+            }
+        }
         let matters = |var: Var| !start.value(var).is_zero() || vars.contains(&var);
         let globals = cfg.variables.globals.iter().filter(|name| matters(Variables::named(**name)));
         let init = globals.map(|name| (*name, start.value(Variables::named(*name)))).collect();
-        let input = Input { init, choices, ..Input::default() };
-        let spelled = |(name, value): &(Name, Int)| {
-            (self.source.ast.names[*name].to_owned(), value.to_string())
-        };
-        let witness = Witness {
-            init: input.init.iter().map(spelled).collect(),
-            choices: input.choices.iter().map(Int::to_string).collect(),
-            call: None,
-        };
-        let is_forced = trap.policy.is_true();
-        self.replays(&input, &state).then_some(Endless { is_forced, witness, state, stays })
+        let mut input = Input { init, choices, ..Input::default() };
+        for &name in &cfg.variables.arrays {
+            let given = self.source.options.init.cells(&self.source.ast.names[name]);
+            let length = cfg.variables.length(Variables::named(name)).map(|it| start.value(it));
+            let array = match (given, length) {
+                (Some(given), _) => Array::new(given.length, given.values),
+                (None, Some(length)) if length > MOST_CELLS.into() => return None,
+                (None, Some(length)) if length.is_positive() => Array::new(length, []),
+                (None, _) => continue,
+            };
+            input.arrays.push((name, array));
+        }
+        self.replays(&input, &state, &lengths).then(|| {
+            let (is_forced, witness) = (set.policy.is_true(), self.source.witness(&input));
+            let stays = stays.substitute(&mut |var| extent.parameter(cfg, var).into());
+            (Endless { is_forced, repeats: false, witness, state, stays }, values)
+        })
     }
 
-    fn replays(&self, input: &Input, state: &[(Name, Int)]) -> bool {
-        let (Source { ast, scoping }, extent) = (self.source, self.region.extent);
+    fn replays(&self, input: &Input, state: &[(Name, Int)], lengths: &[(Name, Int)]) -> bool {
+        let (Source { ast, options }, extent) = (self.source, self.region.extent);
         let head = match (extent.kind, &ast[extent.stmt].kind) {
             (Kind::Loop, Stmt::Repeat { body, .. }) => first_point(ast, *body),
             (Kind::Loop, _) => Point::Test(extent.stmt),
             (Kind::Recursion, _) => first_point(ast, extent.stmt),
         };
         let mut observer = |point, store: &Store| {
-            let arrives = point == head && state.iter().all(|(name, value)| store[*name] == *value);
+            let arrives = point == head
+                && state.iter().all(|(name, value)| store[*name] == *value)
+                && lengths.iter().all(|(name, n)| store.arrays.global(*name).length() == *n);
             if arrives { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let (fuel, hooks) = (Fuel::steps(4 * self.run_steps()), Hooks::observing(&mut observer));
-        let run = Semantics::Natural.run(ast, scoping, input, fuel, hooks);
+        let run = Semantics::Natural.run(ast, options.scoping, input, fuel, hooks);
         matches!(run.outcome, Outcome::Interrupted(_))
     }
 }

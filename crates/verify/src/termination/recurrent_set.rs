@@ -1,22 +1,21 @@
 //! Recurrent sets (Gupta et al., POPL 2008), guessed from the states of a long run.
 //!
-//! A trap gives a condition to some cut points of a region. Wherever one holds, some path to one of
+//! A recurrent set gives a condition to some cut points of a region. Wherever one holds, some path to one of
 //! these cut points can be taken, and every such path leads to where its condition holds.
 
 use std::collections::BTreeMap;
 
+use implint_ir::NodeId;
 use implint_ir::paths::Transition;
-use implint_ir::{Action, NodeId};
 use implint_lattices::term::{Cond, Expr, Op, Polynomial, Rel, Var};
 use implint_lattices::{Budget, Int};
 
-use super::Kind;
 use super::evidence::{Line, Log};
 use super::induction::{Guesses, assuming, inductive_part, proves};
+use super::moves::Moves;
 use super::region::{Region, distinct, tidied};
-use super::simulate::choice_at;
 
-/// The most states that a trap may list one by one.
+/// The most states that a recurrent set may list one by one.
 const MOST_LISTED: usize = 48;
 /// The most variables, guards and so on from which guesses are made.
 const MOST_SOURCES: usize = 10;
@@ -27,68 +26,7 @@ pub type Samples = BTreeMap<NodeId, Vec<Vec<Int>>>;
 /// A way to make conditions from the states at a cut point.
 type Guess<'a> = dyn Fn(&[Vec<Int>], &mut Budget) -> Vec<Cond> + 'a;
 
-/// The paths of a region, with each `?` as the variable of [`choice_at`]. The state and those
-/// variables then determine the path.
-pub struct Moves {
-    /// Sorted by source.
-    paths: Vec<Transition>,
-    pub choices: Vec<Var>,
-}
-
-impl Moves {
-    /// A call is a move only in a loop, and only if `calls_are_harmless`: whether it returns or
-    /// not, the run is then still in the loop.
-    pub fn of(region: &Region, calls_are_harmless: bool) -> Moves {
-        let cfg = region.cfg;
-        let may_call = calls_are_harmless && region.extent.kind == Kind::Loop;
-        let (mut paths, mut choices) = (Vec::new(), Vec::new());
-        for path in region.paths.iter().filter(|path| may_call || path.call.is_none()) {
-            let choosing = path
-                .edges
-                .iter()
-                .filter(|edge| matches!(cfg[**edge].action, Action::Input(_) | Action::Choose(_)));
-            let sources = choosing.filter_map(|edge| Some(cfg.graph.edge_endpoints(*edge)?.0));
-            let (mut renamed, mut guards) = (BTreeMap::new(), Vec::new());
-            for (source, made) in sources.zip(&path.choices) {
-                let choice = choice_at(&cfg.variables, source);
-                choices.push(choice);
-                match made {
-                    Expr::Var(fresh) => _ = renamed.insert(*fresh, choice),
-                    truth => guards.push(Cond::compare(
-                        choice,
-                        if *truth == 0.into() { Rel::Eq } else { Rel::Ne },
-                        0,
-                    )),
-                }
-            }
-            let mut rename = |var| Expr::Var(renamed.get(&var).copied().unwrap_or(var));
-            guards.extend(path.guards.iter().map(|guard| guard.substitute(&mut rename)));
-            let updates =
-                path.updates.iter().map(|(var, value)| (*var, value.substitute(&mut rename)));
-            let (edges, choices) = (Vec::new(), Vec::new());
-            paths.push(Transition {
-                guards,
-                updates: updates.collect(),
-                edges,
-                choices,
-                call: None,
-                ..Transition::clone(path)
-            });
-        }
-        Moves { paths, choices: distinct(choices, usize::MAX) }
-    }
-
-    pub fn all(&self) -> &[Transition] {
-        &self.paths
-    }
-
-    pub fn leaving(&self, cut: NodeId) -> &[Transition] {
-        let rest = &self.paths[self.paths.partition_point(|path| path.from < cut)..];
-        &rest[..rest.partition_point(|path| path.from == cut)]
-    }
-}
-
-pub struct Trap {
+pub struct RecurrentSet {
     conds: Guesses,
     /// What the `?`s must give, and can in every state. If that is `true`, they do not matter.
     pub policy: Cond,
@@ -96,8 +34,8 @@ pub struct Trap {
     paths: Vec<Transition>,
 }
 
-impl Trap {
-    /// A trap that holds `samples`, as simple as can be found. If they are `periodic`, they are all
+impl RecurrentSet {
+    /// A recurrent set that holds `samples`, as simple as can be found. If they are `periodic`, they are all
     /// the states that the run will ever have.
     pub fn around(
         region: &Region,
@@ -106,12 +44,12 @@ impl Trap {
         periodic: bool,
         policy: Cond,
         budget: &mut Budget,
-    ) -> Option<Trap> {
+    ) -> Option<RecurrentSet> {
         let leaving = samples.keys().flat_map(|cut| moves.leaving(*cut));
         let paths: Vec<_> =
             leaving.filter(|path| samples.contains_key(&path.to)).cloned().collect();
         budget.spend(50 * paths.len() as u64);
-        let mut trap = Trap { conds: Guesses::new(), policy, paths };
+        let mut set = RecurrentSet { conds: Guesses::new(), policy, paths };
         let guesser = Guesser { region, tested: region.tested(MOST_SOURCES) };
         let kinds: [&Guess; 4] = [
             &|_, _| Vec::new(),
@@ -120,17 +58,16 @@ impl Trap {
             &|states, _| guesser.listed(states),
         ];
         for guess in &kinds[..if periodic { 4 } else { 3 }] {
-            trap.conds =
-                samples.iter().map(|(cut, states)| (*cut, guess(states, budget))).collect();
+            set.conds = samples.iter().map(|(cut, states)| (*cut, guess(states, budget))).collect();
             // Dropping guesses only makes it harder to go on.
-            if !trap.can_go_on(budget) {
+            if !set.can_go_on(budget) {
                 continue;
             }
-            let guesses = std::mem::take(&mut trap.conds);
-            trap.conds = inductive_part(&trap.paths, &|_| trap.policy.clone(), guesses, budget)?;
-            if trap.can_go_on(budget) {
-                trap.simplify(budget);
-                return Some(trap);
+            let guesses = std::mem::take(&mut set.conds);
+            set.conds = inductive_part(&set.paths, &|_| set.policy.clone(), guesses, budget)?;
+            if set.can_go_on(budget) {
+                set.simplify(budget);
+                return Some(set);
             }
         }
         None
@@ -140,7 +77,7 @@ impl Trap {
         Cond::all(self.conds.get(&cut).map_or(vec![Cond::FALSE], Vec::clone))
     }
 
-    /// Adds the claims that make it a trap.
+    /// Adds the claims that make it a recurrent set.
     pub fn explain(&self, log: &mut Log) {
         for cut in self.conds.keys() {
             let premises = [self.at(*cut), self.policy.clone()];

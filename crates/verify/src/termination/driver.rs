@@ -1,67 +1,50 @@
-//! The methods in order, cheapest first, and their budgets.
-//!
-//! Whatever can find a loop that is endless by force comes first and has a budget of its own, so
-//! that those findings do not depend on what else is wanted.
+//! Follows the [schedule](super::schedule), and keeps what its stages have found.
 
 use std::ops::ControlFlow;
 
 use implint_ir::{Cfg, NodeId};
 use implint_lattices::Budget;
-use implint_lattices::term::Polynomial;
 use implint_smt::Model;
 
-use super::endless::{Search, Sought, Source};
+use super::budgets::{Allowance, PER_REGION_NODE, RECURRENT, REFINED};
 use super::evidence::{Line, Log, Proof};
 use super::invariants::Invariants;
+use super::lasso::{LassoFinder, Sought};
+use super::moves::Moves;
 use super::never::{no_run_stops, stops_at};
-use super::rank::{Attempt, Means, Refinement};
+use super::rank::{Attempt, Toolkit};
 use super::region::{Extent, Region};
+use super::schedule::{FEW_LOOPS, FIRST, LEXICOGRAPHIC, LOOKING_AHEAD, Loops, Method, Plan, REST};
 use super::simulate::{End, simulate};
-use super::trap::Moves;
-use super::{Cycle, Outcome, Ranking, Shape, Status, Wanted, counting};
+use super::source::{Source, run_phrase};
+use super::{Cycle, Outcome, Ranking, Shape, Status, Wanted, counting, only_run, repeated_state};
 use crate::Termination;
 
-/// The steps that a stage has for one region, and for the whole program beside those per node.
-#[derive(Clone, Copy)]
-struct Allowance {
-    region: u64,
-    program: u64,
-    per_node: u64,
-}
-
-const PLAIN: Allowance = Allowance { region: 60_000, program: 2_000_000, per_node: 300 };
-const SEARCH: Allowance = Allowance { region: 300_000, program: 3_000_000, per_node: 30 };
-const REFINED: Allowance = Allowance { region: 1_000_000, program: 3_000_000, per_node: 10 };
-/// The further steps that a region has for each of its nodes.
-const PER_REGION_NODE: u64 = 2_000;
-/// With more loops open than this, invariants are cheaper than a search in each.
-const FEW_LOOPS: usize = 3;
-const MOST_PHASES: usize = 4;
-
-pub struct Stages<'a> {
-    source: Source<'a>,
+pub struct Driver<'a> {
+    /// Without it, only ranking functions are sought.
+    source: Option<Source<'a>>,
     cfg: &'a Cfg,
     extents: &'a [Extent],
     /// For each extent.
-    statuses: Vec<Status>,
+    pub statuses: Vec<Status>,
     proofs: Vec<Vec<Line>>,
-    invariants: Option<Invariants>,
+    pub invariants: Option<Invariants>,
     keeps_proof: bool,
     /// The proof that no run stops, if there is one.
     never: Option<Vec<Line>>,
 }
 
-impl<'a> Stages<'a> {
+impl<'a> Driver<'a> {
     pub fn run(
-        source: Source<'a>,
+        source: Option<Source<'a>>,
         cfg: &'a Cfg,
         extents: &'a [Extent],
         wanted: Wanted,
         keeps_proof: bool,
-    ) -> Stages<'a> {
+    ) -> Driver<'a> {
         let statuses = extents.iter().map(|_| Status::Unknown).collect();
         let proofs = extents.iter().map(|_| Vec::new()).collect();
-        let mut stages = Stages {
+        let mut driver = Driver {
             source,
             cfg,
             extents,
@@ -71,22 +54,37 @@ impl<'a> Stages<'a> {
             keeps_proof,
             never: None,
         };
-        stages.count();
-        let (at_will, others): (Vec<_>, Vec<_>) =
-            stages.open().into_iter().partition(|index| extents[*index].can_be_left_at_will(cfg));
-        stages.rank(&others, PLAIN, |_| Some(Vec::new()), 0);
-        if stages.open().len() > at_will.len() + FEW_LOOPS {
-            stages.analyze();
-            stages.rank(&others, PLAIN, |_| Some(Vec::new()), 0);
+        let rest = if wanted == Wanted::Everything { REST } else { &[] };
+        for &(loops, method) in FIRST.iter().chain(rest) {
+            let mut open = driver.open();
+            let is_voluntary = |index: usize| extents[index].can_be_left_at_will(cfg);
+            open.retain(|it| {
+                loops == Loops::All || is_voluntary(*it) == (loops == Loops::Voluntary)
+            });
+            if !open.is_empty() || matches!(method, Method::Never) {
+                driver.apply(method, &open);
+            }
         }
-        stages.search(&others, Sought::Forced);
-        if wanted == Wanted::Everything {
-            stages.search(&at_will, Sought::Fixed);
-            stages.refine();
-            stages.search(&stages.open(), Sought::Steered);
-            stages.prove_never();
+        driver
+    }
+
+    fn apply(&mut self, method: Method, open: &[usize]) {
+        match (method, self.source) {
+            (Method::Counting, _) => self.count(),
+            (Method::Ranking(allowance, phases, plan), _) => {
+                self.rank(open, allowance, plan, phases)
+            }
+            (Method::Invariants(few), _) if open.len() > few => {
+                self.analyze();
+                self.apply(LEXICOGRAPHIC, open);
+            }
+            (Method::Lemmas, _) if self.add_lemmas() => self.apply(LOOKING_AHEAD, open),
+            (Method::Invariants(_) | Method::Lemmas, _) | (_, None) => {}
+            (Method::RecurrentSet(sought), Some(source)) => self.find_lassos(source, open, sought),
+            (Method::RepeatedState, Some(source)) => self.watch_runs(source, open),
+            (Method::OnlyRun, _) => self.run_once(open),
+            (Method::Never, _) => self.prove_never(),
         }
-        stages
     }
 
     fn open(&self) -> Vec<usize> {
@@ -101,7 +99,7 @@ impl<'a> Stages<'a> {
             if self.keeps_proof {
                 let budget = &mut Budget::new(u64::MAX);
                 let attempt =
-                    Attempt { invariants: None, means: Means::PLAIN, hint: Some(&counter) };
+                    Attempt { invariants: None, toolkit: Toolkit::PLAIN, hint: Some(&counter) };
                 let region = Region::new(self.cfg, &self.extents[index], budget);
                 let proof = region.and_then(|region| attempt.run(&region, Log::new(true), budget));
                 let Some((_, log)) = proof else { continue };
@@ -117,7 +115,7 @@ impl<'a> Stages<'a> {
         &mut self,
         indices: &[usize],
         allowance: Allowance,
-        method: impl Fn(&Stages, &Region, &mut Budget) -> Option<(Status, Log)>,
+        method: impl Fn(&Driver, &Region, &mut Budget) -> Option<(Status, Log)>,
     ) {
         let extents = self.extents;
         let size = |index: usize| extents[index].ranges[0].len() as u64;
@@ -139,35 +137,55 @@ impl<'a> Stages<'a> {
     }
 
     /// Looks for ranking functions with the refinements that `plan` makes, if it makes any.
-    fn rank(
-        &mut self,
-        indices: &[usize],
-        allowance: Allowance,
-        plan: fn(&Region) -> Option<Vec<Refinement>>,
-        phases: usize,
-    ) {
-        self.each_open(indices, allowance, |stages, region, budget| {
-            let means = Means { phases, refinements: &plan(region)? };
-            let attempt = Attempt { invariants: stages.invariants.as_ref(), means, hint: None };
-            let (ranking, log) = attempt.run(region, Log::new(stages.keeps_proof), budget)?;
-            Some((Status::Ends(ranking), log))
+    fn rank(&mut self, indices: &[usize], allowance: Allowance, plan: Plan, phases: usize) {
+        self.each_open(indices, allowance, |driver, region, budget| {
+            let toolkit = Toolkit { phases, refinements: &plan(region)? };
+            let attempt = Attempt { invariants: driver.invariants.as_ref(), toolkit, hint: None };
+            let (ranking, log) = attempt.run(region, Log::new(driver.keeps_proof), budget)?;
+            let named = |function| region.extent.with_parameters(region.cfg, function);
+            let functions = ranking.functions.iter().map(named).collect();
+            Some((Status::Ends(Ranking { functions, ..ranking }), log))
         });
     }
 
-    fn search(&mut self, indices: &[usize], sought: Sought) {
-        let cfg = self.cfg;
-        if !cfg.is_exact || !cfg.is_numeric || indices.is_empty() {
-            return;
-        }
+    fn find_lassos(&mut self, source: Source, indices: &[usize], sought: Sought) {
+        let (cfg, extents) = (self.cfg, self.extents);
+        // The concrete semantics confirms the way in, but cannot tell one copy from another.
+        let is_only_copy =
+            |index: usize| extents.iter().filter(|it| it.stmt == extents[index].stmt).count() == 1;
+        let indices = indices.iter().copied().filter(|it| cfg.is_exact || is_only_copy(*it));
+        let indices = &indices.collect::<Vec<_>>();
         let mut in_procedures = (cfg.main().end..cfg.graph.node_count()).map(NodeId::new);
         let calls_are_harmless = in_procedures.all(|node| stops_at(cfg, node).is_false());
-        self.each_open(indices, SEARCH, |stages, region, budget| {
+        self.each_open(indices, RECURRENT, |driver, region, budget| {
             let (moves, mut log) =
-                (Moves::of(region, calls_are_harmless), Log::new(stages.keeps_proof));
-            let endless =
-                Search::new(stages.source, region, &moves, sought).run(&mut log, budget)?;
+                (Moves::of(region, calls_are_harmless), Log::new(driver.keeps_proof));
+            let endless = LassoFinder::new(source, region, &moves, sought).run(&mut log, budget)?;
             Some((Status::Endless(Box::new(endless)), log))
         });
+    }
+
+    fn watch_runs(&mut self, source: Source, open: &[usize]) {
+        if self.cfg.is_exact && self.cfg.is_numeric {
+            return;
+        }
+        for (place, endless) in repeated_state::find(source, self.cfg) {
+            let is_there =
+                |it: &&usize| (self.extents[**it].stmt, self.extents[**it].kind) == place;
+            if let Some(&index) = open.iter().find(is_there) {
+                let remark = format!("{} repeats a state here.", run_phrase(&endless.witness));
+                self.proofs[index] =
+                    vec![Line::About(self.extents[index].head), Line::Remark(remark)];
+                self.statuses[index] = Status::Endless(Box::new(endless));
+            }
+        }
+    }
+
+    fn run_once(&mut self, open: &[usize]) {
+        if self.verdict() == Termination::Unknown && only_run::ends(self.cfg) {
+            let ranking = Ranking { functions: Vec::new(), shape: Shape::OnlyRun };
+            open.iter().for_each(|index| self.statuses[*index] = Status::Ends(ranking.clone()));
+        }
     }
 
     fn analyze(&mut self) {
@@ -176,22 +194,6 @@ impl<'a> Stages<'a> {
             let may_stop = |node| !stops_at(self.cfg, node).is_false();
             self.invariants = Some(Invariants::of(self.cfg, open, may_stop));
         }
-    }
-
-    /// Ranking functions with invariants, phases and cases.
-    fn refine(&mut self) {
-        let open = self.open();
-        if open.is_empty() {
-            return;
-        }
-        self.analyze();
-        self.rank(&open, PLAIN, |_| Some(Vec::new()), 0);
-        self.rank(&open, REFINED, looking_ahead, MOST_PHASES);
-        if self.add_lemmas() {
-            self.rank(&open, REFINED, looking_ahead, MOST_PHASES);
-        }
-        self.rank(&open, REFINED, by_direction, MOST_PHASES);
-        self.rank(&open, REFINED, by_order, MOST_PHASES);
     }
 
     fn add_lemmas(&mut self) -> bool {
@@ -206,7 +208,7 @@ impl<'a> Stages<'a> {
     fn prove_never(&mut self) {
         let cfg = self.cfg;
         let budget =
-            &mut Budget::new(SEARCH.region + SEARCH.per_node * cfg.graph.node_count() as u64);
+            &mut Budget::new(RECURRENT.region + RECURRENT.per_node * cfg.graph.node_count() as u64);
         // The entry's edge only assumes `--init`, so a start that it refuses is no run.
         let mut has_begun = false;
         let mut some_run_stops = || {
@@ -244,6 +246,9 @@ impl<'a> Stages<'a> {
     pub fn into_outcome(self) -> Outcome {
         let verdict = self.verdict();
         let cycles = self.extents.iter().zip(self.statuses);
+        let cycles = cycles.filter(|(extent, status)| {
+            !(extent.is_range(self.cfg) && matches!(status, Status::Ends(_)))
+        });
         let mut cycles: Vec<Cycle> = cycles
             .map(|(extent, status)| Cycle { kind: extent.kind, stmt: extent.stmt, status })
             .collect();
@@ -262,7 +267,17 @@ impl<'a> Stages<'a> {
     pub fn into_proof(mut self) -> Option<Proof> {
         let verdict = self.verdict();
         let endless = self.statuses.iter().position(|status| matches!(status, Status::Endless(_)));
+        let rests_on_run = match endless.map(|index| &self.statuses[index]) {
+            _ if verdict == Termination::Never => false,
+            Some(status) => matches!(status, Status::Endless(endless) if endless.repeats),
+            None => (self.statuses.iter())
+                .any(|it| matches!(it, Status::Ends(ranking) if ranking.shape == Shape::OnlyRun)),
+        };
         let lines = match verdict {
+            Termination::Always if rests_on_run => {
+                self.invariants = None;
+                Vec::new()
+            }
             Termination::Never => self.never?,
             Termination::NotAlways => {
                 self.invariants = None;
@@ -272,29 +287,6 @@ impl<'a> Stages<'a> {
             Termination::Unknown => return None,
         };
         let (analysis, lemmas) = self.invariants.map(|known| (known.job, known.lemmas)).unzip();
-        Some(Proof { verdict, analysis, lemmas: lemmas.unwrap_or_default(), lines })
+        Some(Proof { verdict, rests_on_run, analysis, lemmas: lemmas.unwrap_or_default(), lines })
     }
-}
-
-fn looking_ahead(_: &Region) -> Option<Vec<Refinement>> {
-    Some(vec![Refinement::Lookahead; 5])
-}
-
-/// Cases by whether what the guards test goes up or down.
-fn by_direction(region: &Region) -> Option<Vec<Refinement>> {
-    by_signs(region.changes(&region.tested(4), 3))
-}
-
-/// Cases by which of two tested values is greater, for functions such as their maximum.
-fn by_order(region: &Region) -> Option<Vec<Refinement>> {
-    let tested = region.tested(4);
-    let pairs =
-        tested.iter().enumerate().flat_map(|(index, a)| tested[..index].iter().map(move |b| a - b));
-    by_signs(pairs.filter(|difference| difference.degree() == 1).take(2).collect())
-}
-
-fn by_signs(values: Vec<Polynomial>) -> Option<Vec<Refinement>> {
-    let is_any = !values.is_empty();
-    let splits = values.into_iter().map(Refinement::BySign);
-    is_any.then(|| splits.chain([Refinement::Lookahead, Refinement::Lookahead]).collect())
 }

@@ -1,0 +1,38 @@
+//! The program as the concrete semantics takes it.
+
+use implint_semantics::{Array, Input};
+use implint_syntax::{Arrays, Ast, Name};
+
+use crate::{Options, Witness};
+
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub ast: &'a Ast,
+    pub options: &'a Options,
+}
+
+impl Source<'_> {
+    pub fn witness(&self, input: &Input) -> Witness {
+        let list = |items: Vec<String>| items.join(",");
+        let spelled = |array: &Array| {
+            if self.ast.arrays == Arrays::Bounded {
+                let indices = 0..array.length().to_i64().unwrap_or(0);
+                format!("[{}]", list(indices.map(|at| array.get(&at.into()).to_string()).collect()))
+            } else {
+                let cells = array.cells().filter(|(_, value)| !value.is_zero());
+                format!("{{{}}}", list(cells.map(|(at, value)| format!("{at}:{value}")).collect()))
+            }
+        };
+        let name = |name: &Name| self.ast.names[*name].to_owned();
+        let integers = input.init.iter().map(|(it, value)| (name(it), value.to_string()));
+        let arrays = input.arrays.iter().map(|(it, array)| (name(it), spelled(array)));
+        let choices = input.choices.iter().map(ToString::to_string).collect();
+        Witness { init: integers.chain(arrays).collect(), choices, call: None }
+    }
+}
+
+/// The words that name a run in a certificate.
+pub fn run_phrase(witness: &Witness) -> String {
+    let flags = witness.flags().into_iter().map(|(flag, value)| format!(" --{flag} '{value}'"));
+    format!("`implint run{}`", flags.collect::<String>())
+}
