@@ -17,6 +17,7 @@ pub mod smtlib;
 mod suggestions;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 pub use binders::RESERVED;
 pub use interpretation::{Answer, Cells, Interpretation};

@@ -33,6 +33,15 @@ pub struct Atom {
     pub generation: u32,
 }
 
+impl Atom {
+    pub fn term(&self) -> Option<&Term> {
+        match &self.meaning {
+            Meaning::Term(term) => Some(term),
+            Meaning::Witness(_) | Meaning::Guard(_) => None,
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Reduction {
     pub atoms: Vec<Atom>,

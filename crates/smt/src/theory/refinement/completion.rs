@@ -12,7 +12,9 @@ use crate::theory::justification::Ground;
 use crate::theory::quantifiers::{Index, MAX_ENUMERATED, Reach};
 use crate::theory::reduction::Meaning;
 use crate::theory::suggestions::{evaluated, operands};
+use crate::theory::walk::walk;
 
+const WALK_STEPS: u64 = 6_000;
 const CONFIRMATION_STEPS: u64 = 20_000;
 /// The most cells of an array that are filled in between those that a model lists.
 const MAX_FILLED: i64 = 64;
@@ -46,6 +48,17 @@ impl Refinement<'_> {
         }
         self.wishes.push(Cond::And(wishes));
         self.instantiate(candidate, indices, Reach::Everywhere);
+    }
+
+    pub(super) fn walk_from_guess(&mut self, formulas: &[&Formula]) -> Option<Interpretation> {
+        let mut start = Interpretation::from(self.solver.guess.as_ref()?);
+        for term in self.reduction.atoms.iter().filter_map(|atom| atom.term()) {
+            // A variable that is only an operand is unknown to the integer solver.
+            for operand in operands(term).into_iter().flat_map(|(_, operands)| operands) {
+                operand.part().for_each_var(&mut |var| _ = start.ints.entry(var).or_default());
+            }
+        }
+        self.budget.share(WALK_STEPS, |budget| walk(start, formulas, self.definitions, budget))
     }
 
     /// Too many laws hold by accident at 0 and 1, and products of large numbers are hard.

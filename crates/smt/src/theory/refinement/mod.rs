@@ -13,7 +13,7 @@ use super::evaluation::Evaluator;
 use super::interpretation::{Answer, Interpretation};
 use super::justification::Ground;
 use super::quantifiers::{Index, Reach};
-use super::reduction::{Meaning, Reduction};
+use super::reduction::{Atom, Meaning, Reduction};
 use super::suggestions::{Suggestion, congruence, operands, suggestions};
 use crate::model::{Answer as Found, Model};
 use crate::search::Aim;
@@ -76,12 +76,21 @@ impl<'a> Refinement<'a> {
     /// Decides what the reduction has assumed, which is `formulas`.
     pub fn run(&mut self, formulas: &[&Formula], aim: Aim) -> Answer {
         let (mut attempts, mut effort) = (0, Effort::Guess);
+        let mut has_walked = false;
         for _ in 0..MAX_ROUNDS {
             if !self.pay() {
                 break;
             }
             let before = self.budget.left();
-            let model = match self.solve(effort, aim) {
+            let found = self.solve(effort, aim);
+            if found == Found::Unknown
+                && self.stage > 0
+                && !std::mem::replace(&mut has_walked, true)
+                && let Some(model) = self.walk_from_guess(formulas)
+            {
+                return Answer::Sat(model);
+            }
+            let model = match found {
                 Found::Unsat => return Answer::Unsat,
                 Found::Sat(model) => model,
                 Found::Unknown => match self.go_on(effort, before - self.budget.left()) {
@@ -287,11 +296,8 @@ impl<'a> Refinement<'a> {
             return false;
         }
         self.release(|_| true);
-        let terms = self.reduction.atoms.iter().filter_map(|atom| match &atom.meaning {
-            Meaning::Term(term) => Some(term.clone()),
-            Meaning::Witness(_) | Meaning::Guard(_) => None,
-        });
-        let terms: Vec<_> = terms.take(16).collect();
+        let terms = self.reduction.atoms.iter().filter_map(Atom::term);
+        let terms: Vec<_> = terms.take(16).cloned().collect();
         for (place, term) in terms.iter().enumerate() {
             for lemma in terms[..place].iter().filter_map(|other| congruence(other, term)) {
                 self.state_once(Ground::Congruence, lemma);

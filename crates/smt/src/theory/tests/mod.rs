@@ -69,6 +69,7 @@ fn invalid_implications_get_a_model() {
         ("r = pow(x, i) & i > 1 & x > 2", "r = x * i"),
         ("n = 100000 & 0 <= i & (all k 0, i - 1: v[k] = 1)", "(all k 0, n - 1: v[k] = 1)"),
         ("i = 100000 & (all k 0, i - 1: v[k] = 7)", "v[5] = 1"),
+        ("e > 0 & r * pow(b, e) = pow(x, n) & n > 0", "r * pow(b * b, e div 2) = pow(x, n)"),
         ("x > 0 & y * fact(x) = fact(X)", "y * fact(x - 1) = fact(X)"),
         ("a > 1 & b > a", "gcd(a, b) = 1"),
         ("x > 9", "digits(x) = x mod 10"),
