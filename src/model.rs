@@ -5,7 +5,30 @@ use implint_syntax::{Diagnostic, LineIndex, Span};
 pub use implint_verify::{Termination, Witness};
 use serde::{Deserialize, Serialize};
 
-pub use crate::lints::Severity;
+/// How much a finding matters.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    clap::ValueEnum,
+    Serialize,
+    Deserialize,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Severity {
+    /// Worth knowing.
+    Note,
+    /// Probably a mistake, or something that could not be proved.
+    Warning,
+    /// Certainly a mistake.
+    Error,
+}
 
 /// The verdicts and findings for one file.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -7,7 +7,7 @@ use implint_syntax::{LineIndex, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::Annotation;
-use crate::report::{Colour, terminal_safe};
+use crate::escape::{Colour, terminal_safe};
 
 /// The width past which a note goes on in the next line.
 const WIDTH: usize = 96;

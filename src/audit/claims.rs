@@ -7,7 +7,7 @@ use implint_verify::witness::failure;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Contradiction;
-use crate::report::{CheckKind, FileReport, Termination, Verdict};
+use crate::model::{CheckKind, FileReport, Termination, Verdict};
 
 pub struct Claims {
     /// The checks that are not proved. No run fails anywhere else.

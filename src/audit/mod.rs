@@ -19,7 +19,7 @@ use printed::Printed;
 use crate::annotate::{Detail, annotate_graph};
 use crate::check::check;
 use crate::options::{DomainName, Options};
-use crate::report::Witness;
+use crate::model::Witness;
 
 /// How thoroughly to audit.
 #[derive(Clone, Debug)]

@@ -10,7 +10,7 @@ use implint_verify::analysis::run_in;
 
 use super::*;
 use crate::annotate::Annotation;
-use crate::report::{FileReport, Finding, Termination, Verdict};
+use crate::model::{FileReport, Finding, Termination, Verdict};
 
 /// Intervals with a fault that real analyzers have had: `%` is taken never to be negative.
 #[derive(Clone, Debug, PartialEq)]

@@ -24,9 +24,11 @@ pub fn change(cfg: &Cfg, action: &Action) -> Change {
         Action::Assign(to, Expr::Var(from)) if is_hidden(to) || is_hidden(from) => {
             Change::Move { from, to }
         }
-        Action::Assign(var, _) | Action::Input(var) => Change::Write(var),
+        // A store to a cell also reads its array, so it kills nothing.
+        Action::Assign(var, _) | Action::Define(var, _) | Action::Input(var) => Change::Write(var),
         Action::Forget(var) => Change::Forget(var),
-        _ => Change::None,
+        Action::Skip | Action::Assume(_) | Action::Require(_) | Action::Choose(_) => Change::None,
+        Action::Print(_) | Action::Enter(_) | Action::Call(_) => Change::None,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use implint_syntax::{Ast, Name, Stmt, StmtId};
+use implint_syntax::{Ast, Name, Part, Stmt, StmtId};
 
 use super::mentions;
 
@@ -16,14 +16,13 @@ pub fn free_variables(ast: &Ast, stmt: StmtId) -> Vec<Name> {
 fn collect(ast: &Ast, id: StmtId, free: &mut BTreeSet<Name>) {
     let stmt = &ast[id].kind;
     let Stmt::Block(block) = stmt else {
-        free.extend(mentions::targets(stmt).iter().map(|target| target.name));
-        mentions::in_stmt(ast, id, &mut |name, _| _ = free.insert(name));
+        mentions::all(ast, Part::Stmt(id), &mut |name, _| _ = free.insert(name));
         return mentions::children(stmt).for_each(|child| collect(ast, child, free));
     };
     // A declared name is free afterwards only if it was so before its declaration.
     let mut bound = Vec::new();
     for var in &block.vars {
-        mentions::in_aexpr(ast, var.value, &mut |name, _| _ = free.insert(name));
+        mentions::all(ast, Part::Value(var.value), &mut |name, _| _ = free.insert(name));
         if free.insert(var.name.name) {
             bound.push(var.name.name);
         }

@@ -71,7 +71,9 @@ impl Live {
                 cfg[procedure].touches.iter().map(|var| var.0).collect()
             }
             (NodeKind::Exit, None) => {
-                cfg.variables.globals.iter().map(|name| Variables::named(*name).0).collect()
+                let globals = cfg.variables.globals.iter().chain(&cfg.variables.arrays);
+                let vars = globals.map(|name| Variables::named(*name));
+                vars.flat_map(|var| [Some(var), cfg.variables.length(var)]).flatten().map(|var| var.0).collect()
             }
             _ => return Live { ending: Ending::Error, vars: Bits::default() },
         };
@@ -130,7 +132,7 @@ impl<'a> Reversed<'a> {
             while let Some((_, head)) = loops.pop_if(|(end, _)| *end > node.index()) {
                 order.push(head);
             }
-            if cfg[node].kind != NodeKind::LoopHead {
+            if cfg.loops.binary_search_by_key(&node, |found| found.head()).is_err() {
                 order.push(node);
             }
         }

@@ -1,6 +1,6 @@
 //! The places where the source gives a variable a value.
 
-use implint_ir::{Cfg, NodeId, NodeKind};
+use implint_ir::{Action, Cfg, NodeId, NodeKind};
 use implint_lattices::term::Var;
 use implint_syntax::{AExprId, Ast, Ident, Origin, Span, Stmt};
 
@@ -24,6 +24,8 @@ pub enum StoreKind {
     Assign(AExprId),
     Declare(AExprId),
     Input,
+    /// An assignment to a whole array.
+    Array,
 }
 
 /// Every store, in the order of the nodes.
@@ -41,8 +43,11 @@ pub fn stores(ast: &Ast, cfg: &Cfg) -> Vec<Store> {
             (Stmt::Assign { target, value }, _) => {
                 (*target, StoreKind::Assign(*value), stmt.span, stmt.origin)
             }
-            (Stmt::Input(targets), _) => {
-                let target = targets[inputs_so_far];
+            (Stmt::AssignArray { array, .. }, _) => {
+                (array.name, StoreKind::Array, stmt.span, stmt.origin)
+            }
+            (Stmt::Input(targets), _) if matches!(cfg[edge].action, Action::Input(_)) => {
+                let Some(&target) = targets.get(inputs_so_far) else { continue };
                 inputs_so_far += 1;
                 (target, StoreKind::Input, target.span, stmt.origin)
             }
@@ -52,8 +57,15 @@ pub fn stores(ast: &Ast, cfg: &Cfg) -> Vec<Store> {
             }
             _ => continue,
         };
-        // A `?` inside an expression goes to a variable without a name.
-        if cfg.name_of(var).is_some() {
+        // The parts of an expression and the parameters of a call are written on the way.
+        let scope = cfg[node].scope;
+        let is_target = match kind {
+            StoreKind::Declare(_) => cfg.name_of(var) == Some(target.name),
+            StoreKind::Assign(_) | StoreKind::Input | StoreKind::Array => {
+                cfg.name_in(scope, var) == Some(target.name)
+            }
+        };
+        if is_target {
             all.push(Store { node, var, target, kind, span, origin });
         }
     }

@@ -1,7 +1,7 @@
 //! `abort-unproved`.
 
 use super::{Context, Rule, Severity, Sink, checks};
-use crate::report::CheckKind;
+use crate::model::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "abort-unproved",
@@ -12,8 +12,8 @@ pub static RULE: Rule = Rule {
     page: "\
 ## What it finds
 
-An `abort` that was not proved unreachable, although no run was found that reaches it. The finding
-says what is known at that point.
+An `abort` that was not proved unreachable, or a `throw` that may not be caught, although no run was
+found that fails there. The finding says what is known at that point.
 
 ## Why it matters
 
@@ -42,5 +42,9 @@ This is not a claim that the program is wrong. A named `--domain` proves less th
 fn check(context: &Context, sink: &mut Sink) {
     checks::report_unknown(context, sink, (&RULE, CheckKind::Abort), |_| {
         "could not prove that `abort` is never reached".to_owned()
+    });
+    let throws = checks::Places::of(context, CheckKind::Throw);
+    checks::report_unknown(context, sink, (&RULE, CheckKind::Throw), |span| {
+        format!("could not prove that the exception `{}` is always caught", throws.name(span))
     });
 }

@@ -45,10 +45,5 @@ while x > 1 do (
 };
 
 fn check(context: &Context, sink: &mut Sink) {
-    for body in &context.parsed.ambiguous_bodies {
-        let draft = sink.report(&RULE, body.span, body.message.clone());
-        if let Some((span, message)) = &body.related {
-            draft.remark(*span, message);
-        }
-    }
+    sink.pass_on(&RULE, &context.parsed.ambiguous_bodies);
 }

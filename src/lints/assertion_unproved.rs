@@ -1,7 +1,7 @@
 //! `assertion-unproved`.
 
 use super::{Context, Rule, Severity, Sink, checks};
-use crate::report::CheckKind;
+use crate::model::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "assertion-unproved",
@@ -31,14 +31,16 @@ assert x * x * x + y * y * y != z * z * z
 
 ```imp
 assume x > 0 and y > 0 and z > 0;
-// Euler proved this.
-assume x * x * x + y * y * y != z * z * z
+// Claim only what the rest of the program needs.
+assert x * x * x + y * y * y > 0
 ```
 
 ## Limits
 
-This is not a claim that the program is wrong. It often helps to assert a loop's invariant inside
-the loop. A named `--domain` proves less than the default.
+This is not a claim that the program is wrong. It often helps to write a loop's invariant in its
+head, or to assert a step on the way: each is checked, and then used. A named `--domain` proves less
+than the default. To accept a claim unproved, add `// implint: allow assertion-unproved`: the
+verdict stays `unknown`.
 ",
 };
 

@@ -1,7 +1,7 @@
 //! `call-unproved`.
 
 use super::{Context, Rule, Severity, Sink, checks};
-use crate::report::CheckKind;
+use crate::model::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "call-unproved",

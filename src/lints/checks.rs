@@ -1,13 +1,13 @@
-//! What the eight rules about checks have in common.
+//! What the rules about checks have in common.
 
 use std::collections::BTreeMap;
 
-use implint_syntax::{Scope, Span};
+use implint_syntax::{AExpr, Name, Scope, Span, Stmt};
 use implint_verify::prove::Decision;
 
 use super::{Context, Rule, Sink};
-use crate::options::suggestion;
-use crate::report::{CheckKind, Witness};
+use crate::model::{CheckKind, Witness};
+use crate::wording::suggestion;
 
 /// The most variables, and the most choices, that a message lists.
 const MOST_LISTED: usize = 6;
@@ -78,7 +78,7 @@ pub fn run_phrase(witness: &Witness) -> String {
 
 /// A state, as in "x = 1, y = 0", unless it is empty.
 pub fn state_phrase(state: &BTreeMap<String, String>) -> Option<String> {
-    listed(state.iter().map(|(name, value)| format!("{name} = {}", short(value, MOST_DIGITS))))
+    listed(state.iter().map(|(name, value)| format!("{name} = {}", short(&value.replace(',', ", ").replace(':', ": "), MOST_DIGITS))))
 }
 
 fn listed(mut items: impl Iterator<Item = String>) -> Option<String> {
@@ -101,6 +101,49 @@ pub fn divisor_name(context: &Context, span: Span) -> &'static str {
     match context.parsed.postcondition == Some(span) {
         true => "a divisor in the postcondition",
         false => "the divisor",
+    }
+}
+
+/// The array, function or exception that each check of one kind is about.
+pub struct Places<'a> {
+    context: &'a Context<'a>,
+    /// With whether the check is that of an `array(n)`.
+    names: BTreeMap<Span, (Name, bool)>,
+}
+
+impl<'a> Places<'a> {
+    pub fn of(context: &'a Context<'a>, kind: CheckKind) -> Places<'a> {
+        let (ast, mut names) = (context.ast(), BTreeMap::new());
+        if decisions(context, kind).all(|(_, decision)| matches!(decision, Decision::Proved)) {
+            return Places { context, names };
+        }
+        for node in ast.stmts().map(|id| &ast[id]) {
+            if let Stmt::Store { array, .. } | Stmt::AssignArray { array, .. } = node.kind {
+                let is_creation = matches!(node.kind, Stmt::AssignArray { .. });
+                names.insert(node.span, (array.name.name, is_creation));
+            } else if let Stmt::Throw(exception) = node.kind {
+                names.insert(node.span, (exception.name, false));
+            }
+        }
+        for node in ast.aexprs().map(|id| &ast[id]) {
+            if let (AExpr::Cell(array, _), CheckKind::Index) = (&node.kind, kind) {
+                names.insert(node.span, (array.name.name, false));
+            } else if let (AExpr::Call(call), CheckKind::Requires) = (&node.kind, kind) {
+                names.insert(node.span, (ast[call.function].name.name, false));
+            }
+        }
+        for function in ast.functions.iter().filter(|_| kind == CheckKind::Ensures) {
+            names.extend(function.ensures.iter().map(|it| (it.span, (function.name.name, false))));
+        }
+        Places { context, names }
+    }
+
+    pub fn name(&self, span: Span) -> &'a str {
+        self.names.get(&span).map_or("?", |(name, _)| &self.context.ast().names[*name])
+    }
+
+    pub fn is_creation(&self, span: Span) -> bool {
+        self.names.get(&span).is_some_and(|(_, is_creation)| *is_creation)
     }
 }
 

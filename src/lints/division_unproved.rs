@@ -1,7 +1,7 @@
 //! `division-unproved`.
 
 use super::{Context, Rule, Severity, Sink, checks};
-use crate::report::CheckKind;
+use crate::model::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "division-unproved",

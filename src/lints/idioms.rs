@@ -1,13 +1,13 @@
 //! Shapes of code that look like faults to an analysis, but that authors write on purpose.
 
-use implint_syntax::{Ast, BExprId, Origin, Stmt, StmtId};
+use implint_syntax::{Ast, BExprId, Origin, Part, Stmt, StmtId};
 
 use crate::dataflow::mentions;
 
 /// Whether the test has no variable, so that its author knows its result.
 pub fn is_literal(ast: &Ast, test: BExprId) -> bool {
-    let mut is_literal = true;
-    mentions::in_bexpr(ast, test, &mut |_, _| is_literal = false);
+    let mut is_literal = !mentions::calls_function(ast, Part::Cond(test));
+    mentions::reads(ast, Part::Cond(test), &mut |_, _| is_literal = false);
     is_literal
 }
 

@@ -1,7 +1,7 @@
 //! The rules' documentation, as `explain` prints it and `docs/rules` stores it.
 
 use super::{RULES, Rule};
-use crate::options::spelling;
+use crate::wording::spelling;
 
 /// The whole page of `rule`, in Markdown.
 pub fn page(rule: &Rule) -> String {

@@ -1,5 +1,6 @@
 //! The rules, one file each. They run once, on the finished analysis.
 
+mod calls;
 mod checks;
 mod context;
 mod coverage;
@@ -15,13 +16,24 @@ mod tests;
 
 pub use context::Context;
 use implint_verify::termination::Wanted;
-pub use rule::{Rule, RuleSet, Severity};
+pub use rule::Rule;
 use sink::Sink;
 
+use crate::model::{Finding, Severity};
 use crate::options::Options;
-use crate::report::Finding;
 
 mod abort_unproved;
+mod missing_return;
+mod unused_function;
+mod unused_parameter;
+mod syntax_slip;
+mod index_unproved;
+mod contract_unproved;
+mod malformed_assertion;
+mod misspelled_name;
+mod index_out_of_bounds;
+mod contract_fails;
+mod ill_founded_definition;
 mod ambiguous_body;
 mod assertion_fails;
 mod assertion_unproved;
@@ -49,10 +61,17 @@ pub static RULES: &[&Rule] = &[
     &division_by_zero::RULE,
     &reachable_abort::RULE,
     &undefined_procedure::RULE,
+    &index_out_of_bounds::RULE,
+    &contract_fails::RULE,
+    &ill_founded_definition::RULE,
     &assertion_unproved::RULE,
     &division_unproved::RULE,
     &abort_unproved::RULE,
     &call_unproved::RULE,
+    &index_unproved::RULE,
+    &contract_unproved::RULE,
+    &malformed_assertion::RULE,
+    &misspelled_name::RULE,
     &infinite_loop::RULE,
     &unreachable_code::RULE,
     &constant_condition::RULE,
@@ -61,6 +80,10 @@ pub static RULES: &[&Rule] = &[
     &unused_procedure::RULE,
     &ambiguous_body::RULE,
     &unused_suppression::RULE,
+    &missing_return::RULE,
+    &unused_function::RULE,
+    &unused_parameter::RULE,
+    &syntax_slip::RULE,
     &scope_dependent::RULE,
     &termination_unproved::RULE,
 ];
@@ -71,6 +94,8 @@ static VIOLATIONS: &[&Rule] = &[
     &division_by_zero::RULE,
     &reachable_abort::RULE,
     &undefined_procedure::RULE,
+    &index_out_of_bounds::RULE,
+    &contract_fails::RULE,
 ];
 
 /// The rules for an unknown check.
@@ -79,6 +104,8 @@ static UNKNOWNS: &[&Rule] = &[
     &division_unproved::RULE,
     &abort_unproved::RULE,
     &call_unproved::RULE,
+    &index_unproved::RULE,
+    &contract_unproved::RULE,
 ];
 
 /// The rules that need the termination analysis.

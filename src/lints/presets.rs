@@ -3,7 +3,7 @@
 //! Many interpreters have no `input`, so authors open with `n := 5` and edit that line. The cases
 //! that such a program tells apart before its loops are there for the other values.
 
-use implint_syntax::{AExpr, AExprId, Ast, Name, Stmt, StmtId};
+use implint_syntax::{AExpr, AExprId, Ast, Name, Part, Stmt, StmtId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::idioms;
@@ -37,12 +37,12 @@ impl Presets {
         }
         for id in ast.stmts().filter(|id| ast[*id].span.start >= opening_end) {
             let (stmt, start) = (&ast[id].kind, ast[id].span.start);
-            for target in mentions::targets(stmt) {
+            mentions::writes(ast, Part::Stmt(id), &mut |target| {
                 this.fixed.entry(target.name).and_modify(|until| *until = start.min(*until));
-            }
+            });
             if matches!(stmt, Stmt::While { .. } | Stmt::Repeat { .. }) {
                 this.first_loop = this.first_loop.min(start);
-                mentions::in_stmt(ast, id, &mut |name, _| _ = this.bounds.insert(name));
+                mentions::reads(ast, Part::Stmt(id), &mut |name, _| _ = this.bounds.insert(name));
             }
         }
         this
@@ -52,7 +52,7 @@ impl Presets {
     pub fn decide(&self, ast: &Ast, stmt: StmtId) -> bool {
         let start = ast[stmt].span.start;
         let (mut all_fixed, mut some_bound) = (true, false);
-        mentions::in_stmt(ast, stmt, &mut |name, _| {
+        mentions::reads(ast, Part::Stmt(stmt), &mut |name, _| {
             all_fixed &= self.fixed.get(&name).is_some_and(|until| start < *until);
             some_bound |= self.bounds.contains(&name);
         });
@@ -69,7 +69,8 @@ impl Presets {
             AExpr::Var(name) => self.fixed.contains_key(&name),
             AExpr::Neg(operand) => self.is_fixed(ast, operand),
             AExpr::Binary(_, left, right) => self.is_fixed(ast, left) && self.is_fixed(ast, right),
-            _ => todo!(),
+            AExpr::Cell(..) | AExpr::Length(_) | AExpr::Call(_) | AExpr::Builtin(..) => false,
+ AExpr::Conditional(..) | AExpr::Sum(_) | AExpr::Update(..) => false,
         }
     }
 }

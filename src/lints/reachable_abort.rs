@@ -1,7 +1,7 @@
 //! `reachable-abort`.
 
 use super::{Context, Rule, Severity, Sink, checks};
-use crate::report::CheckKind;
+use crate::model::CheckKind;
 
 pub static RULE: Rule = Rule {
     name: "reachable-abort",
@@ -12,8 +12,8 @@ pub static RULE: Rule = Rule {
     page: "\
 ## What it finds
 
-An `abort` that some run executes. The finding gives that run's initial state and choices, which
-`implint run` replays.
+An `abort` that some run executes, or a `throw` that it does not catch. The finding gives that run's
+initial state and choices, which `implint run` replays.
 
 ## Why it matters
 
@@ -45,5 +45,9 @@ To reject an input without an error, use `assume`. If the search finds no run th
 fn check(context: &Context, sink: &mut Sink) {
     checks::report_violated(context, sink, (&RULE, CheckKind::Abort), |_, run| {
         format!("`abort` is reached{run}")
+    });
+    let throws = checks::Places::of(context, CheckKind::Throw);
+    checks::report_violated(context, sink, (&RULE, CheckKind::Throw), |span, run| {
+        format!("nothing catches the exception `{}`{run}", throws.name(span))
     });
 }

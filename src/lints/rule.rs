@@ -1,32 +1,8 @@
-//! What a rule is, and sets of rules.
+//! What a rule is.
 
 use super::{Context, RULES, Sink};
-use crate::options::suggestion;
-
-/// How much a finding matters.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    clap::ValueEnum,
-    serde::Serialize,
-    serde::Deserialize,
-)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Severity {
-    /// Worth knowing.
-    Note,
-    /// Probably a mistake, or something that could not be proved.
-    Warning,
-    /// Certainly a mistake.
-    Error,
-}
+use crate::model::Severity;
+use crate::rules::{self, RuleSet};
 
 #[derive(Debug)]
 pub struct Rule {
@@ -47,43 +23,29 @@ impl Rule {
 
     /// The rule called `name`, or a message that suggests one.
     pub fn find(name: &str) -> Result<&'static Rule, String> {
-        Rule::named(name).ok_or_else(|| {
-            let names: Vec<_> = RULES.iter().map(|rule| rule.name).collect();
-            format!("unknown rule `{name}`; {}", suggestion(name, &names))
-        })
-    }
-
-    fn bit(&self) -> u32 {
-        RULES.iter().position(|rule| std::ptr::eq(*rule, self)).map_or(0, |index| 1 << index)
+        Rule::named(rules::find(name)?).ok_or_else(|| format!("unknown rule `{name}`"))
     }
 }
 
-/// The rules that are switched on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct RuleSet(u32);
+impl AsRef<str> for Rule {
+    fn as_ref(&self) -> &str {
+        self.name
+    }
+}
 
 impl RuleSet {
-    pub const EMPTY: RuleSet = RuleSet(0);
-
-    pub fn contains(self, rule: &Rule) -> bool {
-        self.0 & rule.bit() != 0
-    }
-
     pub fn iter(self) -> impl Iterator<Item = &'static Rule> {
-        RULES.iter().zip(0..).filter(move |(_, at)| self.0 >> at & 1 == 1).map(|(rule, _)| *rule)
-    }
-
-    pub fn with(self, rule: &Rule) -> RuleSet {
-        RuleSet(self.0 | rule.bit())
-    }
-
-    pub fn without(self, rule: &Rule) -> RuleSet {
-        RuleSet(self.0 & !rule.bit())
+        RULES.iter().copied().filter(move |rule| self.contains(rule))
     }
 }
 
-impl Default for RuleSet {
-    fn default() -> RuleSet {
-        RULES.iter().copied().filter(|rule| rule.on_by_default).fold(RuleSet::EMPTY, RuleSet::with)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_names_that_options_know_are_those_of_the_rules() {
+        assert_eq!(RULES.iter().map(|rule| rule.name).collect::<Vec<_>>(), rules::NAMES);
+        assert!(RULES.iter().all(|rule| RuleSet::default().contains(rule) == rule.on_by_default));
     }
 }

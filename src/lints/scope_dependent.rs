@@ -2,7 +2,7 @@
 
 use implint_ir::{Action, NodeKind};
 use implint_lattices::Budget;
-use implint_syntax::{Ast, Name, Scope, Span, Stmt, StmtId};
+use implint_syntax::{Ast, Name, Part, Scope, Span, Stmt, StmtId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Rule, Severity, Sink};
@@ -129,10 +129,7 @@ impl Survey {
     fn stmt(&mut self, ast: &Ast, id: StmtId, owner: Owner) {
         let (stmt, whole) = (&ast[id].kind, ast[id].span);
         let Stmt::Block(block) = stmt else {
-            for target in mentions::targets(stmt) {
-                self.mention((Kind::Variable, target.name), target.span, owner);
-            }
-            mentions::in_stmt(ast, id, &mut |name, at| {
+            mentions::all(ast, Part::Stmt(id), &mut |name, at| {
                 self.mention((Kind::Variable, name), at, owner)
             });
             if let Stmt::Call(callee) = stmt {
@@ -145,7 +142,7 @@ impl Survey {
             vars.chain(block.procs.iter().map(|it| (Kind::Procedure, it.name, None)));
         for (kind, ident, value) in declarations.clone() {
             if let Some(value) = value {
-                mentions::in_aexpr(ast, value, &mut |name, at| {
+                mentions::all(ast, Part::Value(value), &mut |name, at| {
                     self.mention((kind, name), at, owner)
                 });
             }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use implint_syntax::{LineIndex, Span, StmtId};
+use implint_syntax::{Diagnostic, LineIndex, Span, StmtId};
 use rustc_hash::FxHashSet;
 
 use super::Rule;
-use crate::report::{Finding, Region, Related, Witness};
+use crate::model::{Finding, Region, Related, Witness};
 
 /// The findings so far. A rule reports each place at most once.
 #[derive(Default)]
@@ -38,6 +38,13 @@ impl Sink {
             trace: Vec::new(),
             is_suppressed: false,
         })
+    }
+
+    /// Reports what the parser has to say.
+    pub fn pass_on(&mut self, rule: &'static Rule, said: &[Diagnostic]) {
+        for Diagnostic { span, message, related } in said {
+            self.report(rule, *span, message.clone()).related.extend(related.clone());
+        }
     }
 
     /// The findings that start at an offset from `span.start` to `span.end`, both included.

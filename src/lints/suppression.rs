@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use implint_syntax::{Origin, Span, Stmt};
 
 use super::{Context, Rule};
-use crate::options::suggestion;
+use crate::wording::suggestion;
 
 const MARKER: &str = "implint:";
 const DIRECTIVES: [&str; 2] = ["allow", "allow-file"];

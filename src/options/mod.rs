@@ -10,7 +10,7 @@ pub use settings::{FailOn, Selector, Settings, Specification};
 
 use implint_syntax::{ParseOptions, Scope, Scoping};
 
-use crate::lints::RuleSet;
+use crate::rules::RuleSet;
 pub use crate::wording::{spelling, suggestion};
 
 /// Everything besides a program's text that its report depends on.

@@ -5,7 +5,7 @@ use std::fmt;
 use implint_syntax::{Arrays, Bodies, Division, ForBound, Scope};
 
 use super::{DomainName, Options, Specification};
-use crate::lints::Rule;
+use crate::rules;
 
 /// A setting that could not be read. It displays as the command line's message.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,12 +45,12 @@ impl Options {
 
     /// Switches the rule called `name` on, as `--extend-select` does.
     pub fn with_rule(self, name: &str) -> Result<Options, InvalidOption> {
-        Ok(Options { rules: self.rules.with(Rule::find(name).map_err(InvalidOption)?), ..self })
+        Ok(Options { rules: self.rules.with(rules::find(name).map_err(InvalidOption)?), ..self })
     }
 
     /// Switches the rule called `name` off, as `--ignore` does.
     pub fn without_rule(self, name: &str) -> Result<Options, InvalidOption> {
-        Ok(Options { rules: self.rules.without(Rule::find(name).map_err(InvalidOption)?), ..self })
+        Ok(Options { rules: self.rules.without(rules::find(name).map_err(InvalidOption)?), ..self })
     }
 
     /// Skips the search for runs that fail a check, as `--no-witness` does.

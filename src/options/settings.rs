@@ -7,8 +7,8 @@ use implint_syntax::{Arrays, Bodies, Division, ForBound, ParseOptions, Scope, Sc
 use serde::Deserialize;
 
 use super::{DomainName, Init, Options};
-use crate::lints::{RULES, Rule, RuleSet};
 use crate::model::Severity;
+use crate::rules::{self, NAMES, RuleSet};
 
 /// The keys of `implint.toml`. Each but `exclude` is also a flag.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -50,7 +50,7 @@ impl Settings {
             init: flags.init.clone().or_else(|| self.init.clone()),
             pre: flags.pre.clone().or_else(|| self.pre.clone()),
             post: flags.post.clone().or_else(|| self.post.clone()),
-            select: Some(rules.iter().map(Selector::One).collect()),
+            select: Some(rules.names().map(Selector::One).collect()),
             extend_select: Vec::new(),
             ignore: Vec::new(),
             no_witness: flags.no_witness.or(self.no_witness),
@@ -105,7 +105,7 @@ impl Settings {
         let added = self.select.iter().flatten().chain(&self.extend_select);
         let selected = added.flat_map(Selector::rules).fold(base, RuleSet::with);
         let kept = self.ignore.iter().flat_map(Selector::rules).fold(selected, RuleSet::without);
-        Rule::named("syntax-error").into_iter().fold(kept, RuleSet::with)
+        kept.with(rules::SYNTAX_ERROR)
     }
 }
 
@@ -114,13 +114,13 @@ impl Settings {
 #[serde(try_from = "String")]
 pub enum Selector {
     All,
-    One(&'static Rule),
+    One(#[serde(skip)] &'static str),
 }
 
 impl Selector {
-    fn rules(&self) -> impl Iterator<Item = &'static Rule> {
+    fn rules(&self) -> impl Iterator<Item = &'static str> {
         let rules = match self {
-            Selector::All => RULES,
+            Selector::All => NAMES,
             Selector::One(rule) => std::slice::from_ref(rule),
         };
         rules.iter().copied()
@@ -135,7 +135,7 @@ impl FromStr for Selector {
         if name.eq_ignore_ascii_case("all") {
             return Ok(Selector::All);
         }
-        Rule::find(name).map(Selector::One)
+        rules::find(name).map(Selector::One)
     }
 }
 

@@ -39,7 +39,7 @@ fn explain(args: &[&str]) -> crate::support::Output {
 fn each_example_fires_and_each_correction_is_clean() {
     let list = explain(&[]).stdout;
     let rules: Vec<_> = list.lines().filter_map(|line| line.split(' ').next()).collect();
-    assert_eq!(rules.len(), 19);
+    assert_eq!(rules.len(), 30);
     for rule in rules {
         let page = explain(&[rule]).stdout;
         let programs = page.split("```imp\n").skip(1).map(|rest| rest.split("```").next().unwrap());

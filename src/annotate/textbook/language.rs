@@ -48,7 +48,10 @@ impl Walk<'_> {
             Stmt::Print(_) => lacks(span, "output"),
             Stmt::Call(_) => lacks(span, "a call"),
             Stmt::Block(_) => lacks(span, "a block"),
-            _ => todo!(),
+            Stmt::Store { .. } | Stmt::AssignArray { .. } => lacks(span, "an array"),
+            Stmt::Evaluate(_) => lacks(span, "a call"),
+            Stmt::Return(_) | Stmt::Break | Stmt::Continue => lacks(span, "a jump"),
+            Stmt::Throw(_) | Stmt::Try(_) => lacks(span, "an exception"),
         }
     }
 
@@ -62,7 +65,7 @@ impl Walk<'_> {
             BExpr::And(left, right) | BExpr::Or(left, right) => {
                 self.bexpr(left).and_then(|()| self.bexpr(right))
             }
-            _ => todo!(),
+            BExpr::Quantified(..) => lacks(self.ast[id].span, "a quantifier"),
         }
     }
 
@@ -78,7 +81,11 @@ impl Walk<'_> {
             AExpr::Neg(operand) => self.aexpr(operand),
             AExpr::Binary(op, ..) if op.divides() => lacks(self.ast[id].span, "division"),
             AExpr::Binary(_, left, right) => self.aexpr(left).and_then(|()| self.aexpr(right)),
-            _ => todo!(),
+            AExpr::Cell(..) | AExpr::Length(_) => lacks(self.ast[id].span, "an array"),
+            AExpr::Call(_) | AExpr::Builtin(..) => lacks(self.ast[id].span, "a call"),
+            AExpr::Conditional(..) => lacks(self.ast[id].span, "a conditional expression"),
+            AExpr::Sum(_) => lacks(self.ast[id].span, "a sum"),
+            AExpr::Update(..) => lacks(self.ast[id].span, "an assignment in an expression"),
         }
     }
 }

@@ -241,7 +241,7 @@ impl Solver<'_> {
         self.budget.spend(1);
         match self.ast[id].kind {
             BExpr::Literal(truth) => truth.into(),
-            BExpr::Choice => Truth::Any,
+            BExpr::Choice | BExpr::Quantified(..) => Truth::Any,
             BExpr::Compare(op, left, right) => {
                 let (left, right) =
                     (self.aexpr(left, names, state), self.aexpr(right, names, state));
@@ -254,7 +254,6 @@ impl Solver<'_> {
             BExpr::Or(left, right) => {
                 self.bexpr(left, names, state).or(self.bexpr(right, names, state))
             }
-            _ => todo!(),
         }
     }
 
@@ -278,7 +277,9 @@ impl Solver<'_> {
                     _ => Sign::Any,
                 }
             }
-            _ => todo!(),
+            // `language` has refused these.
+            AExpr::Cell(..) | AExpr::Length(_) | AExpr::Call(_) | AExpr::Builtin(..) => Sign::Any,
+            AExpr::Conditional(..) | AExpr::Sum(_) | AExpr::Update(..) => Sign::Any,
         }
     }
 }
