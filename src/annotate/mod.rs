@@ -24,7 +24,7 @@ use self::points::{Gathered, Site};
 use self::simplify::Simplifier;
 use crate::options::{DomainName, Options};
 use implint_ir::{Cfg, ScopeId};
-use implint_syntax::{Ast, Name, Origin, Parsed, Span, Stmt, StmtId};
+use implint_syntax::{Ast, Name, Origin, Parsed, Span, StmtId};
 use implint_verify::termination::{self, Status, Wanted};
 
 /// The nodes above which a brief annotation under `auto` uses intervals alone.

@@ -63,22 +63,22 @@ fn decisions<'a>(
 
 /// Words such as " when the run starts with x = 1", or none for a run without inputs.
 pub fn run_phrase(witness: &Witness) -> String {
-    match (
-        state_phrase(&witness.init),
-        listed(witness.choices.iter().map(|value| short(value, MOST_DIGITS))),
-    ) {
+    let call = witness.call.as_ref().map(|call| short(&call.to_string(), MOST_KNOWN));
+    let choices = listed(witness.choices.iter().map(|value| short(value, MOST_DIGITS)));
+    let run = match (state_phrase(&witness.init), choices) {
         (None, None) => String::new(),
         (Some(start), None) => format!(" when the run starts with {start}"),
         (None, Some(choices)) => format!(" on the input {choices}"),
         (Some(start), Some(choices)) => {
             format!(" when the run starts with {start} and gets the input {choices}")
         }
-    }
+    };
+    call.map_or(String::new(), |call| format!(" in the call {call}")) + &run
 }
 
 /// A state, as in "x = 1, y = 0", unless it is empty.
 pub fn state_phrase(state: &BTreeMap<String, String>) -> Option<String> {
-    listed(state.iter().map(|(name, value)| format!("{name} = {}", short(&value.replace(',', ", ").replace(':', ": "), MOST_DIGITS))))
+    listed(state.iter().map(|(name, value)| format!("{name} = {}", short(&Witness::readable(value), MOST_DIGITS))))
 }
 
 fn listed(mut items: impl Iterator<Item = String>) -> Option<String> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use implint_ir::NodeKind;
-use implint_syntax::{AExpr, Origin, Part, Stmt};
+use implint_syntax::{AExpr, Origin, Part, Stmt, StmtId};
 use rustc_hash::FxHashSet;
 
 use super::{Context, Rule, Severity, Sink};
@@ -56,7 +56,7 @@ fn check(context: &Context, sink: &mut Sink) {
     if ast.functions.is_empty() {
         return;
     }
-    let drops = |id| if let Stmt::Evaluate(value) = ast[id].kind { Some(value) } else { None };
+    let drops = |id: StmtId| if let Stmt::Evaluate(value) = ast[id].kind { Some(value) } else { None };
     let dropped: FxHashSet<_> = ast.stmts().filter_map(drops).collect();
     let mut uses = BTreeMap::new();
     for id in ast.aexprs().filter(|id| !dropped.contains(id) && ast[*id].origin == Origin::Written) {
@@ -68,7 +68,7 @@ fn check(context: &Context, sink: &mut Sink) {
     let ends: FxHashSet<_> = reached
         .filter_map(|node| if let NodeKind::End(id) = cfg[node].kind { Some(id) } else { None })
         .collect();
-    let mut is_bare_return = |part| {
+    let mut is_bare_return = |part: Part| {
         matches!(part, Part::Stmt(id) if matches!(ast[id].kind, Stmt::Return(None))
             && context.coverage().at(id).is_reached)
     };

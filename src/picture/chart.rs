@@ -6,7 +6,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::annotate::Annotation;
-use crate::report::terminal_safe;
+use crate::escape::terminal_safe;
 
 /// The columns of text in a box, and the most lines for a statement and for an invariant.
 const WIDTH: usize = 44;

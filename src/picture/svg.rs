@@ -2,7 +2,7 @@
 
 use super::chart::{Chart, Shape, Step};
 use super::layout::{CORNER, LINE_HEIGHT, Layout, PADDING, Place, Point};
-use crate::report::markup;
+use crate::escape::markup;
 
 /// The style sheet that [`element`] needs.
 pub const STYLE: &str = include_str!("svg.css");

@@ -11,7 +11,9 @@ use crate::cli::batch::{self, Jobs};
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::{CliError, Status, files, output, source};
 use crate::options::DomainName;
-use crate::report::{Setup, counted, terminal_safe};
+use crate::escape::terminal_safe;
+use crate::report::Setup;
+use crate::wording::counted;
 
 const EXAMPLES: &str = "\
 Without --domain, every domain is audited, and auto too.

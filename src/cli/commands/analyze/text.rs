@@ -12,7 +12,7 @@ use crate::annotate::{Annotation, Exit};
 use crate::cli::output;
 use crate::cli::source::Source;
 use crate::options::DomainName;
-use crate::report::counted;
+use crate::wording::counted;
 
 pub fn invariants(source: &Source, annotation: &Annotation, steps: &[Iteration]) -> String {
     let mut text = annotation.listing(&source.text, output::colour());
