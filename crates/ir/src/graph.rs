@@ -37,6 +37,8 @@ pub struct Cfg {
     pub is_numeric: bool,
     /// The equation of each `def` that is known to have a solution, by [`FunId`].
     pub definitions: Definitions,
+    /// What is asserted somewhere, whole, where its edges would not show that. It may be false.
+    pub assertions: Vec<Formula>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -170,6 +172,11 @@ impl Cfg {
     /// The nodes of the main program.
     pub fn main(&self) -> Range<usize> {
         Cfg::ENTRY..self.exit.index() + 1
+    }
+
+    /// The nodes of the main program, and then those of each procedure.
+    pub fn regions(&self) -> impl Iterator<Item = Range<usize>> {
+        [self.main()].into_iter().chain(self.procedures.iter().map(|it| it.nodes.clone()))
     }
 
     /// The procedure that `node` belongs to, unless it is in the main program.

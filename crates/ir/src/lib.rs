@@ -16,6 +16,7 @@
 //! - [`paths`] turns a range into transitions between a few cut points.
 
 mod checks;
+mod contracts;
 mod graph;
 mod init;
 mod lower;
@@ -25,6 +26,7 @@ mod scopes;
 mod variables;
 
 pub use checks::{CheckId, CheckKind, CheckSite};
+pub use contracts::Contract;
 pub use graph::*;
 pub use init::{Allowed, Cells, Init};
 pub use lower::{Lowering, Root, build};

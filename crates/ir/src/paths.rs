@@ -52,6 +52,16 @@ pub struct Transition {
     pub facts: Vec<Formula>,
     /// The new value of each array that changes.
     pub arrays: BTreeMap<Var, Array>,
+    /// In a [`System::whole`], the calls on the path, in place of `call`.
+    pub invocations: Vec<Invocation>,
+}
+
+/// A call that has returned.
+#[derive(Clone, Debug)]
+pub struct Invocation {
+    pub callee: ProcId,
+    /// What each variable of the callee's summary stands for on the path.
+    pub values: BTreeMap<Var, Value>,
 }
 
 impl Transition {
@@ -108,6 +118,23 @@ impl Transition {
     fn fresh(&mut self, cfg: &Cfg) -> Var {
         self.fresh += 1;
         cfg.variables.fresh(self.fresh - 1)
+    }
+
+    /// Appends a call in the middle of the path.
+    fn invoke(&mut self, cfg: &Cfg, edge: EdgeId, callee: ProcId) {
+        let value = |path: &Transition, var| {
+            path.change(var).unwrap_or_else(|| match cfg.variables.is_array(var) {
+                true => Value::Array(Array::Var(var)),
+                false => Value::Int(var.into()),
+            })
+        };
+        let first_values = cfg[callee].first_values();
+        let mut values: BTreeMap<_, _> =
+            first_values.map(|var| (cfg.variables.at_entry(var), value(self, var))).collect();
+        self.follow(cfg, edge);
+        values.extend(cfg[callee].touches.iter().map(|var| (*var, value(self, *var))));
+        self.call = None;
+        self.invocations.push(Invocation { callee, values });
     }
 
     /// Appends an edge, and tells whether the path can still be taken.
@@ -171,6 +198,13 @@ impl Transition {
     }
 }
 
+/// Whether the source of a `Call` edge is a cut point.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Calls {
+    Cut,
+    Pass,
+}
+
 impl System {
     /// The paths that stay within `nodes` and use only edges that `may_take` allows. Each of
     /// `more_cuts` is a cut point too.
@@ -180,7 +214,29 @@ impl System {
         more_cuts: &[NodeId],
         may_take: &impl Fn(EdgeId) -> bool,
     ) -> System {
-        let cuts = cut_points(cfg, nodes.clone(), more_cuts, may_take);
+        System::between(cfg, nodes, more_cuts, may_take, Calls::Cut)
+    }
+
+    /// The whole program as Horn clauses. Paths go on through calls, and one more leads from before
+    /// each call to the entry of its procedure.
+    pub fn whole(cfg: &Cfg, more_cuts: &[NodeId]) -> System {
+        let mut whole = System { cuts: Vec::new(), transitions: Vec::new() };
+        for nodes in cfg.regions() {
+            let part = System::between(cfg, nodes, more_cuts, &|_| true, Calls::Pass);
+            whole.cuts.extend(part.cuts);
+            whole.transitions.extend(part.transitions);
+        }
+        whole
+    }
+
+    fn between(
+        cfg: &Cfg,
+        nodes: Range<usize>,
+        more_cuts: &[NodeId],
+        may_take: &impl Fn(EdgeId) -> bool,
+        calls: Calls,
+    ) -> System {
+        let cuts = cut_points(cfg, nodes.clone(), more_cuts, may_take, calls);
         let mut transitions = Vec::new();
         for &from in &cuts {
             let mut open = vec![Transition { from, to: from, ..Transition::default() }];
@@ -191,7 +247,14 @@ impl System {
                 let onward: smallvec::SmallVec<[_; 2]> = onward.collect();
                 for (mut path, (edge, to)) in std::iter::repeat_n(path, onward.len()).zip(onward) {
                     path.to = to;
-                    if path.follow(cfg, edge) {
+                    let is_open = if let (Calls::Pass, Action::Call(callee)) = (calls, &cfg[edge].action) {
+                        transitions.push(Transition { to: cfg[*callee].entry(), ..path.clone() });
+                        path.invoke(cfg, edge, *callee);
+                        true
+                    } else {
+                        path.follow(cfg, edge)
+                    };
+                    if is_open {
                         if cuts.binary_search(&to).is_ok() { &mut transitions } else { &mut open }
                             .push(path);
                     }
@@ -217,7 +280,8 @@ impl System {
                 let mut note = |var| read.extend((var < cfg.variables.fresh(0)).then_some(var));
                 transition.guards.iter().for_each(|guard| guard.for_each_var(&mut note));
                 let terms = transition.definitions.iter().map(|(_, term)| term.part());
-                let parts = terms.chain(transition.facts.iter().map(Formula::part));
+                let passed = transition.invocations.iter().flat_map(|call| call.values.values());
+let parts = terms.chain(transition.facts.iter().map(Formula::part)).chain(passed.map(Value::part));
                 parts.for_each(|part| part.for_each_var(&mut note));
                 if let Some((callee, _)) = &transition.call {
                     cfg[*callee].touches.iter().copied().for_each(&mut note);
@@ -241,6 +305,7 @@ fn cut_points(
     nodes: Range<usize>,
     more_cuts: &[NodeId],
     may_take: &impl Fn(EdgeId) -> bool,
+    calls: Calls,
 ) -> Vec<NodeId> {
     let more_cuts: FxHashSet<NodeId> = more_cuts.iter().copied().collect();
     // For each node, the number of paths since the last cut points, and the length of the longest.
@@ -256,7 +321,7 @@ fn cut_points(
                 NodeKind::Entry | NodeKind::Exit | NodeKind::LoopHead | NodeKind::Fail(_)
             )
             || more_cuts.contains(&node)
-            || cfg.outgoing(node).any(|(edge, _)| matches!(cfg[edge].action, Action::Call(_)));
+            || calls == Calls::Cut && cfg.outgoing(node).any(|(edge, _)| matches!(cfg[edge].action, Action::Call(_)));
         let (count, length) = if is_cut { (1, 0) } else { (count, length) };
         cuts.extend(is_cut.then_some(node));
         for (edge, target) in cfg.outgoing(node) {

@@ -252,6 +252,7 @@ impl Builder<'_> {
         if !function.ensures.is_empty() {
             self.declare(header.end - 1, result.into(), NodeKind::Returned(id));
             for clause in &function.ensures {
+                self.note_assertion(clause.cond);
                 let outcomes = self.test(clause.cond);
                 self.settle(outcomes, CheckKind::Ensures, clause.span);
             }

@@ -180,6 +180,13 @@ impl Builder<'_> {
         }
     }
 
+    pub fn note_assertion(&mut self, id: BExprId) {
+        if !self.is_pure(id) || !self.cfg.is_numeric || !self.ast.functions.is_empty() {
+            let formula = self.pure().formula(id);
+            self.cfg.assertions.extend(formula);
+        }
+    }
+
     /// The variable that `name` means here, unless the graph cannot follow it.
     pub fn variable(&mut self, name: Name) -> Option<Var> {
         if let Some((_, var)) = self.bound.iter().rev().find(|(other, _)| *other == name) {

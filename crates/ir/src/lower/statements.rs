@@ -51,6 +51,7 @@ impl Builder<'_> {
             }),
             Stmt::Assume(cond) => self.ends = self.test(*cond).0,
             Stmt::Assert(cond) => {
+                self.note_assertion(*cond);
                 let outcomes = self.test(*cond);
                 self.settle(outcomes, CheckKind::Assert, span);
             }
