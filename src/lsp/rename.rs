@@ -8,6 +8,10 @@ use rustc_hash::FxHashMap;
 use super::document::Document;
 use super::symbols::{Symbol, word_at};
 
+/// The parser takes some of these for variables, but no reader would.
+const KEYWORDS: &str = "skip abort if then else while do assume assert input print call begin var \
+    proc is end true false not and or div mod";
+
 /// Says why `symbol` cannot be called `name`, if it cannot.
 pub fn check(document: &Document, symbol: &Symbol, name: &str) -> Result<(), String> {
     let (text, old) = (&document.text, document.written());
@@ -15,6 +19,9 @@ pub fn check(document: &Document, symbol: &Symbol, name: &str) -> Result<(), Str
         || !name.chars().all(continues_name)
     {
         return Err(format!("`{name}` is not a name"));
+    }
+    if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+        return Err(format!("`{name}` is a keyword"));
     }
     let spelling = &text[symbol.here.range()];
     if name != spelling && old.ast.names.find(name).is_some() {

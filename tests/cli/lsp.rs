@@ -278,11 +278,13 @@ fn rename_and_definition_follow_scopes() {
 fn a_rename_that_would_change_the_program_is_refused() {
     let text = "x := 1; y := x";
     let (mut editor, _) = Editor::open(text);
-    for (name, reason) in
-        [("y", "already has"), ("while", "read differently"), ("a b", "not a name")]
-    {
+    for (name, reason) in [("y", "already has"), ("while", "a keyword"), ("a b", "not a name")] {
         assert!(editor.renamed(text, 0, name).contains(reason), "{name}");
     }
+    let captured = "{ (forall k in 0 .. 1 : k >= x) }";
+    editor.edit(&range(0, 0, 99), &json!(captured));
+    assert!(editor.renamed(captured, 29, "k").contains("`k`"));
+    editor.edit(&range(0, 0, 99), &json!(text));
     assert!(editor.renamed(text, 5, "z").contains("no name is here"));
     editor.exit();
 }
@@ -295,5 +297,28 @@ fn the_graph_is_drawn_on_request() {
     assert!(svg.starts_with("<svg xmlns") && svg.contains("x &lt; 3"), "{svg}");
     editor.edit(&range(0, 0, 0), &json!("("));
     assert_eq!(editor.ask("implint/cfg", json!({}))["error"]["code"], -32803);
+    editor.exit();
+}
+
+#[test]
+fn rename_and_definition_know_functions_and_arrays() {
+    assert_symbols(&[
+        "fun @f(n) is return @f(n - 1) end call @f(1); x := @f(2) // f",
+        "fun f(@n) requires @n > 0 ensures result > old(@n) + @n is return @n + 1 end n := f(n)",
+        "fun f(n) is @g := n end fun h(g) is return g end x := f(@g)",
+        "fun f(@v[]) ensures @v[0] = old(@v[0]) is return len(@v) end v := array(1); x := f(v)",
+        "def d(@k) = @k * 2; k := d(k)",
+        "assert (forall @i in 0 .. i : (exists j in 0 .. @i : v[j] = @i)); i := 1",
+        "try throw @e catch @e do e := 1 end",
+    ]);
+}
+
+#[test]
+fn hover_on_a_function_shows_its_header_and_contract() {
+    let header = "fun f(n, v[])\n  requires n > 0\n  ensures result >= n";
+    let (mut editor, _) =
+        Editor::open(&format!("{header} is\n  return n\nend\ndef d(k) = 2 * k;\nx := f(d(1), w)"));
+    assert_eq!(editor.hover(6, 5), format!("```imp\n{header}\n```"));
+    assert!(editor.hover(6, 7).as_str().unwrap().starts_with("```imp\ndef d(k) = 2 * k"));
     editor.exit();
 }

@@ -69,7 +69,7 @@ fn specification(file: &Checked) -> String {
         out += &format!("{label} <code>{}</code>. ", markup(text));
     }
     if out.is_empty() {
-        out += "Checked against the program's own assertions, for every input. ";
+        out += "Checked against the program's own assertions. ";
     }
     out + &match file.setup.fail_on {
         FailOn::Never => "No finding fails a file.".to_owned(),
