@@ -52,6 +52,6 @@ pub use cli::main;
 pub use implint_syntax::{Arrays, Bodies, Division, ForBound, Scope};
 pub use model::{
     Check, CheckKind, FileReport, Finding, Region, Related, Safety, Severity, Termination, Verdict,
-    Witness,
+    Witness, WitnessCall,
 };
-pub use options::{DomainName, InvalidOption, Options};
+pub use options::{DomainName, Effort, InvalidOption, Options};

@@ -2,7 +2,7 @@
 
 pub use implint_ir::CheckKind;
 use implint_syntax::{Diagnostic, LineIndex, Span};
-pub use implint_verify::{Termination, Witness};
+pub use implint_verify::{Termination, Witness, WitnessCall};
 use serde::{Deserialize, Serialize};
 
 /// How much a finding matters.

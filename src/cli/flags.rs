@@ -7,7 +7,7 @@ use implint_syntax::{Arrays, Bodies, Division, ForBound, Scope};
 
 use super::CliError;
 use crate::config::{Folder, Folders, folder_of};
-use crate::options::{DomainName, Init, Options, Settings, Specification};
+use crate::options::{DomainName, Effort, Init, Options, Settings, Specification};
 
 /// How to read a program.
 #[derive(Debug, Default, clap::Args)]
@@ -104,6 +104,9 @@ pub struct AnalysisFlags {
     /// The analysis to run [default: auto]
     #[arg(long)]
     domain: Option<DomainName>,
+    /// How hard to try before a check is left unknown [default: normal]
+    #[arg(long)]
+    effort: Option<Effort>,
     /// The initial states to cover: zero, x=5,y=-3, x=0..10 or x=POS [default: all]
     #[arg(long, value_name = "STATES")]
     init: Option<Init>,
@@ -124,6 +127,7 @@ impl AnalysisFlags {
     pub fn settings(&self) -> Settings {
         Settings {
             domain: self.domain,
+            effort: self.effort,
             init: self.init.clone(),
             pre: self.specification.pre.clone(),
             post: self.specification.post.clone(),

@@ -14,7 +14,7 @@ use serde_json::json;
 use super::document::Document;
 use super::protocol::{BUG, Done, Event, Results};
 use crate::check::check;
-use crate::options::{DomainName, Options};
+use crate::options::{DomainName, Effort, Options};
 
 /// A full analysis that takes less needs no quick one before it, which would only flicker.
 const PATIENCE: Duration = Duration::from_millis(200);
@@ -91,7 +91,9 @@ pub fn work() -> io::Result<()> {
         .spawn(move || sender.send(check("", &whole_text, &full_options).findings).ok())?;
     let say = |results: Results| writeln!(io::stdout(), "{}", json!(results));
     let findings = match full.recv_timeout(PATIENCE) {
-        Err(RecvTimeoutError::Timeout) if options.domain == DomainName::Auto => {
+        Err(RecvTimeoutError::Timeout)
+            if options.domain == DomainName::Auto && options.effort > Effort::Quick =>
+        {
             say(quick(&text, options))?;
             full.recv().ok()
         }
@@ -100,9 +102,9 @@ pub fn work() -> io::Result<()> {
     say(Results { findings: findings.ok_or_else(|| io::Error::other(BUG))?, is_provisional: false })
 }
 
-/// What intervals alone find, without the doubts that the full analysis may lift.
+/// What the cheap strategies find, without the doubts that the full analysis may lift.
 fn quick(text: &str, options: Options) -> Results {
-    let mut findings = check("", text, &options.with_domain(DomainName::Interval)).findings;
+    let mut findings = check("", text, &options.with_effort(Effort::Quick)).findings;
     findings
         .retain(|found| !found.rule.ends_with("-unproved") && found.rule != "unused-suppression");
     Results { findings, is_provisional: true }
@@ -114,7 +116,10 @@ mod tests {
 
     #[test]
     fn quick_results_hold_no_doubts() {
-        let results = quick("z := 1; z := 2; y := x; assert x = y", Options::default());
+        let results = quick(
+            "t := 1; t := 2; assert x * x * x + y * y * y + z * z * z != 114",
+            Options::default(),
+        );
         assert_eq!(
             Vec::from_iter(results.findings.iter().map(|found| &found.rule)),
             ["dead-store"]

@@ -4,7 +4,7 @@ mod setters;
 mod settings;
 
 pub use implint_ir::{Allowed, Init};
-pub use implint_verify::DomainName;
+pub use implint_verify::{DomainName, Effort};
 pub use setters::InvalidOption;
 pub use settings::{FailOn, Selector, Settings, Specification};
 
@@ -19,6 +19,7 @@ pub struct Options {
     pub(crate) syntax: ParseOptions,
     pub(crate) scoping: Scoping,
     pub(crate) domain: DomainName,
+    pub(crate) effort: Effort,
     pub(crate) init: Init,
     pub(crate) rules: RuleSet,
     /// Whether to search for runs that fail a check.
@@ -35,6 +36,7 @@ impl Default for Options {
             syntax: ParseOptions::default(),
             scoping: Scoping::default(),
             domain: DomainName::Auto,
+            effort: Effort::default(),
             init: Init::default(),
             rules: RuleSet::default(),
             witnesses: true,
@@ -52,7 +54,7 @@ impl Options {
             domain: self.domain,
             init: self.init.clone(),
             witnesses: self.witnesses,
-            effort: Default::default(),
+            effort: self.effort,
         }
     }
 

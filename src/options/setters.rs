@@ -26,6 +26,11 @@ impl Options {
         Options { domain, ..self }
     }
 
+    /// Sets how hard to try before a check is left unknown, as `--effort` does.
+    pub fn with_effort(self, effort: super::Effort) -> Options {
+        Options { effort, ..self }
+    }
+
     /// Narrows the initial states, as `--init` does: `zero`, `x=5,y=-3`, `x=0..10` or `x=POS`.
     pub fn with_init(self, states: &str) -> Result<Options, InvalidOption> {
         Ok(Options { init: states.parse().map_err(InvalidOption)?, ..self })
@@ -104,6 +109,7 @@ mod tests {
     fn each_setter_does_what_its_key_does() -> Result<(), InvalidOption> {
         let set = Options::default()
             .with_domain(DomainName::Sign)
+            .with_effort(crate::Effort::Quick)
             .with_init("x=POS")?
             .with_precondition("x > 1")?
             .with_postcondition("x > 2")?
@@ -119,7 +125,7 @@ mod tests {
         let keys = "domain = 'sign'\ninit = 'x=POS'\npre = 'x > 1'\npost = 'x > 2'\n\
             extend-select = ['termination-unproved']\nignore = ['dead-store']\nno-witness = true\n\
             var-scope = 'dynamic'\nproc-scope = 'dynamic'\nbodies = 'single'\n\
-            division = 'euclid'\nfor-bound = 'exclusive'\narrays = 'bounded'";
+            division = 'euclid'\nfor-bound = 'exclusive'\narrays = 'bounded'\neffort = 'quick'";
         let configured = toml::from_str::<Settings>(keys).unwrap().options();
         assert_eq!(format!("{set:?}"), format!("{configured:?}"));
         let error = set.with_rule("dead-stores").unwrap_err().to_string();

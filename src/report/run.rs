@@ -111,8 +111,7 @@ impl Setup {
     /// The command that repeats a run of the file `path`.
     pub fn replay_command(&self, path: &str, witness: &Witness) -> String {
         let folder = if path.starts_with('-') && path != "-" { "./" } else { "" };
-        let init: Vec<_> = witness.init.iter().map(|(name, n)| format!("{name}={n}")).collect();
-        let mut flags = vec![("init", init.join(",")), ("choices", witness.choices.join(","))];
+        let mut flags = witness.flags();
         flags.extend(self.options.run_settings());
         flags.extend(self.config.clone().map(|file| ("config", file)));
         let mut command = format!("implint run {folder}{}", escape::shell_file_name(path));

@@ -103,7 +103,9 @@ fn settings(setup: &Setup) -> BTreeMap<String, String> {
         ("init", options.init.to_string()),
         ("fail-on", spelling(&setup.fail_on)),
     ];
-    let all = options.run_settings().into_iter().chain(others);
+    let effort = Some(options.effort).filter(|effort| *effort != Default::default());
+    let effort = effort.map(|effort| ("effort", spelling(&effort)));
+    let all = options.run_settings().into_iter().chain(others).chain(effort);
     all.map(|(key, value)| (key.to_owned(), value)).collect()
 }
 

@@ -157,14 +157,10 @@ fn text(report: &Report, verdict: &Verdict, sources: &[Source; 2]) -> String {
 
 /// The input, as `run` takes it.
 fn flags(witness: &Witness) -> String {
-    let init: Vec<_> = witness.init.iter().map(|(name, value)| format!("{name}={value}")).collect();
-    let init = if init.is_empty() { "zero".to_owned() } else { init.join(",") };
-    // Of all that a name may hold, only a prime means something to a shell.
-    let init = if init.contains('\'') { format!("\"{init}\"") } else { init };
-    match witness.choices.join(",") {
-        choices if choices.is_empty() => format!("--init {init}"),
-        choices => format!("--init {init} --choices {choices}"),
-    }
+    let zero = witness.init.is_empty().then(|| ("init", "zero".to_owned()));
+    let flags = zero.into_iter().chain(witness.flags());
+    let flags = flags.map(|(flag, value)| format!("--{flag} {}", crate::escape::shell(&value)));
+    Vec::from_iter(flags).join(" ")
 }
 
 /// What one of the programs does, as far as the other does not.
