@@ -9,7 +9,7 @@ use implint_lattices::Budget;
 use rustc_hash::FxHashSet;
 
 use super::flip::flip;
-use super::path::{Path, Site, extended};
+use super::path::{Path, Place, extended};
 use super::sample::below;
 use super::space::{Space, Start};
 
@@ -30,7 +30,7 @@ pub struct Frontier {
 }
 
 /// A site with the way that is wanted there.
-type Branch = (Site, bool);
+type Branch = (Place, bool);
 
 #[derive(Default)]
 struct Queue {

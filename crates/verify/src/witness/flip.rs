@@ -8,13 +8,14 @@ use implint_lattices::{Budget, Int};
 use implint_smt::Answer;
 use petgraph::unionfind::UnionFind;
 
-use super::path::{Path, Reason, Source};
+use super::path::{Path, Reason, Source, Symbol};
 use super::sample::below;
 use super::space::{Space, Start};
 
 /// The solver's steps for one question, and what each costs in concrete steps.
 const SOLVER_STEPS: u64 = 12_000;
 const SOLVER_STEP_COST: u64 = 2;
+const MOST_BITS: usize = 2_048;
 
 /// A start like `start` that should reverse the path's decision number `index`.
 pub fn flip(
@@ -26,29 +27,53 @@ pub fn flip(
     budget: &mut Budget,
 ) -> Option<Start> {
     let decision = &path.decisions[index];
-    let mut changes = Vec::new();
-    let mut flipped =
-        Start { values: start.values.clone(), choices: start.choices[..decision.choices].to_vec() };
-    budget.spend(20 + (flipped.values.len() + flipped.choices.len()) as u64);
+    let choices = start.choices[..decision.choices].to_vec();
+    let mut flipped = Start { values: start.values.clone(), cells: start.cells.clone(), choices };
+    budget.spend(20 + flipped.size() as u64);
     match &decision.reason {
         Reason::Chose(choice) => flipped.choices[*choice] = i64::from(!decision.taken).into(),
         Reason::Held(form, rel) => {
             budget.spend(100 + 8 * index as u64 + path.symbols.len() as u64);
             let query = Query::new(path, index, (form.clone(), rel.negated()), space);
             let numbers = query.nudge(rng, budget).or_else(|| query.solve(rng, budget))?;
-            changes.extend(query.symbols.iter().zip(numbers).map(|(var, n)| (var.index(), n)));
-        }
-    }
-    for (symbol, number) in changes {
-        match path.symbols[symbol].source {
-            Source::Variable => {
-                flipped.values[symbol] = space.variables[symbol].allowed.nearest(number);
-            }
-            Source::Choice(choice) => flipped.choices[choice] = number,
-            Source::Operation(..) => {}
+            let changes = query.symbols.iter().copied().zip(numbers);
+            change(&mut flipped, &path.symbols[..decision.symbols], changes.collect(), space);
         }
     }
     Some(flipped)
+}
+
+/// Gives the inputs behind some symbols new values. A cell goes where its index then points.
+fn change(start: &mut Start, symbols: &[Symbol], changes: BTreeMap<Var, Int>, space: &Space) {
+    let (mut numbers, mut cells) = (Vec::<Int>::new(), Vec::new());
+    for (var, symbol) in (0..).map(Var).zip(symbols) {
+        let value = |form: &Linear| form.eval(&|var| numbers[var.index()].clone());
+        let mut number = changes.get(&var).unwrap_or(&symbol.number).clone();
+        match &symbol.source {
+            Source::Variable => {
+                number = space.variables[var.index()].allowed.nearest(number);
+                start.values[var.index()] = number.clone();
+            }
+            Source::Choice(choice) => start.choices[*choice] = number.clone(),
+            Source::Cell(array, index) => {
+                cells.push((changes.contains_key(&var), *array, value(index), number.clone()));
+            }
+            Source::Operation(op, both) if !space.arrays.is_empty() => {
+                let result = op.apply(&value(&both[0]), &value(&both[1]));
+                number = result.filter(|n| n.bits() <= MOST_BITS).unwrap_or(number);
+            }
+            Source::Operation(..) => {}
+        }
+        numbers.push(number);
+    }
+    // Where two cells meet, one that was solved for wins.
+    cells.sort_by_key(|(is_solved, ..)| *is_solved);
+    for (_, array, index, number) in cells {
+        if space.arrays[array].given.is_none() {
+            start.cells[array].insert(index, number);
+        }
+    }
+    space.trim(start);
 }
 
 /// `form rel 0`.
@@ -102,7 +127,7 @@ impl Query {
                 Source::Operation(op, forms) => {
                     operations.push((var, *op, forms.each_ref().map(renamed)))
                 }
-                Source::Choice(_) => {}
+                Source::Choice(_) | Source::Cell(..) => {}
                 Source::Variable => {
                     let allowed = &space.variables[symbol.index()].allowed;
                     let offset = |n: &Int| Linear::from(var).with_constant(-n);
@@ -208,7 +233,6 @@ impl Query {
 
     /// Computes the operations from the inputs.
     fn complete(&self, numbers: &mut [Int]) -> Option<()> {
-        const MOST_BITS: usize = 2_048;
         for (var, op, operands) in &self.operations {
             let [a, b] =
                 operands.each_ref().map(|form| form.eval(&|var| numbers[var.index()].clone()));

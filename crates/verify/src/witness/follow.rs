@@ -1,14 +1,23 @@
-//! Concolic execution: follows a run, and records how its decisions depend on its inputs.
+//! Concolic execution: follows a run, and records how its decisions depend on its inputs
+//! (Godefroid, Klarlund and Sen, "DART: directed automated random testing", 2005).
 
-use implint_ir::{CheckKind, operator, relation};
-use implint_lattices::Int;
-use implint_lattices::term::{Op, Rel};
-use implint_semantics::Memory;
-use implint_syntax::{AExpr, AExprId, Ast, BExpr, BExprId, PrintItem, Span, Stmt, StmtId};
+use std::collections::BTreeMap;
 
-use super::Explorer;
-use super::path::{Path, Site, Value};
+use implint_ir::{Cfg, CheckKind, NodeId, NodeKind, Variables};
+use implint_lattices::term::{Op, Rel, Var};
+use implint_lattices::{Budget, Int};
+use implint_syntax::Span;
+
+use super::feed::{Answer, Feed, begin};
+use super::path::{Path, Place, Value};
 use super::space::Start;
+use super::subject::{Guards, Subject};
+use crate::simulate::{Cells, End, Simulation, Site, World};
+
+/// What one step of a concolic run costs, in steps of the concrete semantics.
+const STEP_COST: u64 = 2;
+/// How many written cells of each array are compared between two programs.
+const COMPARED_CELLS: usize = 16;
 
 /// What the search wants of a run. It only orders the attempts: the judge decides.
 #[derive(Clone, Copy)]
@@ -21,211 +30,140 @@ pub enum Aim<'a> {
     Difference,
 }
 
-/// The path of the runs from `start`, for at most `fuel` statements of each.
-pub fn follow(explorer: &Explorer, aim: Aim, start: &Start, fuel: u64) -> Path {
-    let space = &explorer.space;
+impl Aim<'_> {
+    /// Whether a test at `node` may meet the aim at once.
+    pub(super) fn is_near(self, cfg: &Cfg, guards: &Guards, node: NodeId) -> bool {
+        let Aim::Checks(is_target) = self else { return false };
+        let mut checks = guards[node.index()].iter().map(|check| cfg.checks[check.index()]);
+        checks.any(|check| is_target(check.kind, check.span))
+    }
+}
+
+/// The path of the runs from `start`, for at most `fuel` steps of each.
+pub fn follow(subject: &Subject, aim: Aim, start: &Start, fuel: u64) -> Path {
     let mut path = Path::default();
-    let first: Vec<Value> = (space.variables.iter().zip(&start.values))
+    let first: Vec<Value> = (subject.space.variables.iter().zip(&start.values))
         .map(|(x, value)| path.variable(value.clone(), x.allowed.single().is_some()))
         .collect();
-    let mut ends = Vec::new();
-    for (program, ast) in explorer.programs.iter().enumerate() {
-        let mut globals = vec![Value::default(); ast.names.len()];
-        space.globals[program].iter().for_each(|&(x, i)| globals[x.index()] = first[i].clone());
-        let mut run = Follower {
-            ast,
-            program,
-            aim,
-            memory: Memory::new(explorer.scoping, globals),
-            path: &mut path,
-            choices: &start.choices,
-            choices_made: 0,
-            fuel,
-            nodes: 0,
-            depth: 0,
+    let mut finished = Vec::new();
+    for program in 0..subject.programs.len() {
+        let (cfg, guards) = (subject.cfg(program), subject.guards(program));
+        let feed = Feed::new(subject, program, start);
+        let follower = Follower { cfg, guards, program, aim, feed, path };
+        let mut run = begin(subject, program, &first, follower);
+        let (mut budget, mut statement) = (Budget::new(fuel), 0);
+        let end = loop {
+            if cfg[run.node].kind == NodeKind::Statement {
+                statement = run.world.path.decisions.len();
+            }
+            if let Err(end) = run.step(&mut budget) {
+                break end;
+            }
         };
-        if run.execute(ast.root).is_some() && matches!(aim, Aim::Difference) {
-            let mut last = first.clone();
-            space.globals[program].iter().for_each(|&(x, i)| last[i] = run.memory[x].clone());
-            ends.push(last);
+        path = std::mem::take(&mut run.world.path);
+        path.cost += STEP_COST * (fuel - budget.left()) + 8 * first.len() as u64;
+        match end {
+            End::Finished => finished.push(run),
+            End::Blocked | End::Failed => path.blame(statement),
+            End::CutShort => {}
         }
-        path.cost += 3 * (fuel - run.fuel) + 8 * first.len() as u64;
     }
-    if let [one, other] = &ends[..] {
-        for (part, (a, b)) in one.iter().zip(other).enumerate() {
-            path.compare(Site { program: 0, span: Span::default(), part }, a, Rel::Eq, b, true);
-        }
+    if let (Aim::Difference, Ok(runs)) = (aim, finished.try_into()) {
+        compare_ends(subject, runs, &first, &mut path);
     }
     path.finish()
 }
 
-/// Its methods give `None` once the run has ended, or is not worth following further.
-struct Follower<'a> {
-    ast: &'a Ast,
-    program: usize,
-    aim: Aim<'a>,
-    memory: Memory<Value>,
-    path: &'a mut Path,
-    choices: &'a [Int],
-    choices_made: usize,
-    fuel: u64,
-    nodes: u64,
-    depth: u32,
+/// Adds a decision for each variable, and for some cells, on whether two runs end with one value.
+fn compare_ends(
+    subject: &Subject,
+    mut runs: [Simulation<Follower>; 2],
+    first: &[Value],
+    path: &mut Path,
+) {
+    let (space, site) = (&subject.space, Site { node: NodeId::end(), part: 0 });
+    let mut lasts = [first.to_vec(), first.to_vec()];
+    let mut arrays = vec![Vec::new(); space.arrays.len()];
+    for (program, (run, last)) in runs.iter().zip(&mut lasts).enumerate() {
+        for &(name, index) in &space.globals[program] {
+            last[index] = run.value(Variables::named(name));
+        }
+        for (&array, &index) in &run.world.feed.arrays {
+            arrays[index].push(run.array(array));
+            let length = run.world.cfg.variables.length(array).zip(space.arrays[index].length);
+            length.into_iter().for_each(|(var, index)| last[index] = run.value(var));
+        }
+    }
+    for both in arrays.iter().filter(|both| both.len() == 2) {
+        let written = both.iter().flat_map(|cells| Cells::indices(cells));
+        let written: BTreeMap<&Int, &Value> = written.map(|it| (&it.number, it)).collect();
+        for index in written.into_values().take(COMPARED_CELLS) {
+            for ((run, cells), last) in runs.iter_mut().zip(both).zip(&mut lasts) {
+                std::mem::swap(path, &mut run.world.path);
+                last.push(cells.read(&mut run.world, site, index));
+                std::mem::swap(path, &mut run.world.path);
+            }
+        }
+    }
+    for (part, (a, b)) in (1..).zip(lasts[0].iter().zip(&lasts[1])) {
+        path.compare((0, Site { part, ..site }), a, Rel::Eq, b, true);
+    }
 }
 
-const DEEPEST: u32 = 5_000;
-const MOST_BITS: usize = 2_048;
+struct Follower<'a> {
+    cfg: &'a Cfg,
+    guards: &'a Guards,
+    program: usize,
+    aim: Aim<'a>,
+    feed: Feed<'a>,
+    path: Path,
+}
 
 impl Follower<'_> {
-    fn execute(&mut self, id: StmtId) -> Option<()> {
-        self.fuel = self.fuel.checked_sub(u64::from(!matches!(self.ast[id].kind, Stmt::Seq(_))))?;
-        self.depth += 1;
-        (self.depth < DEEPEST).then_some(())?;
-        let node = &self.ast[id];
-        match node.kind {
-            Stmt::Skip => {}
-            Stmt::Abort => return None,
-            Stmt::Assign { target, value } => self.memory[target.name] = self.number(value)?,
-            Stmt::Seq(ref parts) => parts.iter().try_for_each(|part| self.execute(*part))?,
-            Stmt::If { cond, then, otherwise } => {
-                let branch = if self.truth(cond, false)? { Some(then) } else { otherwise };
-                branch.map_or(Some(()), |branch| self.execute(branch))?;
-            }
-            Stmt::While { cond, body } => {
-                while self.test(cond)? {
-                    self.execute(body)?;
-                }
-            }
-            Stmt::Repeat { body, until } => {
-                self.execute(body)?;
-                while !self.test(until)? {
-                    self.execute(body)?;
-                }
-            }
-            Stmt::Assume(cond) => self.require(cond, false)?,
-            Stmt::Assert(cond) => self.require(cond, self.aims_at(CheckKind::Assert, node.span))?,
-            Stmt::Input(ref targets) => {
-                for target in targets {
-                    self.memory[target.name] = self.chosen_number();
-                }
-            }
-            Stmt::Print(ref items) => {
-                for item in items {
-                    if let PrintItem::Value(value) = item {
-                        self.number(*value)?;
-                    }
-                }
-            }
-            Stmt::Call(callee) => {
-                let caller = self.memory.frame();
-                let (body, rebound) = self.memory.enter(callee.name)?;
-                self.fuel = self.fuel.checked_sub(rebound / 8)?;
-                self.execute(body)?;
-                self.memory.restore(caller);
-            }
-            Stmt::Block(ref block) => {
-                let outside = self.memory.frame();
-                self.fuel =
-                    self.fuel.checked_sub((block.vars.len() + block.procs.len()) as u64 / 4)?;
-                for decl in &block.vars {
-                    let value = self.number(decl.value)?;
-                    self.memory.declare_variable(decl.name.name, value);
-                }
-                self.memory.declare_procedures(&block.procs);
-                self.execute(block.body)?;
-                self.memory.restore(outside);
-            }
-            _ => todo!(),
-        }
-        self.depth -= 1;
-        Some(())
+    fn place(&self, site: Site) -> Place {
+        (self.program, site)
     }
+}
 
-    fn aims_at(&self, kind: CheckKind, span: Span) -> bool {
-        matches!(self.aim, Aim::Checks(is_target) if is_target(kind, span))
-    }
+impl World for Follower<'_> {
+    type Value = Value;
 
-    fn site(&self, span: Span, part: usize) -> Site {
-        Site { program: self.program, span, part }
-    }
-
-    fn require(&mut self, cond: BExprId, is_urgent: bool) -> Option<()> {
-        let first = self.path.decisions.len();
-        if !self.truth(cond, is_urgent)? {
-            self.path.blame(first);
-            return None;
-        }
-        Some(())
-    }
-
-    fn test(&mut self, cond: BExprId) -> Option<bool> {
-        self.fuel = self.fuel.checked_sub(1)?;
-        self.truth(cond, false)
-    }
-
-    /// Long expressions use fuel too.
-    fn count_node(&mut self) -> Option<()> {
-        self.nodes += 1;
-        self.fuel = self.fuel.checked_sub(u64::from(self.nodes.is_multiple_of(16)))?;
-        Some(())
-    }
-
-    fn truth(&mut self, id: BExprId, is_urgent: bool) -> Option<bool> {
-        self.count_node()?;
-        let node = &self.ast[id];
-        let site = self.site(node.span, 0);
-        Some(match node.kind {
-            BExpr::Literal(truth) => truth,
-            BExpr::Choice => {
-                let taken = !self.choose().is_zero();
-                if self.choices_made <= self.choices.len() {
-                    self.path.chosen_truth(site, self.choices_made - 1, taken, is_urgent);
-                }
-                taken
-            }
-            BExpr::Compare(op, a, b) => {
-                let (a, b) = (self.number(a)?, self.number(b)?);
-                self.path.compare(site, &a, relation(op), &b, is_urgent)
-            }
-            BExpr::Not(a) => !self.truth(a, is_urgent)?,
-            BExpr::And(a, b) => self.truth(a, is_urgent)? && self.truth(b, is_urgent)?,
-            BExpr::Or(a, b) => self.truth(a, is_urgent)? || self.truth(b, is_urgent)?,
-            _ => todo!(),
-        })
-    }
-
-    fn number(&mut self, id: AExprId) -> Option<Value> {
-        self.count_node()?;
-        let node = &self.ast[id];
-        let zero = Value::default();
-        match node.kind {
-            AExpr::Literal(ref n) => Some(Value::constant(n.clone())),
-            AExpr::Var(name) => Some(self.memory[name].clone()),
-            AExpr::Choice => Some(self.chosen_number()),
-            AExpr::Neg(a) => self.number(a).and_then(|a| self.path.operation(Op::Sub, &zero, &a)),
-            AExpr::Binary(op, a, b) => {
-                let (a, b) = (self.number(a)?, self.number(b)?);
-                if op.divides() {
-                    let urgent = b.number.is_zero() || self.aims_at(CheckKind::Division, node.span);
-                    self.path.compare(self.site(node.span, 0), &b, Rel::Eq, &zero, urgent);
-                }
-                self.path.operation(operator(op), &a, &b).filter(|v| v.number.bits() <= MOST_BITS)
-            }
-            _ => todo!(),
+    fn choose(&mut self, _: NodeId) -> Value {
+        match self.feed.answer() {
+            (Answer::Choice(index), number) => self.path.chosen_number(index, number),
+            (Answer::Variable(index), _) => self.path.value_of(Var(index as u32)),
+            (Answer::Fixed(_), number) => number.into(),
         }
     }
 
-    fn chosen_number(&mut self) -> Value {
-        let number = self.choose();
-        match self.choices_made <= self.choices.len() {
-            true => self.path.chosen_number(self.choices_made - 1, number),
-            false => Value::constant(number),
+    fn choose_truth(&mut self, node: NodeId) -> bool {
+        let (answer, number) = self.feed.answer();
+        if let Answer::Choice(index) = answer {
+            let is_urgent = self.aim.is_near(self.cfg, self.guards, node);
+            let place = self.place(Site { node, part: 0 });
+            self.path.chosen_truth(place, index, !number.is_zero(), is_urgent);
         }
+        !number.is_zero()
     }
 
-    /// The concrete run has made the choices already.
-    fn choose(&mut self) -> Int {
-        self.choices_made += 1;
-        self.choices.get(self.choices_made - 1).cloned().unwrap_or_default()
+    fn first_cell(&mut self, site: Site, array: Var, index: &Value) -> Value {
+        let Some((array, number)) = self.feed.cell(array, &index.number) else {
+            return Value::default();
+        };
+        self.path.first_cell(self.place(site), array, index, number)
+    }
+
+    fn operation(&mut self, op: Op, a: &Value, b: &Value) -> Option<Value> {
+        self.path.operation(op, a, b)
+    }
+
+    fn compare(&mut self, site: Site, a: &Value, rel: Rel, b: &Value) -> bool {
+        let is_urgent = (a.is_symbolic() || b.is_symbolic())
+            && self.aim.is_near(self.cfg, self.guards, site.node);
+        self.path.compare(self.place(site), a, rel, b, is_urgent)
+    }
+
+    fn may_alias(&mut self, site: Site, read: &Value, written: &Value) {
+        self.path.may_alias(self.place(site), read, written);
     }
 }

@@ -5,13 +5,15 @@ use std::rc::Rc;
 
 use implint_lattices::Int;
 use implint_lattices::term::{Linear, Op, Rel, Var};
-use implint_syntax::Span;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::simulate::{Number, Site};
 
 /// Past these limits a value is taken for a constant, and a decision is not recorded.
 const MOST_TERMS: usize = 16;
 const MOST_BITS: usize = 256;
 const MOST_OPERATIONS: usize = 120;
+const MOST_CELLS: usize = 400;
 const MOST_DECISIONS: usize = 1_500;
 
 /// A number in one run, with its dependence on the symbols, if it has any.
@@ -33,28 +35,26 @@ pub enum Source {
     /// The first value of the variable that has the symbol's index.
     Variable,
     Choice(usize),
+    /// The first value of a cell of the array with this index. It moves along with its index.
+    Cell(usize, Rc<Linear>),
     /// An operation that is not linear, on earlier symbols.
     Operation(Op, Rc<[Linear; 2]>),
 }
 
-/// A place where a run can go two ways.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Site {
-    pub program: usize,
-    pub span: Span,
-    /// Tells apart the comparisons that the search itself makes at one place.
-    pub part: usize,
-}
+/// A place where a run can go two ways, in the program with this number.
+pub type Place = (usize, Site);
 
 /// A way that a run went, and that another input might change.
 pub struct Decision {
-    pub site: Site,
+    pub site: Place,
     pub taken: bool,
     pub reason: Reason,
     /// A hash of the ways taken before.
     pub history: u64,
     /// How many choices were made up to here.
     pub choices: usize,
+    /// How many symbols there were.
+    pub symbols: usize,
     /// Whether going the other way may at once meet the aim, or save the run from ending.
     pub is_urgent: bool,
 }
@@ -73,17 +73,30 @@ pub struct Path {
     pub decisions: Vec<Decision>,
     /// What following the run cost, in concrete steps.
     pub cost: u64,
-    variables: usize,
     choices: usize,
     operations: usize,
     history: u64,
     known: FxHashMap<Source, Var>,
     held: FxHashSet<(Linear, Rel)>,
+    /// For each cell that was read as the run started with it, its index then and its value.
+    cells: FxHashMap<(usize, Int), (Value, Value)>,
+}
+
+impl From<Int> for Value {
+    fn from(number: Int) -> Value {
+        Value { number, form: None }
+    }
+}
+
+impl Number for Value {
+    fn number(&self) -> &Int {
+        &self.number
+    }
 }
 
 impl Value {
-    pub fn constant(number: Int) -> Value {
-        Value { number, form: None }
+    pub fn is_symbolic(&self) -> bool {
+        self.form.is_some()
     }
 
     fn of(number: Int, form: Linear) -> Value {
@@ -106,9 +119,34 @@ impl Path {
     /// The first value of the next variable of the space. All come before any other symbol.
     pub fn variable(&mut self, number: Int, is_fixed: bool) -> Value {
         self.symbols.push(Symbol { source: Source::Variable, number: number.clone() });
-        self.variables += 1;
-        let form = Var(self.variables as u32 - 1).into();
-        if is_fixed { Value::constant(number) } else { Value::of(number, form) }
+        let form = Var(self.symbols.len() as u32 - 1).into();
+        if is_fixed { number.into() } else { Value::of(number, form) }
+    }
+
+    pub fn value_of(&self, symbol: Var) -> Value {
+        Value::of(self.symbols[symbol.index()].number.clone(), symbol.into())
+    }
+
+    /// The first value of the cell at `index`, which is `number`.
+    pub fn first_cell(&mut self, site: Place, array: usize, index: &Value, number: Int) -> Value {
+        let key = (array, index.number.clone());
+        if let Some((earlier, value)) = self.cells.get(&key).cloned() {
+            self.may_alias(site, index, &earlier);
+            return value;
+        }
+        if self.cells.len() == MOST_CELLS {
+            return number.into();
+        }
+        let value = self.symbol(Source::Cell(array, Rc::new(index.form())), number);
+        self.cells.insert(key, (index.clone(), value.clone()));
+        value
+    }
+
+    /// Decides whether two indices are equal, if the inputs have a say in that.
+    pub fn may_alias(&mut self, site: Place, a: &Value, b: &Value) {
+        if a.form.as_deref().map(Linear::terms) != b.form.as_deref().map(Linear::terms) {
+            self.compare(site, a, Rel::Eq, b, false);
+        }
     }
 
     pub fn chosen_number(&mut self, index: usize, number: Int) -> Value {
@@ -116,7 +154,7 @@ impl Path {
         self.symbol(Source::Choice(index), number)
     }
 
-    pub fn chosen_truth(&mut self, site: Site, index: usize, taken: bool, is_urgent: bool) {
+    pub fn chosen_truth(&mut self, site: Place, index: usize, taken: bool, is_urgent: bool) {
         self.choices = self.choices.max(index + 1);
         self.decide(site, taken, Some(Reason::Chose(index)), is_urgent);
     }
@@ -125,7 +163,7 @@ impl Path {
     pub fn operation(&mut self, op: Op, a: &Value, b: &Value) -> Option<Value> {
         let number = op.apply(&a.number, &b.number)?;
         let form = match (op, &a.form, &b.form) {
-            (_, None, None) => return Some(Value::constant(number)),
+            (_, None, None) => return Some(number.into()),
             (Op::Add, ..) => a.plus(&Int::ONE, b),
             (Op::Sub, ..) => a.plus(&Int::MINUS_ONE, b),
             (Op::Mul, None, _) => b.form().times(&a.number),
@@ -135,7 +173,7 @@ impl Path {
                 if !self.known.contains_key(&source) {
                     self.operations += 1;
                     if self.operations > MOST_OPERATIONS {
-                        return Some(Value::constant(number));
+                        return Some(number.into());
                     }
                 }
                 return Some(self.symbol(source, number));
@@ -146,7 +184,14 @@ impl Path {
     }
 
     /// Whether `a rel b` holds, which is a decision at `site`.
-    pub fn compare(&mut self, site: Site, a: &Value, rel: Rel, b: &Value, is_urgent: bool) -> bool {
+    pub fn compare(
+        &mut self,
+        site: Place,
+        a: &Value,
+        rel: Rel,
+        b: &Value,
+        is_urgent: bool,
+    ) -> bool {
         let holds = rel.holds(a.number.cmp(&b.number));
         let mut reason = None;
         if (a.form.is_some() || b.form.is_some()) && self.has_room(is_urgent) {
@@ -166,13 +211,6 @@ impl Path {
         self.decisions[first..].iter_mut().for_each(|decision| decision.is_urgent = true);
     }
 
-    /// For each variable of the space, whether a decision depends on its first value.
-    pub fn variables_tested(&self) -> Vec<bool> {
-        let mut used = self.symbols_used(&self.decisions);
-        used.truncate(self.variables);
-        used
-    }
-
     /// For each symbol, whether one of `decisions` depends on it.
     pub fn symbols_used(&self, decisions: &[Decision]) -> Vec<bool> {
         let mut used = vec![false; self.symbols.len()];
@@ -185,8 +223,13 @@ impl Path {
             }
         }
         for (index, symbol) in self.symbols.iter().enumerate().rev() {
-            if let (true, Source::Operation(_, operands)) = (used[index], &symbol.source) {
-                operands.iter().for_each(|form| mark(&mut used, form));
+            match &symbol.source {
+                Source::Operation(_, operands) if used[index] => {
+                    operands.iter().for_each(|form| mark(&mut used, form));
+                }
+                Source::Cell(_, place) if used[index] => mark(&mut used, place),
+                Source::Variable | Source::Choice(_) | Source::Operation(..) | Source::Cell(..) => {
+                }
             }
         }
         used
@@ -194,7 +237,7 @@ impl Path {
 
     /// Frees what only recording needs.
     pub fn finish(mut self) -> Path {
-        (self.known, self.held) = Default::default();
+        (self.known, self.held, self.cells) = Default::default();
         self
     }
 
@@ -211,16 +254,17 @@ impl Path {
         self.decisions.len() < MOST_DECISIONS * (1 + usize::from(is_urgent))
     }
 
-    fn decide(&mut self, site: Site, taken: bool, reason: Option<Reason>, is_urgent: bool) {
-        let (history, choices) = (self.history, self.choices);
+    fn decide(&mut self, site: Place, taken: bool, reason: Option<Reason>, is_urgent: bool) {
+        let (history, choices, symbols) = (self.history, self.choices, self.symbols.len());
         if let Some(reason) = reason.filter(|_| self.has_room(is_urgent)) {
-            self.decisions.push(Decision { site, taken, reason, history, choices, is_urgent });
+            let decision = Decision { site, taken, reason, history, choices, symbols, is_urgent };
+            self.decisions.push(decision);
         }
         self.history = extended(history, site, taken);
     }
 }
 
 /// The history after a decision.
-pub fn extended(history: u64, site: Site, taken: bool) -> u64 {
+pub fn extended(history: u64, site: Place, taken: bool) -> u64 {
     FxBuildHasher.hash_one((history, site, taken))
 }

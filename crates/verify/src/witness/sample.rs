@@ -1,14 +1,17 @@
 //! Seeded random inputs, drawn from small numbers and from the program's constants.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use fastrand::Rng;
 use implint_lattices::Int;
 use implint_semantics::Choice;
 use rustc_hash::FxHashMap;
 
-use super::space::{Space, Start};
+use super::space::{LONGEST_LIST, Space, Start};
 
-/// The choices of a witness must fit in one argument of a command, which Linux caps at 128 KiB.
-const LONGEST_LIST: usize = 120_000;
+/// The most cells that are drawn for one array.
+const MOST_CELLS: i64 = 1_500;
 
 /// The source of one run's random values.
 #[derive(Clone)]
@@ -69,7 +72,56 @@ impl<'a> Sampler<'a> {
                 _ => x.allowed.nearest(drawn),
             }
         });
-        Start { values: values.collect(), choices: Vec::new() }
+        let mut start = Start { values: values.collect(), cells: Vec::new(), choices: Vec::new() };
+        let mut count = 0;
+        for array in &self.space.arrays {
+            // Arrays that are used together tend to have one length.
+            if count == 0 || self.rng.u32(..3) == 0 {
+                count = self.length(&start.values);
+            }
+            if let (Some(length), None) = (array.length, &array.given) {
+                start.values[length] = count.into();
+            }
+            // A total array is read a little beyond where its program means to.
+            let indices = if array.length.is_some() { 0..count } else { -1..count.max(12) + 1 };
+            start.cells.push(array.given.clone().unwrap_or_else(|| self.cells(indices)));
+        }
+        start
+    }
+
+    /// Mostly a short length, and sometimes one that a variable or a literal suggests.
+    fn length(&mut self, values: &[Int]) -> i64 {
+        let suggested = match self.rng.u32(..8) {
+            0 => self.constant().to_i64(),
+            1..4 if !values.is_empty() => values[below(&mut self.rng, values.len())].to_i64(),
+            4 => Some(self.rng.i64(0..=12)),
+            _ => None,
+        };
+        let short = self.rng.i64(1..=4);
+        suggested.filter(|length| (0..=MOST_CELLS).contains(length)).unwrap_or(short)
+    }
+
+    /// Preconditions often ask for cells that are sorted, distinct, equal or not negative.
+    fn cells(&mut self, indices: Range<i64>) -> BTreeMap<Int, Int> {
+        let mut cells: Vec<Int> = indices.clone().map(|_| self.number()).collect();
+        if self.rng.u32(..3) == 0 {
+            cells = cells.iter().map(Int::abs).collect();
+        }
+        match self.rng.u32(..10) {
+            0..2 => cells.sort_unstable(),
+            2 => {
+                cells.sort_unstable();
+                (0..).zip(&mut cells).for_each(|(rank, cell)| *cell += Int::from(rank));
+            }
+            3 => cells.sort_unstable_by(|a, b| b.cmp(a)),
+            4 => cells.fill(self.previous.clone()),
+            5 => {
+                cells = indices.clone().map(Int::from).collect();
+                (1..cells.len()).for_each(|at| cells.swap(at, below(&mut self.rng, at + 1)));
+            }
+            _ => {}
+        }
+        indices.map(Int::from).zip(cells).collect()
     }
 
     /// The next choice, which is added to `made`. Once that list is full, every choice is 0.

@@ -1,8 +1,10 @@
+use implint_ir::{CheckKind, Init};
 use implint_semantics::{Fuel, Input};
 use implint_syntax::generate::{self, Shape};
-use implint_syntax::{AExpr, ParseOptions, parse};
+use implint_syntax::{AExpr, Ast, ParseOptions, Scoping, Span, Stmt, parse};
 
 use super::*;
+use crate::Witness;
 
 fn tree(text: &str) -> Ast {
     let parsed = parse(text, &ParseOptions::default());
@@ -32,7 +34,7 @@ fn shown(witness: &Witness) -> String {
 fn witness(init: &str, text: &str) -> Option<String> {
     let ast = tree(text);
     let last = checks(&ast).pop().unwrap();
-    let found = search(&ast, Scoping::default(), &init.parse().unwrap(), &[last], Effort::Deep);
+    let found = search(&ast, Scoping::default(), &init.parse().unwrap(), &[last], Diligence::Deep);
     found[0].as_ref().map(|found| shown(&found.witness))
 }
 
@@ -93,7 +95,7 @@ fn every_witness_of_a_random_program_replays_from_its_text() {
     for seed in 0..60 {
         let ast = tree(&generate::program(seed, &Shape::default()));
         let (targets, scoping) = (checks(&ast), Scoping::ALL[seed as usize % 4]);
-        let effort = if seed % 6 == 0 { Effort::Deep } else { Effort::Quick };
+        let effort = if seed % 6 == 0 { Diligence::Deep } else { Diligence::Quick };
         for (target, found) in
             targets.iter().zip(search(&ast, scoping, &Init::default(), &targets, effort))
         {
