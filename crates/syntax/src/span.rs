@@ -13,6 +13,11 @@ impl Span {
         Span { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
 
+    /// The empty span at its end.
+    pub(crate) fn end_only(self) -> Span {
+ Span { start: self.end, ..self }
+}
+
     pub fn contains(self, other: Span) -> bool {
         self.start <= other.start && other.end <= self.end
     }

@@ -1,42 +1,141 @@
 //! Where lines break and brackets go. No body's extent is left to the layout.
 
+use std::collections::BTreeMap;
+
 use super::writer::Writer;
-use crate::{Ast, Block, Origin, Parsed, Span, Stmt, StmtId, print};
+use crate::lexer::is_formula;
+use crate::{Annotation, Ast, BExprId, Block, FunId, Origin, Parsed, Span, Stmt, StmtId, Try, print};
+
+/// How a program is written.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// Whether a body without brackets would take the statements after it.
+    pub brackets_all: bool,
+    /// Whether annotations stay in braces, or become `assume` and `assert`.
+    pub keeps_outline: bool,
+}
 
 struct Layout<'a> {
     ast: &'a Ast,
     out: Writer<'a>,
+    style: Style,
     /// Whether to drop the brackets of a sequence in a sequence, where sugar makes many.
     flattens: bool,
-    /// Whether a body without brackets would take the statements after it.
-    brackets_all: bool,
+    invariants: BTreeMap<StmtId, Vec<BExprId>>,
+    /// Whether a `{P}` would no longer be read as the precondition.
+    has_started: bool,
 }
 
-pub fn program(text: &str, parsed: &Parsed, brackets_all: bool) -> String {
+pub fn program(text: &str, parsed: &Parsed, style: Style) -> String {
     let (ast, flattens) = (&parsed.ast, !parsed.dialect.is_canonical());
-    let mut layout =
-        Layout { ast, out: Writer::new(text, &parsed.comments), flattens, brackets_all };
-    let root = &ast[ast.root];
-    if !(matches!(root.kind, Stmt::Skip) && root.origin == Origin::Sugar) {
-        layout.sequence(ast.root);
+    let mut invariants = BTreeMap::<_, Vec<_>>::new();
+    for (&id, annotation) in ast.outline.annotations.iter().filter(|_| style.keeps_outline) {
+        if let (Annotation::Entry(owner), Stmt::Assert(cond)) = (annotation, &ast[id].kind) {
+            invariants.entry(*owner).or_default().push(*cond);
+        }
     }
+    let out = Writer::new(text, &parsed.comments);
+    let mut layout = Layout { ast, out, style, flattens, invariants, has_started: false };
+    let root = match &ast[ast.root].kind {
+        Stmt::Block(block) if block.vars.first().is_some_and(|var| print::is_implicit(ast, var)) => block.body,
+        _ => ast.root,
+    };
+    let is_empty = matches!(ast[root].kind, Stmt::Skip) && ast[root].origin == Origin::Sugar;
+    let parts = if is_empty { Vec::new() } else { layout.parts(root) };
+    layout.lines(&parts, ast.function_ids());
     layout.out.finish()
 }
 
 impl Layout<'_> {
-    /// Writes each part of a sequence on a line of its own.
-    fn sequence(&mut self, id: StmtId) {
-        let ast = self.ast;
-        let Stmt::Seq(parts) = &ast[id].kind else { return self.line(id) };
-        for (index, &part) in parts.iter().enumerate() {
-            self.out.write(if index > 0 { ";" } else { "" });
-            if self.flattens { self.sequence(part) } else { self.line(part) }
+    /// The statements of a sequence, without those that the head of a loop stands for.
+    fn parts(&self, id: StmtId) -> Vec<StmtId> {
+        let Stmt::Seq(inside) = &self.ast[id].kind else { return vec![id] };
+        let mut parts = Vec::new();
+        for &part in inside {
+            match self.ast.outline.annotations.get(&part) {
+                Some(Annotation::Entry(_) | Annotation::Preserved(_)) if self.style.keeps_outline => {}
+                _ if self.flattens || self.ast[part].origin == Origin::Sugar => parts.extend(self.parts(part)),
+                _ => parts.push(part),
+            }
         }
+        if let [only] = parts[..] { self.parts(only) } else { parts }
     }
 
-    fn line(&mut self, id: StmtId) {
-        self.out.start_line(self.ast[id].span.start);
-        self.statement(id);
+    fn sequence(&mut self, id: StmtId) {
+        self.lines(&self.parts(id), std::iter::empty());
+    }
+
+    /// Writes each part on a line of its own, with the functions where the source has them.
+    fn lines(&mut self, parts: &[StmtId], functions: impl Iterator<Item = FunId>) {
+        let (ast, mut functions) = (self.ast, functions.peekable());
+        let last_statement = parts.iter().rposition(|part| !self.style.keeps_outline || !ast.outline.annotations.contains_key(part));
+        for (index, &part) in parts.iter().enumerate() {
+            let start = ast[part].span.start;
+            while let Some(id) = functions.next_if(|&id| ast[id].span.start <= start || self.flattens && ast[part].span.contains(ast[id].span)) {
+                self.function(id);
+            }
+            self.out.start_line(start);
+            let annotation = self.annotation(part);
+            self.has_started = true;
+            if let Some(annotation) = annotation {
+                self.out.write(&annotation);
+                continue;
+            }
+            self.statement(part);
+            let is_followed = last_statement.is_some_and(|last| index < last) || parts.get(index + 1).is_some_and(|&next| self.annotation(next).is_none());
+            self.out.write(if is_followed { ";" } else { "" });
+        }
+        functions.for_each(|id| self.function(id));
+    }
+
+    /// `{ P }`, where that would be read as this statement.
+    fn annotation(&self, id: StmtId) -> Option<String> {
+        let role = self.ast.outline.annotations.get(&id).filter(|_| self.style.keeps_outline)?;
+        let (Stmt::Assume(cond) | Stmt::Assert(cond)) = self.ast[id].kind else { return None };
+        let text = print::bexpr(self.ast, cond);
+        let is_read = (*role == Annotation::Precondition) != self.has_started && (!self.flattens || is_formula(&text));
+        is_read.then(|| format!("{{ {text} }}"))
+    }
+
+    fn function(&mut self, id: FunId) {
+        let (ast, function) = (self.ast, &self.ast[id]);
+        self.out.start_line(function.span.start);
+        if function.is_definition {
+            return self.out.write(&print::function(ast, id));
+        }
+        let clauses = [("requires", &function.requires), ("ensures", &function.ensures)];
+        let clauses = clauses.iter().flat_map(|(word, clauses)| clauses.iter().map(move |clause| (format!("{word} {}", print::bexpr(ast, clause.cond)), clause.span)));
+        let (header, clauses) = (print::header(ast, id), clauses.collect::<Vec<_>>());
+        let line = clauses.iter().fold(header.clone(), |line, (clause, _)| line + " " + clause) + " is";
+        let end = clauses.iter().map(|(_, span)| span.end).max();
+        match end.filter(|&end| !self.out.fits(&line, Span { end, ..function.span })) {
+            None => self.out.write(&line),
+            Some(end) => {
+                self.out.open(&header);
+                for (clause, span) in &clauses {
+                    self.out.start_line(span.start);
+                    self.out.write(clause);
+                }
+                self.out.close("is", self.out.code_after(end));
+            }
+        }
+        let has_started = std::mem::replace(&mut self.has_started, true);
+        self.out.open("");
+        self.sequence(function.body);
+        self.out.close("end", last_of(function.span));
+        self.has_started = has_started;
+    }
+
+    fn attempt(&mut self, attempt: &Try, span: Span) {
+        self.out.open("try");
+        self.sequence(attempt.body);
+        for handler in &attempt.handlers {
+            let head = format!("catch {} do", self.ast.names.shown(handler.exception.name));
+            self.out.close(&head, handler.exception.span.start);
+            self.out.open("");
+            self.sequence(handler.body);
+        }
+        self.out.close("end", last_of(span));
     }
 
     fn statement(&mut self, id: StmtId) {
@@ -45,8 +144,17 @@ impl Layout<'_> {
             Stmt::Seq(_) => self.body(id, self.out.code_after(span.end)),
             Stmt::If { .. } => self.conditional(id),
             Stmt::While { cond, body } => {
-                self.headed(&format!("while {} do ", print::bexpr(ast, *cond)), *body, span)
+                let invariants = self.invariants.remove(&id).unwrap_or_default();
+                let mut notes: String = invariants.iter().map(|&cond| format!("{{ {} }} ", print::bexpr(ast, cond))).collect();
+                notes.extend(ast.outline.variants.get(&id).map(|&variant| format!("variant {} ", print::aexpr(ast, variant))));
+                let head = format!("while {} do {notes}", print::bexpr(ast, *cond));
+                if notes.is_empty() {
+                    return self.headed(&head, *body, span);
+                }
+                self.out.write(&head);
+                self.body(*body, last_of(span));
             }
+            Stmt::Try(attempt) => self.attempt(attempt, span),
             Stmt::Repeat { body, until } => {
                 let closer = format!("until {}", print::bexpr(ast, *until));
                 self.out.open("repeat");
@@ -75,7 +183,7 @@ impl Layout<'_> {
             let Some(otherwise) = otherwise else { return self.body(then, last_of(span)) };
             self.body(then, self.out.code_after(ast[then].span.end));
             self.out.write(" else ");
-            if self.brackets_all || !matches!(ast[otherwise].kind, Stmt::If { .. }) {
+            if self.style.brackets_all || !matches!(ast[otherwise].kind, Stmt::If { .. }) {
                 return self.body(otherwise, last_of(span));
             }
             (id, may_be_short) = (otherwise, false);
@@ -119,8 +227,8 @@ impl Layout<'_> {
 
     /// Writes a body in brackets. `closer` is where they close in the source.
     fn body(&mut self, id: StmtId, closer: u32) {
-        if let Stmt::Block(_) = self.ast[id].kind {
-            return self.statement(id);
+        if let [only] = self.parts(id)[..] && let Stmt::Block(_) = self.ast[only].kind {
+            return self.statement(only);
         }
         self.out.open("(");
         self.sequence(id);
@@ -130,11 +238,9 @@ impl Layout<'_> {
     /// The text of a body that needs no brackets.
     fn short(&self, id: StmtId) -> Option<String> {
         use Stmt::*;
-        let is_simple = !matches!(
-            self.ast[id].kind,
-            Seq(_) | If { .. } | While { .. } | Repeat { .. } | Block(_)
-        );
-        (is_simple && !self.brackets_all).then(|| print::stmt(self.ast, id))
+        let [id] = self.parts(id)[..] else { return None };
+        let is_simple = !matches!(self.ast[id].kind, Seq(_) | If { .. } | While { .. } | Repeat { .. } | Block(_) | Try(_));
+        (is_simple && !self.style.brackets_all && self.annotation(id).is_none()).then(|| print::stmt(self.ast, id))
     }
 }
 

@@ -7,8 +7,10 @@ mod layout;
 mod shape;
 mod writer;
 
+use rustc_hash::FxHashSet;
+
 use crate::stack::with_room;
-use crate::{Bodies, Diagnostic, Dialect, Names, ParseOptions, continues_name};
+use crate::{AExpr, Ast, BExpr, Name, Bodies, Diagnostic, Dialect, Names, ParseOptions, continues_name};
 
 /// What to do with a file in another dialect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +45,7 @@ pub fn format(
     if !parsed.errors.is_empty() {
         return Err(Refusal::Syntax(parsed.errors));
     }
+    parsed.ambiguous_bodies.append(&mut parsed.malformed_assertions);
     if !parsed.ambiguous_bodies.is_empty() {
         return Err(Refusal::AmbiguousBodies(parsed.ambiguous_bodies));
     }
@@ -50,20 +53,17 @@ pub fn format(
         if others == OtherDialects::Leave {
             return Err(Refusal::OtherDialect(parsed.dialect));
         }
-        parsed.ast.names = writable(&parsed.ast.names);
+        parsed.ast.names = writable(&parsed.ast);
     }
-    with_room(|| {
-        let formatted = layout::program(text, &parsed, options.bodies == Some(Bodies::Rest));
+    let attempt = |keeps_outline| {
+        let style = layout::Style { brackets_all: options.bodies == Some(Bodies::Rest), keeps_outline };
+        let formatted = layout::program(text, &parsed, style);
         let again = crate::parse(&formatted, &options);
-        let is_clean = again.errors.is_empty()
-            && again.ambiguous_bodies.is_empty()
-            && again.dialect.is_canonical();
-        if is_clean && shape::of(&again.ast) == shape::of(&parsed.ast) {
-            Ok(formatted)
-        } else {
-            Err(Refusal::Unfaithful)
-        }
-    })
+        let is_clean = again.errors.is_empty() && again.ambiguous_bodies.is_empty() && again.dialect.is_canonical();
+        (is_clean && shape::of(&again.ast) == shape::of(&parsed.ast)).then_some(formatted)
+    };
+    let may_expand = others == OtherDialects::Convert;
+    with_room(|| attempt(true).or_else(|| may_expand.then(|| attempt(false))?)).ok_or(Refusal::Unfaithful)
 }
 
 impl Refusal {
@@ -83,9 +83,17 @@ impl Refusal {
 }
 
 /// The same names in the same order, with a free spelling for each that sugar brought in.
-fn writable(names: &Names) -> Names {
-    let mut renamed = Names::default();
+fn writable(ast: &Ast) -> Names {
+    let quantified = ast.bexprs().filter_map(|id| if let BExpr::Quantified(_, all) = &ast[id].kind { Some(all.variable.name) } else { None });
+    let summed = ast.aexprs().filter_map(|id| if let AExpr::Sum(sum) = &ast[id].kind { Some(sum.variable.name) } else { None });
+    let bound: FxHashSet<Name> = quantified.chain(summed).collect();
+    let (names, mut renamed) = (&ast.names, Names::default());
     for name in names.iter() {
+        // These are printed as what the parser makes them from.
+        if bound.contains(&name) || names[name].contains('(') || names[name].contains("#0") {
+            renamed.intern(&names[name]);
+            continue;
+        }
         let words: Vec<&str> =
             names[name].split(|c| !continues_name(c)).filter(|word| !word.is_empty()).collect();
         let mut spelling = words.join("_");

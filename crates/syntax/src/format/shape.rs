@@ -1,10 +1,17 @@
 //! What must stay the same when a program is formatted.
 
-use crate::{Ast, Stmt, StmtId, print};
+use crate::{Ast, Clause, Stmt, StmtId, print};
 
 /// A text that two trees share only if they are equal, up to how their sequences are grouped.
 pub fn of(ast: &Ast) -> String {
-    let mut shape: String = ast.function_ids().map(|id| print::function(ast, id)).collect();
+    let mut functions: Vec<String> = ast.function_ids().map(|id| {
+        let clauses = |clauses: &[Clause]| -> String { clauses.iter().map(|clause| print::bexpr(ast, clause.cond) + ";").collect() };
+        let mut shape = format!("{} {} ensures {} {{", print::header(ast, id), clauses(&ast[id].requires), clauses(&ast[id].ensures));
+        add(ast, ast[id].body, &mut shape);
+        shape + "}"
+    }).collect();
+    functions.sort();
+    let mut shape = functions.concat();
     add(ast, ast.root, &mut shape);
     shape
 }
@@ -25,6 +32,13 @@ fn add(ast: &Ast, id: StmtId, shape: &mut String) {
         Stmt::Repeat { body, until } => {
             nest(&format!("until {}", print::bexpr(ast, *until)), *body)
         }
+        Stmt::Try(attempt) => {
+            nest("try", attempt.body);
+            for handler in &attempt.handlers {
+                nest(&format!("catch {}", ast.names.shown(handler.exception.name)), handler.body);
+            }
+        }
+        Stmt::Block(block) if block.vars.first().is_some_and(|var| print::is_implicit(ast, var)) => add(ast, block.body, shape),
         Stmt::Block(block) => {
             let vars = block.vars.iter().map(|var| {
                 format!("{} := {};", &ast.names[var.name.name], print::aexpr(ast, var.value))

@@ -7,7 +7,7 @@ use super::operand::closing;
 use super::sequence::Item;
 use crate::dialect::Form;
 use crate::token::Kind;
-use crate::{AExprId, Annotation, BExprId, Span, Stmt};
+use crate::{AExprId, Annotation, Bodies, BExprId, Span, Stmt};
 
 /// A condition to assert at every test of a loop.
 #[derive(Clone, Copy)]
@@ -68,6 +68,7 @@ impl Grammar<'_> {
             return self.free_invariants(start);
         }
         let is_leading = !self.has_started;
+        let is_named = start.past(Kind::OpenBrace).text().to_ascii_lowercase().ends_with("precondition");
         self.in_contract = is_leading;
         let result = self.formula(start);
         self.in_contract = false;
@@ -75,6 +76,9 @@ impl Grammar<'_> {
         // Of `{P} {Q} S`, only `P` is given; `Q` has to follow from it.
         let is_given = is_leading
             && (keyword == Kind::Pre || (keyword != Kind::Post && !self.has_precondition));
+        let is_last = || rest.seek(|i| i.kind().starts_statement() || i.kind().assigns() || i.kind() == Kind::Post || (i.token().starts_line && i.starts_assignment()));
+        let is_late = !is_leading && keyword == Kind::Pre && self.control_depth == 0 && (is_named || matches!(is_last().kind(), Kind::Eof | Kind::Post));
+        let is_given = is_given || is_late;
         self.has_precondition |= is_given;
         let id = self.stmt(
             if is_given { Stmt::Assume(cond) } else { Stmt::Assert(cond) },
@@ -86,6 +90,8 @@ impl Grammar<'_> {
             .insert(id, if is_given { Annotation::Precondition } else { Annotation::Claim });
         if is_leading && keyword == Kind::Post {
             self.postconditions.push(id);
+        } else if is_late {
+            self.late_preconditions.push(id);
         } else {
             self.items.push(Item::Stmt(id));
         }
@@ -133,7 +139,7 @@ impl Grammar<'_> {
             let rest = if (is_word(&["t"]) && i.next().kind() == Kind::Is)
                 || is_word(&["variant", "decreases"])
             {
-                self.dialect.add(Form::Annotations);
+                self.dialect.add_if(i.text() != "variant", Form::Annotations);
                 self.in_annotation = true;
                 let result = self.number(i.next().past(Kind::Is).past(Kind::Colon));
                 self.in_annotation = false;
@@ -142,7 +148,7 @@ impl Grammar<'_> {
                     return Fault::mistake(i.span(), "this loop already has a variant");
                 }
                 rest
-            } else if self.starts_annotation(i) && !matches!(i.kind(), Kind::Pre | Kind::Post) {
+            } else if self.starts_annotation(i) && !matches!(i.kind(), Kind::Pre | Kind::Post) && !self.opens_outline(i) {
                 let (rest, cond) = self.formula(i)?;
                 invariants.push(Invariant { cond, span: i.until(rest) });
                 rest
@@ -153,10 +159,33 @@ impl Grammar<'_> {
         }
     }
 
+    /// Whether this `{P}` is the first line of an indented body whose last line is an assertion too.
+    fn opens_outline(&self, open: Tokens) -> bool {
+        let (first, before) = (open.token(), open.back().token());
+        let is_plain = open.kind() == Kind::OpenBrace && !open.next().kind().annotates();
+        let hangs = first.starts_line && first.indent > before.indent && before.kind != Kind::OpenBrace;
+        if !is_plain || !hangs || self.options.bodies == Some(Bodies::Single) {
+            return false;
+        }
+        let (mut last_brace, mut first_statement) = (open, None);
+        let end = open.next().seek(|i| {
+            if i.kind() == Kind::OpenBrace {
+                last_brace = i;
+            } else if i.back().kind() == Kind::CloseBrace {
+                first_statement = first_statement.or(Some(i));
+            }
+            i.token().starts_line && i.token().indent < first.indent
+        });
+        let is_bare = |i: Tokens| i.is_before(last_brace) && i.starts_statement(true) && !matches!(i.kind(), Kind::OpenParen | Kind::Begin);
+        let last = if end.back().kind() == Kind::Semicolon { end.back().back() } else { end.back() };
+        let closes = last.kind() == Kind::CloseBrace && last_brace.token().indent == first.indent && self.starts_annotation(last_brace);
+        closes && first_statement.is_some_and(is_bare)
+    }
+
     /// `{P}`, `pre P`, `pre: P`, `pre {P}`, `inv is P` or `{inv: P}`.
     pub(super) fn formula<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, BExprId> {
         let is_clause = self.routine.is_some() && matches!(start.text(), "requires" | "ensures");
-        self.dialect.add_if(!is_clause, Form::Annotations);
+        self.dialect.add_if(!is_clause && start.past(Kind::OpenBrace).kind().annotates(), Form::Annotations);
         self.in_annotation = true;
         let result = self.marked_condition(start);
         self.in_annotation = false;

@@ -2,9 +2,10 @@
 
 use super::Grammar;
 use super::expression::{Level, Operand, Value, within_limit};
-use super::fault::Fault;
+use super::fault::{Fault, Outcome};
 use super::input::{Parse, Tokens};
 use super::operand::closing;
+use crate::dialect::Form;
 use crate::token::Kind;
 use crate::{AExpr, AExprId, ArrayRef, ArrayValue, Arrays, Ident, Span, Stmt};
 
@@ -58,7 +59,7 @@ impl Grammar<'_> {
         ))
     }
 
-    pub(super) fn length(&mut self, array: ArrayRef, span: Span) -> super::fault::Outcome<Operand> {
+    pub(super) fn length(&mut self, array: ArrayRef, span: Span) -> Outcome<Operand> {
         if self.options.arrays == Some(Arrays::Total) {
             return Fault::mistake(span, "a total array has no length; leave out `--arrays total`");
         }
@@ -71,42 +72,58 @@ impl Grammar<'_> {
     }
 
     /// Reads the right side of an assignment to `target`, if it is a whole array.
-    pub(super) fn array_assignment<'t>(
-        &mut self,
-        target: Ident,
-        i: Tokens<'t>,
-    ) -> Parse<'t, Option<Stmt>> {
-        let (rest, value) = if i.kind() == Kind::OpenList {
-            self.notes.has_lengths = true;
-            let (rest, cells) =
-                self.list(i, Kind::CloseBrace, "`}`", |grammar, i, _| grammar.stored(i))?;
-            (rest, ArrayValue::Literal(cells))
-        } else if i.text() == "array"
-            && self.opens_arguments(i)
-            && self.function_named("array").is_none()
-        {
-            self.notes.has_lengths = true;
-            let (rest, sizes) =
-                self.list(i.next(), Kind::CloseParen, "`)`", |grammar, i, _| grammar.stored(i))?;
-            let ([length] | [length, _]) = sizes[..] else {
-                return Fault::mistake(
-                    i.until(rest),
-                    "`array` takes a length, and perhaps a value for the cells",
-                );
-            };
-            (rest, ArrayValue::Filled { length, cell: sizes.get(1).copied() })
-        } else if i.kind() == Kind::Name && self.is_lone_name(i) {
-            if !self.is_array(i.text()) {
-                let source = self.intern(i)?;
-                self.notes.copies.extend(self.slot(target.name).zip(self.slot(source)));
-                return Ok((i, None));
+    pub(super) fn array_assignment<'t>(&mut self, target: Ident, i: Tokens<'t>) -> Parse<'t, Option<Stmt>> {
+        if i.kind() == Kind::Name && self.survey.is_none() && self.is_lone_name(i) {
+            let source = self.intern(i)?;
+            self.notes.copies.extend(self.slot(target.name).zip(self.slot(source)));
+        }
+        let is_expected = i.kind() == Kind::OpenBracket && self.is_array(&self.ast.names[target.name]);
+        let (rest, Some(value)) = self.array_value(i, is_expected)? else { return Ok((i, None)) };
+        Ok((rest, Some(Stmt::AssignArray { array: self.array_use(target, true)?, value: Box::new(value) })))
+    }
+
+    /// Whether a whole array starts here. `[a, b]` is a range, unless an array is expected.
+    pub(super) fn starts_array(&self, i: Tokens) -> bool {
+        match i.kind() {
+            Kind::OpenList => true,
+            Kind::OpenBracket => {
+                let mut commas = 0;
+                let end = i.next().seek(|i| {
+                    commas += u32::from(i.kind() == Kind::Comma);
+                    matches!(i.kind(), Kind::OpenBracket | Kind::CloseBracket | Kind::OpenParen | Kind::Semicolon)
+                });
+                commas > 1 || (end.kind() == Kind::CloseBracket && !i.next().is_before(end))
             }
-            let (rest, source) = self.array_name(i)?;
-            (rest, ArrayValue::Copy(source))
-        } else {
+            Kind::Name if i.text() == "new" => i.next().text() == "int" && i.next().next().kind() == Kind::OpenBracket,
+            Kind::Name if i.text() == "array" && self.opens_arguments(i) => self.function_named("array").is_none(),
+            Kind::Name => self.is_array(i.text()) && self.is_lone_name(i),
+            _ => false,
+        }
+    }
+
+    pub(super) fn array_value<'t>(&mut self, i: Tokens<'t>, is_expected: bool) -> Parse<'t, Option<ArrayValue>> {
+        if !(self.starts_array(i) || (is_expected && i.kind() == Kind::OpenBracket)) {
             return Ok((i, None));
+        } else if i.kind() == Kind::Name && i.text() != "new" && !self.opens_arguments(i) {
+            // In the languages that write `=`, both names would share one array.
+            if i.back().kind() == Kind::Eq {
+                return Fault::unsupported(i.span(), "assignments of one array to another by `=`");
+            }
+            return self.array_name(i).map(|(rest, source)| (rest, Some(ArrayValue::Copy(source))));
+        }
+        self.notes.has_lengths = true;
+        self.dialect.add_if(i.kind() == Kind::OpenBracket || i.text() == "new", Form::Declarations);
+        let mut values = |open, closer, expected| self.list(open, closer, expected, |grammar, i, _| grammar.stored(i));
+        let (rest, sizes) = match i.kind() {
+            Kind::OpenList => return values(i, Kind::CloseBrace, "`}`").map(|(rest, cells)| (rest, Some(ArrayValue::Literal(cells)))),
+            Kind::OpenBracket => return values(i, Kind::CloseBracket, "`]`").map(|(rest, cells)| (rest, Some(ArrayValue::Literal(cells)))),
+            _ if i.text() == "new" => self.index(i.next().next()).map(|(rest, (length, _))| (rest, vec![length]))?,
+            _ => values(i.next(), Kind::CloseParen, "`)`")?,
         };
-        Ok((rest, Some(Stmt::AssignArray { array: self.array(target)?, value: Box::new(value) })))
+        let ([length] | [length, _]) = sizes[..] else {
+            return Fault::mistake(i.until(rest), "`array` takes a length, and perhaps a value for the cells");
+        };
+        Ok((rest, Some(ArrayValue::Filled { length, cell: sizes.get(1).copied() })))
     }
 
     /// Whether the name here is a whole expression.

@@ -5,16 +5,24 @@ use super::expression::{Level, Operand, Value, within_limit};
 use super::fault::{Fault, Outcome, foreign_construct};
 use super::input::{Parse, Tokens};
 use super::operand::closing;
+use super::survey::Signature;
 use crate::token::Kind;
 use crate::{AExpr, Argument, ArrayPlace, Builtin, Call, FunId, Span};
 
-impl Grammar<'_> {
+impl<'a> Grammar<'a> {
     pub(super) fn function_named(&self, name: &str) -> Option<FunId> {
         let (survey, is_outside) = (self.survey?, self.stand_in.is_some());
         let own = survey
             .function(name, false)
             .filter(|_| !is_outside || self.trusted_definitions.is_none());
         own.or_else(|| survey.function(name, true).filter(|_| is_outside || self.in_annotation))
+    }
+
+    /// The function of this name, if it has result or reference parameters.
+    pub(super) fn with_outputs(&self, name: Tokens) -> Option<(FunId, &'a Signature)> {
+        let function = self.function_named(name.text())?;
+        let signature = &self.survey?.signatures[function.index()];
+        signature.parameters.iter().any(|formal| formal.is_output()).then_some((function, signature))
     }
 
     /// Whether a `(` after this name holds its arguments, and not the body of a loop or `if`.
@@ -50,8 +58,10 @@ impl Grammar<'_> {
         while i.kind() != closer || !items.is_empty() {
             let (rest, next) = item(self, i, items.len())?;
             items.push(next);
-            i = rest.past(Kind::Comma);
-            if rest.kind() != Kind::Comma {
+            // The first reading cannot know which calls have results after a `;`.
+            let is_split = rest.kind() == Kind::Semicolon && self.survey.is_none() && self.has_functions;
+            i = if is_split { rest.next() } else { rest.past(Kind::Comma) };
+            if !rest.is_before(i) {
                 break;
             }
         }
@@ -73,6 +83,10 @@ impl Grammar<'_> {
             return self.unknown_function(name);
         }
         self.notes.has_calls = true;
+        self.notes.calls_main |= name.is_word(&["main"]);
+        if self.with_outputs(name).is_some() {
+            return Fault::unsupported(name.span(), "calls with result or reference parameters inside an expression");
+        }
         let mut height = 0;
         let (rest, arguments) =
             self.list(name.next(), Kind::CloseParen, "`)`", |grammar, i, position| {

@@ -1,9 +1,5 @@
 //! Declarations of variables and procedures.
 
-use nom::Parser;
-use nom::combinator::cut;
-use nom::multi::separated_list1;
-
 use super::Grammar;
 use super::compound::deeper;
 use super::fault::{Fault, Outcome, foreign_construct};
@@ -33,7 +29,9 @@ impl Grammar<'_> {
         let first = match start.kind() {
             Kind::Proc => return Some(self.procedure(start)),
             Kind::Fun => return Some(self.function(start)),
-            Kind::Var => start.next().past(Kind::Type),
+            Kind::Var if start.next().is_word(&["mut"]) && start.next().next().kind() == Kind::Name => start.next().next(),
+Kind::Var => start.next().past(Kind::Type),
+Kind::Name if start.is_word(&["const", "array"]) && matches!(start.next().kind(), Kind::Name | Kind::Type) && !start.next().token().starts_line => start.next().past(Kind::Type),
             Kind::Type => start.next(),
             Kind::Name if start.next().kind() == Kind::Type && start.is_word(&["low", "high"]) => {
                 start.next().next()
@@ -44,7 +42,7 @@ impl Grammar<'_> {
                     !matches!(i.kind(), Kind::Name | Kind::Comma) || i.starts_assignment()
                 });
                 let has_type =
-                    colon.next().kind() == Kind::Type || foreign_construct(colon.next()).is_some();
+                    colon.next().kind() == Kind::Type || colon.next().is_word(&["array"]) || foreign_construct(colon.next()).is_some();
                 (colon.kind() == Kind::Colon && has_type).then_some(start)?
             }
             _ => return None,
@@ -58,8 +56,26 @@ impl Grammar<'_> {
         first: Tokens<'t>,
         reach: Reach,
     ) -> Parse<'t, ()> {
-        let (rest, mut list) =
-            separated_list1(token(Kind::Comma, "`,`"), cut(|i| self.declared(i))).parse(first)?;
+        let in_block = reach == Reach::Block && start.kind() == Kind::Var;
+        let is_nested = self.bracket_depth + self.control_depth > 0;
+        let shared = Some(first).filter(|first| first.kind() == Kind::OpenBracket);
+        let mut i = shared.map_or(first, |open| open.seek(|i| i.kind() == Kind::CloseBracket).next());
+        let mut list = Vec::new();
+        let rest = loop {
+            let is_local = in_block || self.routine.is_some() || (is_nested && self.is_mentioned(i));
+            let (mut rest, is_array) = self.array_declaration(i, shared, is_local)?;
+            if is_array && list.iter().any(|earlier: &Declared| earlier.value.is_some()) {
+                return Fault::unsupported(i.span(), "arrays declared after an initialized variable in one list");
+            } else if !is_array {
+                let declared;
+                (rest, declared) = self.declared(i)?;
+                list.push(declared);
+            }
+            if rest.kind() != Kind::Comma {
+                break rest;
+            }
+            i = rest.next();
+        };
         if let Some(head) = list.first_mut() {
             head.span = head.span.to(start.span());
         }
@@ -68,8 +84,6 @@ impl Grammar<'_> {
             return self
                 .enclosed(start, |grammar, start| grammar.let_block(start, rest.next(), list));
         }
-        let in_block = reach == Reach::Block && start.kind() == Kind::Var;
-        let is_nested = self.bracket_depth + self.control_depth > 0;
         let is_canonical = in_block && list.len() == 1 && first.next().kind() == Kind::Assign;
         self.dialect.add_if(!is_canonical, Form::Declarations);
         for declared in list {
@@ -82,7 +96,7 @@ impl Grammar<'_> {
                 self.items.push(Item::Var(local));
                 continue;
             }
-            self.written(declared.name)?;
+            if declared.value.is_some() { self.written(declared.name)?; }
             self.ast.declared.push(declared.name);
             if let Some(value) = declared.value {
                 let id = self.stmt(Stmt::Assign { target: declared.name, value }, declared.span);
@@ -92,16 +106,16 @@ impl Grammar<'_> {
         Ok((rest, ()))
     }
 
+    fn is_mentioned(&self, at: Tokens) -> bool {
+        self.ast.names.find(at.text()).is_some_and(|name| self.mentioned.contains(&name))
+    }
+
     /// `x`, `x: int` or `x := a`.
     fn declared<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Declared> {
-        let hides =
-            self.ast.names.find(start.text()).is_some_and(|name| self.mentioned.contains(&name));
-        if start.kind() == Kind::OpenBracket {
-            return Fault::unsupported(start.span(), "arrays");
-        }
+        let hides = self.is_mentioned(start);
         let (mut i, name) = self.ident(start)?;
         if i.kind() == Kind::OpenParen && !i.token().starts_line {
-            return Fault::unsupported(start.span(), "functions");
+            return Fault::unsupported(start.span(), "declarations of this form");
         }
         if i.kind() == Kind::Colon {
             (i, _) = token(Kind::Type, "`int`")(i.next())?;
@@ -154,6 +168,9 @@ impl Grammar<'_> {
         self.open_scope(start, matches!(self.items.last(), Some(Item::Var(_) | Item::Proc(_))))?;
         let (i, name) = self.ident(start.next())?;
         let (i, ()) = self.no_parameters(i)?;
+        if i.kind() == Kind::Colon {
+ return Fault::unsupported(start.until(i.next()), "procedures written `proc p: ... end`");
+}
         let opens_block = |i: Tokens| matches!(i.kind(), Kind::Begin | Kind::OpenBrace);
         let (first, is_closed) = if opens_block(i.past(Kind::Semicolon)) {
             self.dialect.add(Form::Declarations);

@@ -12,7 +12,7 @@ use super::fault::Fault;
 use super::input::{Parse, Tokens};
 use crate::dialect::Form;
 use crate::token::Kind;
-use crate::{AExpr, Ident, Name, Stmt, StmtId, VarDecl};
+use crate::{AExpr, ArithOp, Ident, Name, Stmt, StmtId, VarDecl};
 
 /// What has to happen around the statement that is being read.
 #[derive(Default)]
@@ -93,6 +93,17 @@ impl Grammar<'_> {
         Ok((rest, Operand { value, span, height: 0 }))
     }
 
+    /// `x++` or `x--`, whose value in C is the old one.
+    pub(super) fn stepped_after<'t>(&mut self, i: Tokens<'t>) -> Parse<'t, Operand> {
+        let (step, ident) = self.ident(i)?;
+        let (span, target) = (i.until(step.next()), self.written(ident)?);
+        let rises = step.kind() == Kind::Increment;
+        let new = self.sugar_sum(target.name, &Int::from(if rises { 1 } else { -1 }), span);
+        let update = self.aexpr(AExpr::Update(target, new), span);
+        let old = self.beside(update, if rises { ArithOp::Sub } else { ArithOp::Add });
+        Ok((step.next(), Operand { value: Value::Number(old), span, height: 3 }))
+    }
+
     /// The variable that holds the value of `name` at this point of the statement.
     pub(super) fn current_name(&self, name: Name) -> Name {
         self.effects
@@ -109,7 +120,7 @@ fn is_plain(start: Tokens) -> bool {
     start.next().seek(|i| {
         let kind = i.kind();
         let follows_name = i.back().kind() == Name;
-        is_plain &= !(follows_name && matches!(kind, OpenParen | OpenBracket))
+        is_plain &= !(follows_name && matches!(kind, OpenParen | OpenBracket | Increment | Decrement))
             && !(kind.compares() && !i.is_before(first) && !i.back().token().starts_line)
             && !(kind.connects() || matches!(kind, IfValue | Forall | Exists | Sum | Colon));
         !is_plain

@@ -200,7 +200,8 @@ impl Grammar<'_> {
             matches!(left.value, Value::Number(_)) || matches!(right.value, Value::Number(_));
         let condition = match operator {
             Operator::Arith(op) => {
-                let kind = AExpr::Binary(op, self.number_from(left)?, self.number_from(right)?);
+                let (left, right) = (self.number_from(left)?, self.number_from(right)?);
+let kind = AExpr::Binary(op, left, self.right_operand(op, right));
                 return Ok(Operand { value: Value::Number(self.aexpr(kind, span)), span, height });
             }
             Operator::Iff => {
@@ -311,7 +312,7 @@ fn refuse_postfix(i: Tokens) -> Outcome<()> {
             i.back().until(i.next()),
             format!(
                 "`{}` after a variable in an expression gives the old value in some dialects and the new one in \
-                 others; make it a statement of its own",
+                 others, so it is not supported; make it a statement of its own",
                 i.text()
             ),
         ),

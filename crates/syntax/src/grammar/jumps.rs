@@ -5,7 +5,8 @@ use super::fault::{Fault, Outcome};
 use super::input::{Parse, Tokens};
 use crate::dialect::Form;
 use crate::token::Kind;
-use crate::{Handler, Ident, Part, PrintItem, Span, Stmt, StmtId, Try};
+use super::functions::RESULT;
+use crate::{AExpr, AExprId, Argument, ArithOp, BExpr, Call, CompareOp, FunId, Function, Parameter, Handler, Ident, Part, PrintItem, Span, Stmt, StmtId, Try};
 
 /// The exception by which a `return` reaches the postcondition.
 const RETURN: &str = "#exit";
@@ -24,7 +25,15 @@ impl Grammar<'_> {
             || i.kind() == Kind::OpenBrace
             || i.kind().ends_sequence()
             || starts_other);
-        if self.routine.is_some() {
+        if let Some(routine) = &self.routine {
+            self.notes.signatures[routine.id.index()].returns_value |= has_value;
+            let has_outputs = !routine.outputs.is_empty();
+            if has_outputs && !has_value {
+                let parts = self.return_outputs(start.span(), true);
+                return Ok((i, self.sugar_seq(parts, start.span())));
+            } else if self.notes.signatures[routine.id.index()].parameters.iter().any(|formal| formal.is_output()) && has_outputs {
+                return Fault::unsupported(start.span(), "results beside result or reference parameters");
+            }
             let (rest, value) = if has_value {
                 self.stored(i).map(|(rest, value)| (rest, Some(value)))?
             } else {
@@ -77,7 +86,7 @@ impl Grammar<'_> {
     pub(super) fn catch_returns(&mut self, body: StmtId) -> StmtId {
         let Some(name) = self.ast.names.find(RETURN) else { return body };
         let span = self.ast[body].span;
-        let end = Span { start: span.end, ..span };
+        let end = span.end_only();
         let handler =
             Handler { exception: Ident { name, span: end }, body: self.sugar(Stmt::Skip, end) };
         self.sugar(Stmt::Try(Box::new(Try { body, handlers: vec![handler] })), span)
@@ -162,6 +171,40 @@ impl Grammar<'_> {
         Ok((keyword.next(), Ident { name: self.ast.names.intern(NAMELESS), span: keyword.span() }))
     }
 
+    /// In a file that has a nameless `catch` and no `throw`, it is a zero divisor that throws.
+    pub(super) fn right_operand(&mut self, op: ArithOp, value: AExprId) -> AExprId {
+        let Some(survey) = self.survey.filter(|survey| survey.catches_division) else { return value };
+        if !op.divides() || self.try_depth == 0 || self.ast.literal(value).is_some_and(|n| !n.is_zero()) {
+            return value;
+        }
+        let (function, span) = (FunId(survey.signatures.len() as u32), self.ast[value].span);
+        if self.functions.last().is_none_or(|(last, _)| *last != function) {
+            let guard = self.divisor_guard(span);
+            self.functions.push((function, guard));
+        }
+        self.sugar_aexpr(AExpr::Call(Box::new(Call { function, name: span, arguments: vec![Argument::Value(value)] })), span)
+    }
+
+    /// `fun nonzero(d) is if d = 0 then throw exception; return d end`
+    fn divisor_guard(&mut self, span: Span) -> Function {
+        let [name, divisor, exception, result] = ["#nonzero", "#divisor", NAMELESS, RESULT].map(|name| Ident { name: self.ast.names.intern(name), span });
+        let (value, zero) = (self.sugar_aexpr(AExpr::Var(divisor.name), span), self.sugar_number(0.into(), span));
+        let cond = self.sugar_bexpr(BExpr::Compare(CompareOp::Eq, value, zero), span);
+        let [then, otherwise] = [Stmt::Throw(exception), Stmt::Return(Some(value))].map(|kind| self.sugar(kind, span));
+        Function {
+            name,
+            is_definition: false,
+            parameters: vec![Parameter { name: divisor, is_array: false }],
+            saved: Vec::new(),
+            saved_arrays: Vec::new(),
+            requires: Vec::new(),
+            ensures: Vec::new(),
+            result: result.name,
+            body: self.sugar(Stmt::If { cond, then, otherwise: Some(otherwise) }, span),
+            span,
+        }
+    }
+
     pub(super) fn try_statement<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
         let outer_if = self.open_if.take();
         let result = self.handled(start);
@@ -171,7 +214,10 @@ impl Grammar<'_> {
     }
 
     fn handled<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Try> {
-        let (mut i, body) = self.sequence(start.next().past(Kind::Colon))?;
+        self.try_depth += 1;
+        let result = self.sequence(start.next().past(Kind::Colon));
+        self.try_depth -= 1;
+        let (mut i, body) = result?;
         if i.kind() != Kind::Catch {
             return self
                 .close(start, i, &[], "`catch`")
@@ -195,6 +241,10 @@ impl Grammar<'_> {
             let is_named = name.kind() == Kind::Name
                 && matches!(after.kind(), Kind::Do | Kind::Colon | Kind::Implies | Kind::OpenBrace);
             let (first, exception) = self.exception(i, is_named)?;
+            self.notes.catches_division |= !is_named && !self.has_throws;
+            if self.notes.catches_division && (self.has_functions || self.has_procedures) {
+                return Fault::unsupported(i.span(), "handlers of division by zero beside procedures");
+            }
             if handlers.iter().any(|handler| handler.exception.name == exception.name) {
                 return Fault::mistake(exception.span, "this `try` already catches that exception");
             }

@@ -3,7 +3,7 @@
 use super::Grammar;
 use super::fault::Fault;
 use super::input::{Parse, Tokens};
-use super::sequence::Reach;
+use super::sequence::{Item, Reach};
 use crate::lexer::characters::advance;
 use crate::token::{Kind, Token};
 use crate::{Bodies, Diagnostic, Span, StmtId};
@@ -25,7 +25,7 @@ impl Grammar<'_> {
         }
         let is_bracketed = matches!(first.kind(), Kind::OpenParen | Kind::OpenBrace | Kind::Begin)
             && !self.starts_annotation(first);
-        let is_procedure = keyword.kind() == Kind::Proc;
+        let is_procedure = matches!(keyword.kind(), Kind::Proc | Kind::Fun);
         let hangs = first.token().starts_line
             && first.token().indent
                 > if is_procedure { column(keyword) } else { keyword.token().indent };
@@ -36,8 +36,14 @@ impl Grammar<'_> {
             _ => Reach::One,
         };
         let base = self.items.len();
-        let (rest, extent) = self.items(first, reach)?;
+        let outer = std::mem::replace(&mut self.is_in_branch, keyword.kind() == Kind::If);
+        let result = self.items(first, reach);
+        self.is_in_branch = outer;
+        let (rest, extent) = result?;
+        // In a proof outline, the assertions around a body do what brackets would.
+        let is_outlined = self.starts_annotation(first) && self.ends_with_claim();
         match extent.second {
+            Some(_) if is_outlined && reach != Reach::Rest => {}
             Some(second) if reach != Reach::Rest => {
                 self.warn_of_extent(keyword, second, extent.span)
             }
@@ -59,6 +65,10 @@ impl Grammar<'_> {
                 .or(Some(own));
         }
         Ok((rest, self.join(base, extent.span)))
+    }
+
+    fn ends_with_claim(&self) -> bool {
+        matches!(self.items.last(), Some(Item::Stmt(id)) if self.ast.outline.annotations.contains_key(id))
     }
 
     /// Warns if `next` is laid out as part of the body that the statement at `previous` ends with.

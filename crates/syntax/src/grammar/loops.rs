@@ -13,6 +13,7 @@ use super::fault::Fault;
 use super::input::{Parse, Tokens, token, word};
 use super::operand::closing;
 use super::sequence::{Item, Reach};
+use super::slips::Mark;
 use crate::dialect::Form;
 use crate::token::Kind;
 use crate::{
@@ -72,6 +73,19 @@ impl Grammar<'_> {
             (rest, ()) = self.close_statement(start, rest.past_semicolons(), Kind::EndLoop)?;
         }
         self.last_body = None;
+        Ok((rest, self.stmt(Stmt::Repeat { body, until }, start.until(rest))))
+    }
+
+    /// `do S while b`, where `S` is a block.
+    pub(super) fn do_while<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
+        if !matches!(start.next().kind(), Kind::OpenBrace | Kind::OpenParen | Kind::Begin) {
+            return Fault::unsupported(start.span(), "`do ... while` loops without brackets");
+        }
+        self.dialect.add(Form::Keywords);
+        let (i, (body, _)) = self.in_loop(Round::default(), |grammar| grammar.statement(start.next()))?;
+        let (i, _) = token(Kind::While, "`while`")(i)?;
+        let (rest, cond) = self.condition(i)?;
+        let until = self.sugar_bexpr(BExpr::Not(cond), i.until(rest));
         Ok((rest, self.stmt(Stmt::Repeat { body, until }, start.until(rest))))
     }
 
@@ -189,6 +203,7 @@ impl Grammar<'_> {
     ) -> Parse<'t, (StmtId, Round)> {
         let (i, ()) = self.loop_annotations(i, &mut round.invariants, &mut round.variant)?;
         self.dialect.add_if(i.kind() != Kind::Do, Form::NoDo);
+if start.kind() == Kind::While { self.slips.note(Mark::Do, i.kind() == Kind::Do, i.back().span()); }
         let (i, ()) =
             self.loop_annotations(i.past(Kind::Do), &mut round.invariants, &mut round.variant)?;
         self.in_loop(round, |grammar| {

@@ -4,7 +4,11 @@
 //! the time linear, and leaves no node in the tree that the program lacks.
 
 mod annotations;
+mod array_declarations;
 mod arrays;
+mod parameters;
+mod results;
+mod slips;
 mod brackets;
 mod calls;
 mod compound;
@@ -35,7 +39,7 @@ use self::input::Tokens;
 use super::lexer::{Lexer, lex};
 use super::token::{Kind, Token};
 use super::{Ast, Diagnostic, Dialect, Name, ParseOptions, Parsed, Span, StmtId};
-use crate::Arrays;
+use crate::{Arrays, FunId, Function};
 
 /// The state of reading one file.
 struct Grammar<'a> {
@@ -52,6 +56,8 @@ struct Grammar<'a> {
     has_double_equals: bool,
     trusted_definitions: Option<&'a str>,
     has_procedures: bool,
+    has_functions: bool,
+    has_throws: bool,
     closes_tries: bool,
     names_exceptions: Option<bool>,
     /// Whether the file has no `:=`, so that `{x = 1}` is a block.
@@ -98,6 +104,16 @@ struct Grammar<'a> {
     /// Whether each global that is an array somewhere was first used as one, and where.
     first_uses: FxHashMap<Name, (bool, Span)>,
     binders: u32,
+    /// The functions that have been read. One inside another is finished before it.
+    functions: Vec<(FunId, Function)>,
+    /// Where functions declare arrays.
+    local_arrays: Vec<(FunId, Span)>,
+    try_depth: u32,
+    /// Whether the innermost body is a `then` branch.
+    is_in_branch: bool,
+    /// The assumptions from preconditions that stand after a statement.
+    late_preconditions: Vec<StmtId>,
+    slips: slips::Slips,
     routine: Option<functions::Routine>,
     /// The loops around this place, outermost first.
     rounds: Vec<loops::Round>,
@@ -115,16 +131,11 @@ pub fn program(lexer: Lexer, options: &ParseOptions) -> Parsed {
     }
     let usual = if grammar.notes.has_lengths { Arrays::Bounded } else { Arrays::Total };
     grammar.ast.arrays = options.arrays.unwrap_or(usual);
-    let Grammar { ast, errors, mut ambiguous_bodies, dialect, postcondition, .. } = grammar;
-    ambiguous_bodies.extend(lexer.formulas_in_comments().map(|span| {
-        let message = "this is read as a comment and not as an assertion, since other braces in the file hold prose; \
-                       write `assert` or `//` to say which";
-        Diagnostic::new(span, message)
-    }));
+    let Grammar { ast, errors, mut ambiguous_bodies, dialect, postcondition, slips, .. } = grammar;
     ambiguous_bodies.sort_by_key(|warning| warning.span);
     Parsed {
-        malformed_assertions: Vec::new(),
-        slips: Vec::new(),
+        malformed_assertions: lexer.malformed_assertions(),
+        slips: slips.into_diagnostics(),
         ast,
         errors,
         ambiguous_bodies,
@@ -211,7 +222,9 @@ impl<'a> Grammar<'a> {
                 && lexer.dialect.has(crate::dialect::Form::BraceBlocks),
             has_double_equals,
             trusted_definitions: None,
-            has_procedures: lexer.has(Kind::Proc),
+            has_functions: lexer.has(Kind::Fun), has_throws: lexer.has(Kind::Throw), functions: Vec::new(), local_arrays: Vec::new(),
+try_depth: 0, is_in_branch: false, late_preconditions: Vec::new(), slips: slips::Slips::default(),
+has_procedures: lexer.has(Kind::Proc),
             closes_tries: lexer.closes_tries,
             names_exceptions: None,
             stand_in: None,

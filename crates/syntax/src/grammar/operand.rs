@@ -71,6 +71,13 @@ impl Grammar<'_> {
             return self.cell(i);
         } else if self.opens_arguments(i) {
             return self.call_value(i);
+        } else if next.kind() == Kind::Dot && next.next().is_word(&["length", "size", "len"]) && next.touches_previous() {
+            self.dialect.add(Form::Operators);
+            let (_, array) = self.array_name(i)?;
+            let (rest, _) = opt(empty_brackets).parse(next.next().next())?;
+            return Ok((rest, self.length(array, i.until(rest))?));
+        } else if next.kind().steps() && next.touches_previous() && self.is_like_c {
+            return self.stepped_after(i);
         }
         let has_argument =
             next.kind() == Kind::Name && !next.starts_assignment() && !next.is_word(LOOP_WORDS);

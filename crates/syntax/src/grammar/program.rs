@@ -52,6 +52,9 @@ impl Grammar<'_> {
                 _ => self.stray(stop)?,
             }
         };
+        let main = self.call_main();
+        self.items.extend(main.map(Item::Stmt));
+        self.items.splice(..0, self.late_preconditions.drain(..).map(Item::Stmt));
         self.notes.has_postcondition |= !self.postconditions.is_empty();
         if self.notes.leaves_early && !self.postconditions.is_empty() {
             let body = self.join(0, start.until(end));
@@ -64,7 +67,9 @@ impl Grammar<'_> {
             body = self.catch_returns(body);
         }
         self.ast.root = self.specified(body, start, end)?;
-        Ok((end, ()))
+        self.functions.sort_by_key(|(id, _)| *id);
+        self.ast.functions = self.functions.drain(..).map(|(_, function)| function).collect();
+        self.refuse_recursive_arrays().map(|()| (end, ()))
     }
 
     /// Reads the annotations before or after the body of a header.

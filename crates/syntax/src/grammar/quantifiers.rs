@@ -105,9 +105,7 @@ impl Grammar<'_> {
     }
 
     fn bind(&mut self, written: Ident) -> Ident {
-        self.binders += 1;
-        let internal = format!("{}#{}", &self.ast.names[written.name], self.binders);
-        let name = self.ast.names.intern(&internal);
+        let name = self.fresh(written.name);
         self.scopes.declare(written.name, Meaning::Bound(name));
         self.placed(Ident { name, ..written })
     }

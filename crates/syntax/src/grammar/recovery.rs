@@ -81,6 +81,7 @@ impl Grammar<'_> {
                 "this `else` has no `if`; a `then` branch of several statements needs brackets"
                     .to_owned()
             }
+            Kind::Catch => "this `catch` has no `try`".to_owned(),
             Kind::Until => "this `until` has no `repeat`".to_owned(),
             Kind::Is | Kind::Dot => format!("expected a statement, found {}", describe(at)),
             _ => format!("this {} closes nothing", describe(at)),
@@ -141,6 +142,10 @@ pub fn explain(start: Tokens, failure: nom::Err<Fault>) -> Fault {
 
 /// The error for finding something else than the closer of `opener`.
 pub fn unclosed(opener: Tokens, found: Tokens, expected: &str) -> Diagnostic {
+    if opener.kind() == Kind::OpenBrace && (found.kind() == Kind::Eof || found.token().starts_line) {
+        let related = Some((found.span(), format!("expected {expected} before this")));
+        return Diagnostic { span: opener.span(), message: "this `{` is never closed".to_owned(), related };
+    }
     let before = opener.text_before();
     let line = 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
     let column =

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Grammar;
 use super::fault::{Fault, Outcome};
-use super::survey::Slot;
+use super::survey::{Slot, Use};
+use crate::dialect::Form;
 use crate::{AExpr, ArrayPlace, ArrayRef, Diagnostic, Ident, Name, Span, VarDecl};
 
 #[derive(Clone, Copy)]
@@ -14,6 +15,9 @@ pub enum Meaning {
     Local,
     /// A variable of a quantifier, or `result`, with its internal name.
     Bound(Name),
+    /// In `ensures`, a result parameter, with the name that carries its last value.
+    Output(Name),
+    LocalArray(Name),
     Parameter {
         slot: Slot,
         array: Option<u32>,
@@ -58,7 +62,7 @@ impl Grammar<'_> {
         match self.scopes.meaning(name) {
             None => Some(Slot::Global(name)),
             Some(Meaning::Parameter { slot, .. }) => Some(slot),
-            Some(Meaning::Local | Meaning::Bound(_)) => None,
+            Some(Meaning::Local | Meaning::Bound(_) | Meaning::Output(_) | Meaning::LocalArray(_)) => None,
         }
     }
 
@@ -67,19 +71,20 @@ impl Grammar<'_> {
         let Some(survey) = self.survey else { return false };
         match self.ast.names.find(spelling).and_then(|name| self.scopes.meaning(name)) {
             None => survey.arrays.contains(spelling),
-            Some(meaning) => matches!(meaning, Meaning::Parameter { array: Some(_), .. }),
+            Some(meaning) => matches!(meaning, Meaning::Parameter { array: Some(_), .. } | Meaning::LocalArray(_)),
         }
     }
 
     /// The variable that a read of this integer name reads.
     pub(super) fn read(&mut self, ident: Ident) -> Outcome<Name> {
-        self.integer(ident)?;
+        self.integer(ident, false)?;
         Ok(match self.scopes.meaning(ident.name) {
             Some(Meaning::Bound(name)) => name,
             _ if self.in_old => {
                 self.first_value(ident, format!("old({})", &self.ast.names[ident.name]))
             }
-            Some(Meaning::Parameter { .. }) if self.in_ensures => {
+            Some(Meaning::Output(carrier)) => carrier,
+Some(Meaning::Parameter { .. }) if self.in_ensures => {
                 self.first_value(ident, format!("{}#0", &self.ast.names[ident.name]))
             }
             _ => self.current_name(ident.name),
@@ -94,22 +99,28 @@ impl Grammar<'_> {
                 format!("`{}` cannot be changed here", &self.ast.names[ident.name]),
             );
         }
-        self.integer(ident).map(|()| self.placed(ident))
+        self.integer(ident, true).map(|()| self.placed(ident))
     }
 
-    fn integer(&mut self, ident: Ident) -> Outcome<()> {
+    fn integer(&mut self, ident: Ident, is_write: bool) -> Outcome<()> {
         match self.scopes.meaning(ident.name) {
-            None => self.global(ident, false),
-            Some(Meaning::Parameter { array: Some(_), .. }) => self.wrong_kind(ident, false, None),
+            None => self.global(ident, false, is_write),
+            Some(Meaning::Parameter { array: Some(_), .. } | Meaning::LocalArray(_)) => self.wrong_kind(ident, false, None),
             Some(_) => Ok(()),
         }
     }
 
     /// The array that this name means.
     pub(super) fn array(&mut self, ident: Ident) -> Outcome<ArrayRef> {
+        self.array_use(ident, false)
+    }
+
+    /// `is_write` tells whether all of it is replaced.
+    pub(super) fn array_use(&mut self, ident: Ident, is_write: bool) -> Outcome<ArrayRef> {
         self.notes.arrays.extend(self.slot(ident.name));
         let place = match self.scopes.meaning(ident.name) {
-            None => self.global(ident, true).map(|()| ArrayPlace::Global)?,
+            None => self.global(ident, true, is_write).map(|()| ArrayPlace::Global)?,
+Some(Meaning::LocalArray(name)) => return Ok(ArrayRef { name: Ident { name, ..ident }, place: ArrayPlace::Global }),
             Some(Meaning::Parameter { array: Some(index), .. }) => ArrayPlace::Parameter(index),
             Some(Meaning::Parameter { .. }) if self.survey.is_none() => ArrayPlace::Global,
             Some(_) => return self.wrong_kind(ident, true, None),
@@ -125,8 +136,21 @@ impl Grammar<'_> {
     }
 
     /// The first use of a global name settles its kind.
-    fn global(&mut self, ident: Ident, as_array: bool) -> Outcome<()> {
+    fn global(&mut self, ident: Ident, as_array: bool, is_write: bool) -> Outcome<()> {
         let name = &self.ast.names[ident.name];
+        if self.survey.is_none() && self.has_functions && self.stand_in.is_none() {
+            let place = (self.routine.as_ref().map(|routine| routine.id), ident.name);
+            let used = self.notes.uses.entry(place).or_insert(Use { is_written_first: is_write, ..Use::default() });
+            used.is_written |= is_write;
+            used.is_read |= !is_write;
+            used.is_array |= as_array;
+        }
+        if self.survey.is_some() && self.routine.as_ref().is_some_and(|routine| routine.outer.meaning(ident.name).is_some()) {
+            return Fault::unsupported(ident.span, "functions that use a local variable from around them");
+        }
+        if self.dialect.has(Form::FunctionValues) && self.function_named(name).is_some() {
+            return Fault::unsupported(ident.span, "functions as values");
+        }
         if self.routine.as_ref().is_some_and(|routine| routine.is_definition) {
             let message = format!(
                 "a `def` can use only its parameters, and `{name}` is none; write `fun` to use a global"
@@ -156,6 +180,13 @@ impl Grammar<'_> {
             message,
             related,
         }))))
+    }
+
+    /// An internal name that is shown as `written`, and that nothing else has.
+    pub(super) fn fresh(&mut self, written: Name) -> Name {
+        self.binders += 1;
+        let internal = format!("{}#{}", &self.ast.names[written], self.binders);
+        self.ast.names.intern(&internal)
     }
 
     /// The local variable that keeps the first value of `ident`.

@@ -3,6 +3,7 @@
 use super::Grammar;
 use super::fault::{Fault, Outcome, describe, foreign_construct};
 use super::input::{Parse, Tokens};
+use super::slips::Mark;
 use crate::dialect::Form;
 use crate::token::Kind;
 use crate::{Block, ProcDecl, Span, Stmt, StmtId, VarDecl};
@@ -12,6 +13,8 @@ pub enum Item {
     Stmt(StmtId),
     Var(VarDecl),
     Proc(ProcDecl),
+    /// Its name is hidden again at the end of the sequence.
+    LocalArray,
 }
 
 /// How far a sequence goes, besides stopping at a closer.
@@ -58,25 +61,30 @@ impl Grammar<'_> {
     pub(super) fn items<'t>(&mut self, start: Tokens<'t>, reach: Reach) -> Parse<'t, Extent<'t>> {
         let outer_depth = self.bracket_depth;
         let (mut i, mut previous, mut second) = (start, None, None);
-        let mut after_function = false;
+        // Whether what was read last needs no `;` after it.
+        let mut is_complete = true;
         loop {
             let next = i.past_semicolons();
-            if next.kind().ends_sequence() || (previous.is_some() && !reach.takes(next)) {
+            let is_annotation = self.starts_annotation(next);
+            let closes_branch = || reach == Reach::One && is_annotation && self.is_in_branch && self.precedes_else(next);
+let is_over = previous.is_some() && !reach.takes(next) && !closes_branch();
+            if next.kind().ends_sequence() || is_over {
                 self.bracket_depth = outer_depth;
                 return Ok((i, Extent { span: start.past_semicolons().until(i), second }));
             }
-            if let Some(previous) = previous {
+            if let Some(previous) = previous.filter(|_| !is_annotation) {
                 self.check_follower(previous, next);
                 second = second.or(Some(next));
             }
             self.last_body = None;
-            let is_annotation = self.starts_annotation(next);
-            let is_separated = after_function
-                || next.kind() == Kind::Fun
-                || !start.is_before(i)
-                || i.is_before(next)
-                || is_annotation
-                || previous.is_none();
+            let needs_semicolon = !(is_complete || is_annotation || next.kind() == Kind::Fun || previous.is_none());
+            let is_separated = !needs_semicolon || i.is_before(next);
+            match i.back().kind() {
+                _ if !needs_semicolon => {}
+                Kind::CloseBrace => {}
+                Kind::End | Kind::EndIf | Kind::EndLoop | Kind::EndTry => self.slips.note(Mark::SemicolonAfterCloser, is_separated, i.back().span()),
+                _ => self.slips.note(Mark::Semicolon, is_separated, i.back().span()),
+            }
             let base = self.items.len();
             let result = if is_separated { Ok(()) } else { self.missing_semicolon(next) };
             i = match result.and_then(|()| self.item(next, reach)) {
@@ -86,11 +94,19 @@ impl Grammar<'_> {
                     self.recover_statement(next, failure)?
                 }
             };
-            after_function = next.kind() == Kind::Fun;
+            is_complete = next.kind() == Kind::Fun || is_annotation;
             if previous.is_some() || !is_annotation {
                 previous = Some(next);
             }
         }
+    }
+
+    /// Whether only annotations in braces lie between here and an `else`.
+    fn precedes_else(&self, mut i: Tokens) -> bool {
+        while i.kind() == Kind::OpenBrace && self.starts_annotation(i) {
+            i = i.seek(|i| i.kind() == Kind::CloseBrace).next().past_semicolons();
+        }
+        i.kind() == Kind::Else
     }
 
     pub(super) fn item<'t>(&mut self, i: Tokens<'t>, reach: Reach) -> Parse<'t, ()> {
@@ -144,19 +160,20 @@ impl Grammar<'_> {
                 first -=
                     self.items[base..first].iter().rev().take_while(|item| wanted(item)).count();
             };
-            back_over(|item| matches!(item, Item::Stmt(_)));
+            back_over(|item| matches!(item, Item::Stmt(_) | Item::LocalArray));
             back_over(|item| matches!(item, Item::Proc(_)));
             back_over(|item| matches!(item, Item::Var(_)));
-            let (mut vars, mut procs) = (Vec::new(), Vec::new());
+            let (mut vars, mut procs, mut arrays) = (Vec::new(), Vec::new(), 0);
             let mut parts = std::mem::take(&mut self.parts);
             for item in self.items.drain(first..) {
                 match item {
                     Item::Stmt(id) => parts.push(id),
                     Item::Var(var) => vars.push(var),
                     Item::Proc(proc) => procs.push(proc),
+Item::LocalArray => arrays += 1,
                 }
             }
-            self.scopes.truncate(self.scopes.names.len().saturating_sub(vars.len()));
+            self.scopes.truncate(self.scopes.names.len().saturating_sub(vars.len() + arrays));
             parts.extend(inner);
             let start = vars.first().map(|var| var.span).or(procs.first().map(|proc| proc.span));
             let end = Span { start: span.end, end: span.end };

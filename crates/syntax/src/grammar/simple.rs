@@ -9,6 +9,7 @@ use super::Grammar;
 use super::fault::{Fault, describe, foreign_construct, intended_keyword};
 use super::input::{Parse, Tokens, token};
 use super::operand::{closing, empty_brackets};
+use super::slips::Mark;
 use crate::dialect::Form;
 use crate::token::Kind;
 use crate::{AExpr, BExpr, PrintItem, Stmt, StmtId};
@@ -16,7 +17,13 @@ use crate::{AExpr, BExpr, PrintItem, Stmt, StmtId};
 impl Grammar<'_> {
     pub(super) fn simple_statement<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
         let i = start.next();
+        let callee = start.past(Kind::Call);
+        if callee.next().kind() == Kind::OpenParen && let Some((function, signature)) = self.with_outputs(callee) {
+            return self.call_with_outputs(callee, function, signature);
+        }
         let (rest, kind) = match start.kind() {
+            Kind::Name if i.kind() == Kind::Comma => return self.simultaneous(start),
+            Kind::Input if self.opens_index(i.past(Kind::OpenParen).next()) => self.input_cell(i)?,
             Kind::Name
                 if i.kind() == Kind::OpenParen
                     && (empty_brackets(i).is_ok() || self.is_called(start)) =>
@@ -43,7 +50,7 @@ impl Grammar<'_> {
                         if grammar.opens_index(rest) {
                             return Fault::unsupported(
                                 i.span(),
-                                "cells among the variables of an `input`",
+                                "cells among several variables of an `input`",
                             );
                         }
                         Ok((rest, grammar.written(target)?))
@@ -51,9 +58,7 @@ impl Grammar<'_> {
                 (rest, Stmt::Input(targets.into()))
             }
             Kind::Call => self.call(i)?,
-            Kind::Do if is_do_while(start) => {
-                return Fault::unsupported(start.span(), "`do ... while` loops");
-            }
+            Kind::Do if is_do_while(start) => return self.controlled(start, Self::do_while),
             _ => return Fault::expected(start, "a statement"),
         };
         Ok((rest, self.stmt(kind, start.until(rest))))
@@ -74,6 +79,7 @@ impl Grammar<'_> {
         let operator = if is_prefix { start.kind() } else { i.kind() };
         let (rest, value) = if matches!(operator, Kind::Assign | Kind::Eq) {
             self.dialect.add_if(operator == Kind::Eq, Form::EqualsAssigns);
+self.slips.note(Mark::Assign, operator == Kind::Assign, i.span());
             if operator == Kind::Eq
                 && i.next().starts_assignment()
                 && !i.next().next().kind().steps()
@@ -110,7 +116,7 @@ impl Grammar<'_> {
                 Some((array, index)) => {
                     self.aexpr(AExpr::Cell(array, index), target.span.to(i.back().span()))
                 }
-                None => self.aexpr(AExpr::Var(target.name), target.span),
+                None => self.read(target).map(|name| self.aexpr(AExpr::Var(name), target.span))?,
             };
             let (rest, right) = if operator.steps() {
                 self.dialect.add(Form::Steps);
@@ -119,7 +125,8 @@ impl Grammar<'_> {
                 self.dialect.add(Form::Updates);
                 self.number(i.next())?
             };
-            (rest, self.aexpr(AExpr::Binary(op, left, right), start.until(rest)))
+            let right = self.right_operand(op, right);
+(rest, self.aexpr(AExpr::Binary(op, left, right), start.until(rest)))
         };
         Ok((
             rest,
@@ -128,6 +135,41 @@ impl Grammar<'_> {
                 None => Stmt::Assign { target: self.written(target)?, value },
             },
         ))
+    }
+
+    /// `x, y := a, b`, which evaluates all before it assigns any.
+    fn simultaneous<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
+        let operator = start.seek(|i| !matches!(i.kind(), Kind::Comma | Kind::Name));
+        if !matches!(operator.kind(), Kind::Assign | Kind::Eq) {
+            return not_an_assignment(start);
+        }
+        self.dialect.add(Form::Declarations);
+        let (_, targets) = self.arguments(start, false, Self::ident)?;
+        let (rest, values) = self.arguments(operator.next(), false, Self::stored)?;
+        let span = start.until(rest);
+        if targets.len() != values.len() {
+            return Fault::unsupported(span, "assignments with more names than values, or fewer,");
+        }
+        let (mut locals, mut parts) = (Vec::new(), Vec::new());
+        for (target, value) in targets.into_iter().zip(values) {
+            let name = format!("{}#new{}", &self.ast.names[target.name], locals.len() + 1);
+            let local = self.sugar_local(&name, value, span);
+            let (target, value) = (self.written(target)?, self.sugar_aexpr(AExpr::Var(local.name.name), span));
+            parts.push(self.sugar(Stmt::Assign { target, value }, span));
+            locals.push(local);
+        }
+        Ok((rest, self.sugar_block(locals, parts, span)))
+    }
+
+    /// The rest of `read v[i]`.
+    fn input_cell<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Stmt> {
+        self.dialect.add(Form::Choices);
+        let (open, array) = self.array_name(start.past(Kind::OpenParen))?;
+        let (mut rest, (index, _)) = self.index(open)?;
+        if start.kind() == Kind::OpenParen {
+            (rest, ()) = closing(start, rest, Kind::CloseParen, "`)`")?;
+        }
+        Ok((rest, Stmt::Store { array, index, value: self.sugar_aexpr(AExpr::Choice, start.until(rest)) }))
     }
 
     /// Whether `f(` starts a call, and not a misspelt keyword or a foreign statement.
@@ -172,6 +214,7 @@ impl Grammar<'_> {
     /// `p`, `p()` or `f(a, ...)`.
     fn call<'t>(&mut self, name: Tokens<'t>) -> Parse<'t, Stmt> {
         let open = name.next();
+        self.notes.calls_main |= name.is_word(&["main"]);
         let has_brackets = name.kind() == Kind::Name
             && open.kind() == Kind::OpenParen
             && !open.token().starts_line;
@@ -221,8 +264,8 @@ fn not_an_assignment<'t, T>(name: Tokens) -> Parse<'t, T> {
         Kind::Dot if next.next().kind() == Kind::Name => {
             Fault::unsupported(name.until(next.next()), "records")
         }
-        Kind::Comma if matches!(after_names.kind(), Kind::Assign | Kind::Eq) => {
-            Fault::unsupported(name.until(after_names), "simultaneous assignments")
+        Kind::Comma if after_names.kind() == Kind::OpenBracket => {
+            Fault::unsupported(name.until(after_names), "simultaneous assignments to cells")
         }
         _ => {
             let span = if next.token().starts_line { name.span() } else { next.span() };

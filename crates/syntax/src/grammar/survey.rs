@@ -3,6 +3,8 @@
 //! A call may come before its function, and `w := v` before the `v[0]` that makes it a copy. A file
 //! with neither functions nor arrays is read once.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{FunId, Name, Names};
@@ -14,9 +16,42 @@ pub struct Signature {
     /// Whether it is one of the trusted definitions, and not the file's own.
     pub is_trusted: bool,
     pub is_definition: bool,
-    /// Whether the header leaves it to their use which parameters are arrays.
-    pub infers_arrays: bool,
+    /// Other headers leave it to their use which parameters are arrays.
+    pub is_canonical: bool,
     pub parameters: Vec<Formal>,
+    pub free_names: FreeNames,
+    /// The free names that are local by that rule, and those of them that are arrays.
+    pub locals: Vec<String>,
+    pub local_arrays: Vec<String>,
+    pub returns_value: bool,
+    /// The variable that holds the result, as the function's own name does in Pascal.
+    pub result: Option<String>,
+}
+
+/// What a name means that a function uses and does not declare.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum FreeNames {
+    #[default]
+    Global,
+    /// It starts at 0 in each call.
+    Local,
+    /// It is local if the function assigns it and then reads it, unless the program reads it unassigned.
+    ByUse,
+}
+
+/// How a function, or the program outside them, uses a free name.
+#[derive(Clone, Copy, Default)]
+pub struct Use {
+    pub is_written_first: bool,
+    pub is_written: bool,
+    pub is_read: bool,
+    pub is_array: bool,
+}
+
+impl Formal {
+    pub fn is_output(self) -> bool {
+        self.mode != Mode::Value && !self.is_array
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -50,6 +85,9 @@ pub struct Notes {
     pub copies: Vec<(Slot, Slot)>,
     /// Each argument that is only a name, with its function and position.
     pub arguments: Vec<(Slot, String, usize)>,
+    pub uses: BTreeMap<(Option<FunId>, Name), Use>,
+    pub calls_main: bool,
+    pub catches_division: bool,
     pub has_calls: bool,
     pub has_lengths: bool,
     pub leaves_early: bool,
@@ -62,12 +100,16 @@ pub struct Survey {
     pub signatures: Vec<Signature>,
     functions: FxHashMap<String, [Option<FunId>; 2]>,
     pub arrays: FxHashSet<String>,
+    /// The globals that some function uses.
+    pub shared: FxHashSet<String>,
+    pub calls_main: bool,
+    pub catches_division: bool,
     pub has_postcondition: bool,
 }
 
 impl Notes {
     pub fn need_second_reading(&self) -> bool {
-        self.has_calls
+        self.has_calls || self.catches_division
             || self.leaves_early
             || !self.signatures.is_empty()
             || !self.arrays.is_empty()
@@ -75,7 +117,9 @@ impl Notes {
 
     pub fn survey(self, names: &Names) -> Survey {
         let Notes { signatures, arrays: mut pending, mut copies, has_postcondition, .. } = self;
-        let mut survey = Survey { signatures, has_postcondition, ..Survey::default() };
+        let Notes { calls_main, catches_division, .. } = self;
+        let mut survey = Survey { signatures, has_postcondition, calls_main, catches_division, ..Survey::default() };
+        survey.settle_free_names(&self.uses, names);
         for (id, signature) in (0..).map(FunId).zip(&survey.signatures) {
             let both = survey.functions.entry(signature.name.clone()).or_default();
             both[usize::from(signature.is_trusted)].get_or_insert(id);
@@ -98,7 +142,7 @@ impl Notes {
                 Slot::Parameter(id, position) => {
                     let signature = &mut survey.signatures[id.index()];
                     match signature.parameters.get_mut(position) {
-                        Some(formal) if formal.is_array || signature.infers_arrays => {
+                        Some(formal) if formal.is_array || !signature.is_canonical => {
                             formal.is_array = true
                         }
                         _ => continue,
@@ -112,6 +156,30 @@ impl Notes {
 }
 
 impl Survey {
+    fn settle_free_names(&mut self, uses: &BTreeMap<(Option<FunId>, Name), Use>, names: &Names) {
+        for (&(function, name), used) in uses {
+            let Some(signature) = function.map(|id| &mut self.signatures[id.index()]) else { continue };
+            let spelling = names[name].to_owned();
+            let outside = uses.get(&(None, name));
+            let is_result = spelling == signature.name || (spelling.eq_ignore_ascii_case("result") && outside.is_none());
+            let is_local = match signature.free_names {
+                FreeNames::Global => false,
+                FreeNames::Local => true,
+                FreeNames::ByUse => used.is_written_first && used.is_read && outside.is_none_or(|outside| outside.is_written_first),
+            };
+            let has_outputs = signature.parameters.iter().any(|formal| formal.is_output());
+            if is_result && used.is_written && !(signature.is_canonical || signature.returns_value || has_outputs) {
+                signature.result = Some(spelling);
+            } else if is_local {
+                signature.local_arrays.extend(used.is_array.then(|| spelling.clone()));
+                signature.locals.push(spelling);
+            } else {
+                self.shared.insert(spelling);
+            }
+        }
+    }
+
+
     pub fn function(&self, name: &str, is_trusted: bool) -> Option<FunId> {
         self.functions.get(name)?[usize::from(is_trusted)]
     }

@@ -23,6 +23,7 @@ impl Lexer<'_> {
 
     pub(super) fn promote_words(&mut self) {
         use Kind::*;
+        self.name_function_values();
         let mut is_operand = false;
         // The `then`s, `else`s and `:`s that belong to expressions which are still open.
         let (mut thens, mut elses, mut colons) = (0_u32, 0_u32, 0_u32);
@@ -84,6 +85,26 @@ impl Lexer<'_> {
         self.promote_headers();
     }
 
+    /// Reads `var f = fun(x)` as `fun f(x)`.
+    fn name_function_values(&mut self) {
+        let declares = |&at: &usize| {
+            (self.tokens[at].kind == Kind::Var || self.spelling(at) == "const")
+                && matches!(self.peek(at + 2).kind, Kind::Eq | Kind::Assign)
+                && self.peek(at + 4).kind == Kind::OpenParen
+                && self.is_word(at + 3, &["fun", "func", "function", "fn"])
+        };
+        let starts: Vec<usize> = (0..self.tokens.len()).filter(declares).collect();
+        self.dialect.add_if(!starts.is_empty(), Form::FunctionValues);
+        for &at in &starts {
+            self.tokens[at].kind = Kind::Fun;
+            self.tokens[at + 2].kind = Kind::Eof;
+            self.tokens[at + 3].kind = Kind::Eof;
+        }
+        let end = self.tokens.pop();
+        self.tokens.retain(|token| token.kind != Kind::Eof);
+        self.tokens.extend(end);
+    }
+
     fn promoted(&self, at: usize, previous: Kind, is_operand: bool) -> Option<Kind> {
         use Kind::*;
         let (next, after) = (self.peek(at + 1), self.peek(at + 2));
@@ -102,7 +123,7 @@ impl Lexer<'_> {
         }
         let is_declared = next.kind == Name && !next.starts_line && !after.kind.steps();
         let lists = next.kind == OpenBracket && after.kind == CloseBracket;
-        let is_typed = previous == Colon && !next.kind.compares() && !next.kind.assigns();
+        let is_typed = previous == Colon || (previous == Implies && self.spelling(at - 1) == "->" && next.kind == OpenBrace);
         let in_list = matches!(previous, OpenParen | Comma) || !is_operand;
         if (is_typed || (in_list && (is_declared || lists))) && self.is_word(at, TYPE_WORDS) {
             return Some(Type);
@@ -199,8 +220,7 @@ impl Lexer<'_> {
                 || (self.spelling(other) == self.spelling(at + 1)
                     && self.peek(other + 1).kind == OpenParen)
         };
-        is_first
-            && self.peek(at + 2).kind == OpenParen
+        is_first && !self.dialect.has(Form::FunctionValues) && self.peek(at + 2).kind == OpenParen
             && wraps
             && !(at + 2..self.tokens.len()).any(calls)
     }
@@ -242,7 +262,7 @@ impl Lexer<'_> {
             match self.peek(next).kind {
                 Is if self.is_word(at, &["fun"]) => certain += 1,
                 Eq | Assign | Begin => {}
-                Var if self.peek(next - 1).kind == Semicolon => {}
+                _ if self.peek(next - 1).kind == Semicolon => {}
                 OpenBrace if self.dialect.has(Form::BraceBlocks) => {}
                 _ => possible += 1,
             }

@@ -1,12 +1,14 @@
 //! The decisions that hold for a whole file: what braces are, and which statements have closers.
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashSet;
 
 use super::Lexer;
 use super::characters::continues_name;
 use super::comments::nested_length;
-use super::prose::{has_adjacent_words, is_code, is_formula};
-use crate::Span;
+use super::prose::{has_adjacent_words, is_code, is_formula, resembles_formula};
+use crate::Diagnostic;
 use crate::dialect::Form;
 use crate::token::{Kind, Token};
 
@@ -16,7 +18,8 @@ impl Lexer<'_> {
     }
 
     /// What the file's braces enclose, if it has any. Assertions may stand beside blocks.
-    pub(super) fn braces(&self) -> Option<Form> {
+    /// Groups that only miss being assertions are added to `malformed`.
+pub(super) fn braces(&self, malformed: &mut Vec<u32>) -> Option<Form> {
         let has_own_meaning =
             |before: &Token| before.kind.annotates() || before.kind == Kind::Caret;
         let opens = |&at: &usize| {
@@ -52,6 +55,7 @@ impl Lexer<'_> {
                 .and_then(|(before, _)| before.rsplit(|c| !continues_name(c)).next());
             callee.is_some_and(|name| definitions.contains(name)) && !has_adjacent_words(inside)
         };
+        let names = OnceCell::new();
         let (mut form, mut end) = (Form::Annotations, 0);
         for start in groups.iter().map(|&at| self.tokens[at].span.start as usize) {
             if start >= end && self.text[start..].starts_with('{') {
@@ -67,7 +71,11 @@ impl Lexer<'_> {
                 if is_code(inside, equals_assigns) {
                     return Some(Form::BraceBlocks);
                 } else if !is_formula(inside) && !applies_definition(inside) {
-                    form = Form::BraceComments;
+                    if resembles_formula(inside, names.get_or_init(|| self.names_outside_braces())) {
+                        malformed.push(start as u32);
+                    } else {
+                        form = Form::BraceComments;
+                    }
                 }
             }
         }
@@ -91,13 +99,30 @@ impl Lexer<'_> {
         !is_body && inside.find(decides) == Some(CloseBrace)
     }
 
-    /// The `{ }` comments that would be assertions in a file without prose in braces.
-    pub fn formulas_in_comments(&self) -> impl Iterator<Item = Span> {
-        self.comments.iter().copied().filter(|comment| {
-            let inside = self.text[comment.range()].strip_prefix('{');
-            self.dialect.has(Form::BraceComments)
-                && inside.is_some_and(|inside| !inside.ends_with("-}") && is_formula(inside))
-        })
+    fn names_outside_braces(&self) -> FxHashSet<&str> {
+        let mut depth = 0_u32;
+        let outside = self.tokens.iter().filter(|token| {
+            depth = (depth + u32::from(matches!(token.kind, Kind::OpenBrace | Kind::OpenList))).saturating_sub(u32::from(token.kind == Kind::CloseBrace));
+            depth == 0 && token.kind == Kind::Name
+        });
+        outside.map(|token| &self.text[token.span.range()]).collect()
+    }
+
+    /// The `{ }` comments that seem to be meant as assertions.
+    pub fn malformed_assertions(&self) -> Vec<Diagnostic> {
+        let braced = self.comments.iter().filter_map(|&span| {
+            let inside = self.text[span.range()].strip_prefix('{').filter(|inside| !inside.ends_with("-}"))?;
+            let message = if self.malformed.binary_search(&span.start).is_ok() {
+                "this looks like an assertion, but is not a condition, so it is read as a comment; correct it, or write `//`"
+            } else if is_formula(inside) {
+                "this is read as a comment and not as an assertion, since other braces in the file hold prose; \
+                 write `assert` or `//` to say which"
+            } else {
+                return None;
+            };
+            Some(Diagnostic::new(span, message))
+        });
+        braced.collect()
     }
 
     /// Makes one closer of `end if`, `end while` or `end for`, where nothing follows on its line.

@@ -1,7 +1,10 @@
 //! Tells a formula from prose, where the same marks can enclose either.
 
+use rustc_hash::FxHashSet;
+
 use super::characters::{continues_name, name_length, run};
 use super::comments::nested_length;
+use crate::Builtin;
 use crate::token::Kind;
 
 /// Whether text is meant as a condition, though perhaps as one that we cannot read.
@@ -24,6 +27,19 @@ pub fn is_formula(text: &str) -> bool {
         || words().any(|word| matches!(Kind::of_word(word), Some((Kind::True | Kind::False, _))));
     let lists = text.trim_end().trim_end_matches(';').contains([':', ';']);
     relates && !lists && !has_adjacent_words(text)
+}
+
+/// Whether text that is no formula is one slip from being one. `names` are those of the program.
+pub fn resembles_formula(text: &str, names: &FxHashSet<&str>) -> bool {
+    let is_known = |word: &str| {
+        let is_operator = Kind::of_word(word).is_some_and(|(kind, _)| kind <= Kind::False || kind.annotates());
+        word.chars().nth(1).is_none() || word.starts_with(|c: char| c.is_ascii_digit()) || is_operator || names.contains(word) || word == "old" || Builtin::ALL.iter().any(|builtin| builtin.name() == word)
+    };
+    let words: Vec<&str> = text.split(|character| !continues_name(character)).filter(|word| !word.is_empty()).collect();
+    let Some(relation) = text.find(['=', '<', '>', '≤', '≥', '≠']) else { return false };
+    let opens_as_prose = has_adjacent_words(&text[..relation]) && !words.first().is_some_and(|word| is_known(word));
+    let is_labelled = text[..relation].contains(':');
+    !opens_as_prose && !is_labelled && words.iter().filter(|word| !is_known(word)).count() <= 1
 }
 
 /// Whether text starts with a statement, though perhaps with one that we cannot read, such as `a[i] := 0`.

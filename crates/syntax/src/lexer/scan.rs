@@ -25,6 +25,8 @@ pub struct Lexer<'a> {
     pub(super) awaits_comparison: bool,
     /// How many `|`s of absolute values are open.
     open_bars: u32,
+    /// Where the braces start that fail to be assertions, and are comments.
+    pub(super) malformed: Vec<u32>,
     pub closes_tries: bool,
     /// The keywords that the file uses as variables.
     pub variables: FxHashSet<&'a str>,
@@ -32,7 +34,7 @@ pub struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     /// Reads all of `text`, with the comment styles that `dialect` has.
-    pub(super) fn scan(text: &'a str, dialect: Dialect) -> Lexer<'a> {
+    pub(super) fn scan(text: &'a str, dialect: Dialect, malformed: &[u32]) -> Lexer<'a> {
         let mut lexer = Lexer {
             text,
             tokens: Vec::with_capacity(text.len() / 3 + 2),
@@ -43,7 +45,7 @@ impl<'a> Lexer<'a> {
             indent: 0,
             comments_nest: true,
             awaits_comparison: false,
-            open_bars: 0,
+            open_bars: 0, malformed: malformed.to_vec(),
             closes_tries: false,
             variables: FxHashSet::default(),
         };

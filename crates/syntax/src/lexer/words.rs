@@ -153,7 +153,9 @@ impl Word<'_> {
             _ if is_variable => true,
             Not | True | False | Input | Nondet => false,
             Type | Var if next == Name && !self.next.starts_line => false,
-            Type if next == OpenBracket => false,
+            Type if next == OpenBracket || matches!(next, OpenBrace | Is) => false,
+Type if matches!(next, And | Star) && matches!(self.previous, OpenParen | Comma) => false,
+Type | Var if next.is_keyword() && matches!(self.previous, OpenParen | Comma) => false,
             _ if self.previous == Return && (self.token.starts_line || kind.ends_sequence()) => {
                 false
             }
