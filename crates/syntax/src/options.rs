@@ -11,6 +11,9 @@ pub struct ParseOptions {
     pub pre: Option<String>,
     /// A condition to assert after the program, in which `old(x)` is the first value of `x`.
     pub post: Option<String>,
+    /// For a file that is not trusted: `def`s, perhaps none. `pre` and `post` then call only these and
+    /// the built-ins, and nothing in the file changes how they are read. Its annotations may call these too.
+    pub trusted_definitions: Option<String>,
 }
 
 /// How far the body of a `while` or `if` reaches when it has no brackets.

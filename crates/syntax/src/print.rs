@@ -11,7 +11,11 @@ use super::{
 /// The functions, and then the statements.
 pub fn program(ast: &Ast) -> String {
     let functions = ast.function_ids().map(|id| function(ast, id));
-    functions.chain([stmt(ast, ast.root)]).collect::<Vec<_>>().join(" ")
+    let root = &ast[ast.root];
+    let is_empty = matches!(root.kind, Stmt::Skip)
+        && root.origin == Origin::Sugar
+        && !ast.functions.is_empty();
+    functions.chain((!is_empty).then(|| stmt(ast, ast.root))).collect::<Vec<_>>().join(" ")
 }
 
 pub fn function(ast: &Ast, id: FunId) -> String {

@@ -15,8 +15,8 @@ impl Span {
 
     /// The empty span at its end.
     pub(crate) fn end_only(self) -> Span {
- Span { start: self.end, ..self }
-}
+        Span { start: self.end, ..self }
+    }
 
     pub fn contains(self, other: Span) -> bool {
         self.start <= other.start && other.end <= self.end

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use super::writer::Writer;
 use crate::lexer::is_formula;
-use crate::{Annotation, Ast, BExprId, Block, FunId, Origin, Parsed, Span, Stmt, StmtId, Try, print};
+use crate::{
+    Annotation, Ast, BExprId, Block, FunId, Origin, Parsed, Span, Stmt, StmtId, Try, print,
+};
 
 /// How a program is written.
 #[derive(Clone, Copy)]
@@ -37,7 +39,11 @@ pub fn program(text: &str, parsed: &Parsed, style: Style) -> String {
     let out = Writer::new(text, &parsed.comments);
     let mut layout = Layout { ast, out, style, flattens, invariants, has_started: false };
     let root = match &ast[ast.root].kind {
-        Stmt::Block(block) if block.vars.first().is_some_and(|var| print::is_implicit(ast, var)) => block.body,
+        Stmt::Block(block)
+            if block.vars.first().is_some_and(|var| print::is_implicit(ast, var)) =>
+        {
+            block.body
+        }
         _ => ast.root,
     };
     let is_empty = matches!(ast[root].kind, Stmt::Skip) && ast[root].origin == Origin::Sugar;
@@ -53,8 +59,11 @@ impl Layout<'_> {
         let mut parts = Vec::new();
         for &part in inside {
             match self.ast.outline.annotations.get(&part) {
-                Some(Annotation::Entry(_) | Annotation::Preserved(_)) if self.style.keeps_outline => {}
-                _ if self.flattens || self.ast[part].origin == Origin::Sugar => parts.extend(self.parts(part)),
+                Some(Annotation::Entry(_) | Annotation::Preserved(_))
+                    if self.style.keeps_outline => {}
+                _ if self.flattens || self.ast[part].origin == Origin::Sugar => {
+                    parts.extend(self.parts(part))
+                }
                 _ => parts.push(part),
             }
         }
@@ -68,10 +77,15 @@ impl Layout<'_> {
     /// Writes each part on a line of its own, with the functions where the source has them.
     fn lines(&mut self, parts: &[StmtId], functions: impl Iterator<Item = FunId>) {
         let (ast, mut functions) = (self.ast, functions.peekable());
-        let last_statement = parts.iter().rposition(|part| !self.style.keeps_outline || !ast.outline.annotations.contains_key(part));
+        let last_statement = parts.iter().rposition(|part| {
+            !self.style.keeps_outline || !ast.outline.annotations.contains_key(part)
+        });
         for (index, &part) in parts.iter().enumerate() {
             let start = ast[part].span.start;
-            while let Some(id) = functions.next_if(|&id| ast[id].span.start <= start || self.flattens && ast[part].span.contains(ast[id].span)) {
+            while let Some(id) = functions.next_if(|&id| {
+                ast[id].span.start <= start
+                    || self.flattens && ast[part].span.contains(ast[id].span)
+            }) {
                 self.function(id);
             }
             self.out.start_line(start);
@@ -82,7 +96,8 @@ impl Layout<'_> {
                 continue;
             }
             self.statement(part);
-            let is_followed = last_statement.is_some_and(|last| index < last) || parts.get(index + 1).is_some_and(|&next| self.annotation(next).is_none());
+            let is_followed = last_statement.is_some_and(|last| index < last)
+                || parts.get(index + 1).is_some_and(|&next| self.annotation(next).is_none());
             self.out.write(if is_followed { ";" } else { "" });
         }
         functions.for_each(|id| self.function(id));
@@ -93,7 +108,8 @@ impl Layout<'_> {
         let role = self.ast.outline.annotations.get(&id).filter(|_| self.style.keeps_outline)?;
         let (Stmt::Assume(cond) | Stmt::Assert(cond)) = self.ast[id].kind else { return None };
         let text = print::bexpr(self.ast, cond);
-        let is_read = (*role == Annotation::Precondition) != self.has_started && (!self.flattens || is_formula(&text));
+        let is_read = (*role == Annotation::Precondition) != self.has_started
+            && (!self.flattens || is_formula(&text));
         is_read.then(|| format!("{{ {text} }}"))
     }
 
@@ -104,9 +120,14 @@ impl Layout<'_> {
             return self.out.write(&print::function(ast, id));
         }
         let clauses = [("requires", &function.requires), ("ensures", &function.ensures)];
-        let clauses = clauses.iter().flat_map(|(word, clauses)| clauses.iter().map(move |clause| (format!("{word} {}", print::bexpr(ast, clause.cond)), clause.span)));
+        let clauses = clauses.iter().flat_map(|(word, clauses)| {
+            clauses.iter().map(move |clause| {
+                (format!("{word} {}", print::bexpr(ast, clause.cond)), clause.span)
+            })
+        });
         let (header, clauses) = (print::header(ast, id), clauses.collect::<Vec<_>>());
-        let line = clauses.iter().fold(header.clone(), |line, (clause, _)| line + " " + clause) + " is";
+        let line =
+            clauses.iter().fold(header.clone(), |line, (clause, _)| line + " " + clause) + " is";
         let end = clauses.iter().map(|(_, span)| span.end).max();
         match end.filter(|&end| !self.out.fits(&line, Span { end, ..function.span })) {
             None => self.out.write(&line),
@@ -145,8 +166,16 @@ impl Layout<'_> {
             Stmt::If { .. } => self.conditional(id),
             Stmt::While { cond, body } => {
                 let invariants = self.invariants.remove(&id).unwrap_or_default();
-                let mut notes: String = invariants.iter().map(|&cond| format!("{{ {} }} ", print::bexpr(ast, cond))).collect();
-                notes.extend(ast.outline.variants.get(&id).map(|&variant| format!("variant {} ", print::aexpr(ast, variant))));
+                let mut notes: String = invariants
+                    .iter()
+                    .map(|&cond| format!("{{ {} }} ", print::bexpr(ast, cond)))
+                    .collect();
+                notes.extend(
+                    ast.outline
+                        .variants
+                        .get(&id)
+                        .map(|&variant| format!("variant {} ", print::aexpr(ast, variant))),
+                );
                 let head = format!("while {} do {notes}", print::bexpr(ast, *cond));
                 if notes.is_empty() {
                     return self.headed(&head, *body, span);
@@ -227,7 +256,9 @@ impl Layout<'_> {
 
     /// Writes a body in brackets. `closer` is where they close in the source.
     fn body(&mut self, id: StmtId, closer: u32) {
-        if let [only] = self.parts(id)[..] && let Stmt::Block(_) = self.ast[only].kind {
+        if let [only] = self.parts(id)[..]
+            && let Stmt::Block(_) = self.ast[only].kind
+        {
             return self.statement(only);
         }
         self.out.open("(");
@@ -239,8 +270,12 @@ impl Layout<'_> {
     fn short(&self, id: StmtId) -> Option<String> {
         use Stmt::*;
         let [id] = self.parts(id)[..] else { return None };
-        let is_simple = !matches!(self.ast[id].kind, Seq(_) | If { .. } | While { .. } | Repeat { .. } | Block(_) | Try(_));
-        (is_simple && !self.style.brackets_all && self.annotation(id).is_none()).then(|| print::stmt(self.ast, id))
+        let is_simple = !matches!(
+            self.ast[id].kind,
+            Seq(_) | If { .. } | While { .. } | Repeat { .. } | Block(_) | Try(_)
+        );
+        (is_simple && !self.style.brackets_all && self.annotation(id).is_none())
+            .then(|| print::stmt(self.ast, id))
     }
 }
 

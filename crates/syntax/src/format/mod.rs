@@ -10,7 +10,9 @@ mod writer;
 use rustc_hash::FxHashSet;
 
 use crate::stack::with_room;
-use crate::{AExpr, Ast, BExpr, Name, Bodies, Diagnostic, Dialect, Names, ParseOptions, continues_name};
+use crate::{
+    AExpr, Ast, BExpr, Bodies, Diagnostic, Dialect, Name, Names, ParseOptions, continues_name,
+};
 
 /// What to do with a file in another dialect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,14 +58,18 @@ pub fn format(
         parsed.ast.names = writable(&parsed.ast);
     }
     let attempt = |keeps_outline| {
-        let style = layout::Style { brackets_all: options.bodies == Some(Bodies::Rest), keeps_outline };
+        let style =
+            layout::Style { brackets_all: options.bodies == Some(Bodies::Rest), keeps_outline };
         let formatted = layout::program(text, &parsed, style);
         let again = crate::parse(&formatted, &options);
-        let is_clean = again.errors.is_empty() && again.ambiguous_bodies.is_empty() && again.dialect.is_canonical();
+        let is_clean = again.errors.is_empty()
+            && again.ambiguous_bodies.is_empty()
+            && again.dialect.is_canonical();
         (is_clean && shape::of(&again.ast) == shape::of(&parsed.ast)).then_some(formatted)
     };
     let may_expand = others == OtherDialects::Convert;
-    with_room(|| attempt(true).or_else(|| may_expand.then(|| attempt(false))?)).ok_or(Refusal::Unfaithful)
+    with_room(|| attempt(true).or_else(|| may_expand.then(|| attempt(false))?))
+        .ok_or(Refusal::Unfaithful)
 }
 
 impl Refusal {
@@ -84,8 +90,12 @@ impl Refusal {
 
 /// The same names in the same order, with a free spelling for each that sugar brought in.
 fn writable(ast: &Ast) -> Names {
-    let quantified = ast.bexprs().filter_map(|id| if let BExpr::Quantified(_, all) = &ast[id].kind { Some(all.variable.name) } else { None });
-    let summed = ast.aexprs().filter_map(|id| if let AExpr::Sum(sum) = &ast[id].kind { Some(sum.variable.name) } else { None });
+    let quantified = ast.bexprs().filter_map(|id| {
+        if let BExpr::Quantified(_, all) = &ast[id].kind { Some(all.variable.name) } else { None }
+    });
+    let summed = ast.aexprs().filter_map(|id| {
+        if let AExpr::Sum(sum) = &ast[id].kind { Some(sum.variable.name) } else { None }
+    });
     let bound: FxHashSet<Name> = quantified.chain(summed).collect();
     let (names, mut renamed) = (&ast.names, Names::default());
     for name in names.iter() {

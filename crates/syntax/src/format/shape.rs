@@ -4,12 +4,22 @@ use crate::{Ast, Clause, Stmt, StmtId, print};
 
 /// A text that two trees share only if they are equal, up to how their sequences are grouped.
 pub fn of(ast: &Ast) -> String {
-    let mut functions: Vec<String> = ast.function_ids().map(|id| {
-        let clauses = |clauses: &[Clause]| -> String { clauses.iter().map(|clause| print::bexpr(ast, clause.cond) + ";").collect() };
-        let mut shape = format!("{} {} ensures {} {{", print::header(ast, id), clauses(&ast[id].requires), clauses(&ast[id].ensures));
-        add(ast, ast[id].body, &mut shape);
-        shape + "}"
-    }).collect();
+    let mut functions: Vec<String> = ast
+        .function_ids()
+        .map(|id| {
+            let clauses = |clauses: &[Clause]| -> String {
+                clauses.iter().map(|clause| print::bexpr(ast, clause.cond) + ";").collect()
+            };
+            let mut shape = format!(
+                "{} {} ensures {} {{",
+                print::header(ast, id),
+                clauses(&ast[id].requires),
+                clauses(&ast[id].ensures)
+            );
+            add(ast, ast[id].body, &mut shape);
+            shape + "}"
+        })
+        .collect();
     functions.sort();
     let mut shape = functions.concat();
     add(ast, ast.root, &mut shape);
@@ -38,7 +48,11 @@ fn add(ast: &Ast, id: StmtId, shape: &mut String) {
                 nest(&format!("catch {}", ast.names.shown(handler.exception.name)), handler.body);
             }
         }
-        Stmt::Block(block) if block.vars.first().is_some_and(|var| print::is_implicit(ast, var)) => add(ast, block.body, shape),
+        Stmt::Block(block)
+            if block.vars.first().is_some_and(|var| print::is_implicit(ast, var)) =>
+        {
+            add(ast, block.body, shape)
+        }
         Stmt::Block(block) => {
             let vars = block.vars.iter().map(|var| {
                 format!("{} := {};", &ast.names[var.name.name], print::aexpr(ast, var.value))

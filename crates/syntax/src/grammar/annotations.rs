@@ -7,7 +7,7 @@ use super::operand::closing;
 use super::sequence::Item;
 use crate::dialect::Form;
 use crate::token::Kind;
-use crate::{AExprId, Annotation, Bodies, BExprId, Span, Stmt};
+use crate::{AExprId, Annotation, BExprId, Bodies, Span, Stmt};
 
 /// A condition to assert at every test of a loop.
 #[derive(Clone, Copy)]
@@ -68,7 +68,8 @@ impl Grammar<'_> {
             return self.free_invariants(start);
         }
         let is_leading = !self.has_started;
-        let is_named = start.past(Kind::OpenBrace).text().to_ascii_lowercase().ends_with("precondition");
+        let is_named =
+            start.past(Kind::OpenBrace).text().to_ascii_lowercase().ends_with("precondition");
         self.in_contract = is_leading;
         let result = self.formula(start);
         self.in_contract = false;
@@ -76,8 +77,18 @@ impl Grammar<'_> {
         // Of `{P} {Q} S`, only `P` is given; `Q` has to follow from it.
         let is_given = is_leading
             && (keyword == Kind::Pre || (keyword != Kind::Post && !self.has_precondition));
-        let is_last = || rest.seek(|i| i.kind().starts_statement() || i.kind().assigns() || i.kind() == Kind::Post || (i.token().starts_line && i.starts_assignment()));
-        let is_late = !is_leading && keyword == Kind::Pre && self.control_depth == 0 && (is_named || matches!(is_last().kind(), Kind::Eof | Kind::Post));
+        let is_last = || {
+            rest.seek(|i| {
+                i.kind().starts_statement()
+                    || i.kind().assigns()
+                    || i.kind() == Kind::Post
+                    || (i.token().starts_line && i.starts_assignment())
+            })
+        };
+        let is_late = !is_leading
+            && keyword == Kind::Pre
+            && self.control_depth == 0
+            && (is_named || matches!(is_last().kind(), Kind::Eof | Kind::Post));
         let is_given = is_given || is_late;
         self.has_precondition |= is_given;
         let id = self.stmt(
@@ -148,7 +159,10 @@ impl Grammar<'_> {
                     return Fault::mistake(i.span(), "this loop already has a variant");
                 }
                 rest
-            } else if self.starts_annotation(i) && !matches!(i.kind(), Kind::Pre | Kind::Post) && !self.opens_outline(i) {
+            } else if self.starts_annotation(i)
+                && !matches!(i.kind(), Kind::Pre | Kind::Post)
+                && !self.opens_outline(i)
+            {
                 let (rest, cond) = self.formula(i)?;
                 invariants.push(Invariant { cond, span: i.until(rest) });
                 rest
@@ -163,29 +177,41 @@ impl Grammar<'_> {
     fn opens_outline(&self, open: Tokens) -> bool {
         let (first, before) = (open.token(), open.back().token());
         let is_plain = open.kind() == Kind::OpenBrace && !open.next().kind().annotates();
-        let hangs = first.starts_line && first.indent > before.indent && before.kind != Kind::OpenBrace;
+        let hangs =
+            first.starts_line && first.indent > before.indent && before.kind != Kind::OpenBrace;
         if !is_plain || !hangs || self.options.bodies == Some(Bodies::Single) {
             return false;
         }
         let (mut last_brace, mut first_statement) = (open, None);
         let end = open.next().seek(|i| {
-            if i.kind() == Kind::OpenBrace {
+            let is_outside = i.token().starts_line && i.token().indent < first.indent;
+            if i.kind() == Kind::OpenBrace && !is_outside {
                 last_brace = i;
             } else if i.back().kind() == Kind::CloseBrace {
                 first_statement = first_statement.or(Some(i));
             }
-            i.token().starts_line && i.token().indent < first.indent
+            is_outside
         });
-        let is_bare = |i: Tokens| i.is_before(last_brace) && i.starts_statement(true) && !matches!(i.kind(), Kind::OpenParen | Kind::Begin);
-        let last = if end.back().kind() == Kind::Semicolon { end.back().back() } else { end.back() };
-        let closes = last.kind() == Kind::CloseBrace && last_brace.token().indent == first.indent && self.starts_annotation(last_brace);
+        let is_bare = |i: Tokens| {
+            i.is_before(last_brace)
+                && i.starts_statement(true)
+                && !matches!(i.kind(), Kind::OpenParen | Kind::Begin)
+        };
+        let last =
+            if end.back().kind() == Kind::Semicolon { end.back().back() } else { end.back() };
+        let closes = last.kind() == Kind::CloseBrace
+            && last_brace.token().indent == first.indent
+            && self.starts_annotation(last_brace);
         closes && first_statement.is_some_and(is_bare)
     }
 
     /// `{P}`, `pre P`, `pre: P`, `pre {P}`, `inv is P` or `{inv: P}`.
     pub(super) fn formula<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, BExprId> {
         let is_clause = self.routine.is_some() && matches!(start.text(), "requires" | "ensures");
-        self.dialect.add_if(!is_clause && start.past(Kind::OpenBrace).kind().annotates(), Form::Annotations);
+        self.dialect.add_if(
+            !is_clause && start.past(Kind::OpenBrace).kind().annotates(),
+            Form::Annotations,
+        );
         self.in_annotation = true;
         let result = self.marked_condition(start);
         self.in_annotation = false;

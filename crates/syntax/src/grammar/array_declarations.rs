@@ -12,19 +12,30 @@ use crate::{AExpr, AExprId, ArithOp, ArrayValue, Ident, Part, Stmt};
 
 impl Grammar<'_> {
     /// Reads one name of a declaration, if it is an array. `shared` is the `[` after the type, if any.
-    pub(super) fn array_declaration<'t>(&mut self, start: Tokens<'t>, shared: Option<Tokens<'t>>, is_local: bool) -> Parse<'t, bool> {
+    pub(super) fn array_declaration<'t>(
+        &mut self,
+        start: Tokens<'t>,
+        shared: Option<Tokens<'t>>,
+        is_local: bool,
+    ) -> Parse<'t, bool> {
         let after = start.next();
         let kind = after.next();
-        let is_typed = after.kind() == Kind::Colon && (kind.is_word(&["array"]) || kind.next().kind() == Kind::OpenBracket);
+        let is_typed = after.kind() == Kind::Colon
+            && (kind.is_word(&["array"]) || kind.next().kind() == Kind::OpenBracket);
         let is_sized = after.kind() == Kind::OpenBracket && !after.token().starts_line;
         let is_assigned = matches!(after.kind(), Kind::Assign | Kind::Eq);
-        let is_array = if is_assigned { self.starts_array(kind) } else { !is_local && self.is_array(start.text()) };
+        let is_array = if is_assigned {
+            self.starts_array(kind)
+        } else {
+            !is_local && self.is_array(start.text())
+        };
         if start.kind() != Kind::Name || !(shared.is_some() || is_typed || is_sized || is_array) {
             return Ok((start, false));
         }
         self.dialect.add(Form::Declarations);
         let (mut i, name) = self.ident(start)?;
-        let mut length = shared.map(|open| self.size(open)).transpose()?.and_then(|(_, length)| length);
+        let mut length =
+            shared.map(|open| self.size(open)).transpose()?.and_then(|(_, length)| length);
         if is_sized || (is_typed && kind.next().kind() == Kind::OpenBracket) {
             (i, length) = self.size(if is_sized { after } else { kind.next() })?;
             i = if i.is_word(&["of"]) { type_name(i.next())?.0 } else { i };
@@ -37,13 +48,28 @@ impl Grammar<'_> {
                 return Fault::expected(i.next(), "an array");
             };
             if let Some(length) = length {
-                let count = self.ast.literal(length).and_then(|count| count.to_string().parse::<usize>().ok());
+                let count = self
+                    .ast
+                    .literal(length)
+                    .and_then(|count| count.to_string().parse::<usize>().ok());
                 given = match given {
-                    ArrayValue::Literal(cells) if count == Some(cells.len()) => ArrayValue::Literal(cells),
-                    ArrayValue::Literal(cells) if cells.iter().all(|&cell| self.ast.literal(cell).is_some_and(|n| n.is_zero())) && cells.len() <= 1 => {
+                    ArrayValue::Literal(cells) if count == Some(cells.len()) => {
+                        ArrayValue::Literal(cells)
+                    }
+                    ArrayValue::Literal(cells)
+                        if cells
+                            .iter()
+                            .all(|&cell| self.ast.literal(cell).is_some_and(|n| n.is_zero()))
+                            && cells.len() <= 1 =>
+                    {
                         ArrayValue::Filled { length, cell: cells.first().copied() }
                     }
-                    _ => return Fault::unsupported(start.until(rest), "arrays whose size differs from their list of cells"),
+                    _ => {
+                        return Fault::unsupported(
+                            start.until(rest),
+                            "arrays whose size differs from their list of cells",
+                        );
+                    }
                 };
             }
             (i, value) = (rest, Some(given));
@@ -96,7 +122,9 @@ impl Grammar<'_> {
         for (function, callees) in ast.functions.iter().zip(&mut callees) {
             function.parts().for_each(|part| {
                 ast.walk(part, &mut |part| {
-                    if let Part::Value(id) = part && let AExpr::Call(call) = &ast[id].kind {
+                    if let Part::Value(id) = part
+                        && let AExpr::Call(call) = &ast[id].kind
+                    {
                         callees.push(call.function.index());
                     }
                     true
@@ -106,7 +134,11 @@ impl Grammar<'_> {
         for &(owner, span) in &self.local_arrays {
             let (mut is_reached, mut pending) = (vec![false; callees.len()], vec![owner.index()]);
             while let Some(next) = pending.pop() {
-                pending.extend(callees[next].iter().filter(|&&callee| !std::mem::replace(&mut is_reached[callee], true)));
+                pending.extend(
+                    callees[next]
+                        .iter()
+                        .filter(|&&callee| !std::mem::replace(&mut is_reached[callee], true)),
+                );
             }
             if is_reached[owner.index()] {
                 return Fault::unsupported(span, "local arrays in recursive functions");

@@ -31,7 +31,7 @@ impl Grammar<'_> {
         open.kind() == Kind::OpenBracket
             && open.next().kind() != Kind::CloseBracket
             && (open.touches_previous()
-                || (!open.token().starts_line && self.is_array(open.back().text())))
+                || (!open.token().starts_line && !open.starts_statement(self.equals_assigns)))
     }
 
     /// `[a]`
@@ -72,14 +72,25 @@ impl Grammar<'_> {
     }
 
     /// Reads the right side of an assignment to `target`, if it is a whole array.
-    pub(super) fn array_assignment<'t>(&mut self, target: Ident, i: Tokens<'t>) -> Parse<'t, Option<Stmt>> {
+    pub(super) fn array_assignment<'t>(
+        &mut self,
+        target: Ident,
+        i: Tokens<'t>,
+    ) -> Parse<'t, Option<Stmt>> {
         if i.kind() == Kind::Name && self.survey.is_none() && self.is_lone_name(i) {
             let source = self.intern(i)?;
             self.notes.copies.extend(self.slot(target.name).zip(self.slot(source)));
         }
-        let is_expected = i.kind() == Kind::OpenBracket && self.is_array(&self.ast.names[target.name]);
+        let is_expected =
+            i.kind() == Kind::OpenBracket && self.is_array(&self.ast.names[target.name]);
         let (rest, Some(value)) = self.array_value(i, is_expected)? else { return Ok((i, None)) };
-        Ok((rest, Some(Stmt::AssignArray { array: self.array_use(target, true)?, value: Box::new(value) })))
+        Ok((
+            rest,
+            Some(Stmt::AssignArray {
+                array: self.array_use(target, true)?,
+                value: Box::new(value),
+            }),
+        ))
     }
 
     /// Whether a whole array starts here. `[a, b]` is a range, unless an array is expected.
@@ -90,18 +101,29 @@ impl Grammar<'_> {
                 let mut commas = 0;
                 let end = i.next().seek(|i| {
                     commas += u32::from(i.kind() == Kind::Comma);
-                    matches!(i.kind(), Kind::OpenBracket | Kind::CloseBracket | Kind::OpenParen | Kind::Semicolon)
+                    matches!(
+                        i.kind(),
+                        Kind::OpenBracket | Kind::CloseBracket | Kind::OpenParen | Kind::Semicolon
+                    )
                 });
                 commas > 1 || (end.kind() == Kind::CloseBracket && !i.next().is_before(end))
             }
-            Kind::Name if i.text() == "new" => i.next().text() == "int" && i.next().next().kind() == Kind::OpenBracket,
-            Kind::Name if i.text() == "array" && self.opens_arguments(i) => self.function_named("array").is_none(),
+            Kind::Name if i.text() == "new" => {
+                i.next().text() == "int" && i.next().next().kind() == Kind::OpenBracket
+            }
+            Kind::Name if i.text() == "array" && self.opens_arguments(i) => {
+                self.function_named("array").is_none()
+            }
             Kind::Name => self.is_array(i.text()) && self.is_lone_name(i),
             _ => false,
         }
     }
 
-    pub(super) fn array_value<'t>(&mut self, i: Tokens<'t>, is_expected: bool) -> Parse<'t, Option<ArrayValue>> {
+    pub(super) fn array_value<'t>(
+        &mut self,
+        i: Tokens<'t>,
+        is_expected: bool,
+    ) -> Parse<'t, Option<ArrayValue>> {
         if !(self.starts_array(i) || (is_expected && i.kind() == Kind::OpenBracket)) {
             return Ok((i, None));
         } else if i.kind() == Kind::Name && i.text() != "new" && !self.opens_arguments(i) {
@@ -113,15 +135,28 @@ impl Grammar<'_> {
         }
         self.notes.has_lengths = true;
         self.dialect.add_if(i.kind() == Kind::OpenBracket || i.text() == "new", Form::Declarations);
-        let mut values = |open, closer, expected| self.list(open, closer, expected, |grammar, i, _| grammar.stored(i));
+        let mut values = |open, closer, expected| {
+            self.list(open, closer, expected, |grammar, i, _| grammar.stored(i))
+        };
         let (rest, sizes) = match i.kind() {
-            Kind::OpenList => return values(i, Kind::CloseBrace, "`}`").map(|(rest, cells)| (rest, Some(ArrayValue::Literal(cells)))),
-            Kind::OpenBracket => return values(i, Kind::CloseBracket, "`]`").map(|(rest, cells)| (rest, Some(ArrayValue::Literal(cells)))),
-            _ if i.text() == "new" => self.index(i.next().next()).map(|(rest, (length, _))| (rest, vec![length]))?,
+            Kind::OpenList => {
+                return values(i, Kind::CloseBrace, "`}`")
+                    .map(|(rest, cells)| (rest, Some(ArrayValue::Literal(cells))));
+            }
+            Kind::OpenBracket => {
+                return values(i, Kind::CloseBracket, "`]`")
+                    .map(|(rest, cells)| (rest, Some(ArrayValue::Literal(cells))));
+            }
+            _ if i.text() == "new" => {
+                self.index(i.next().next()).map(|(rest, (length, _))| (rest, vec![length]))?
+            }
             _ => values(i.next(), Kind::CloseParen, "`)`")?,
         };
         let ([length] | [length, _]) = sizes[..] else {
-            return Fault::mistake(i.until(rest), "`array` takes a length, and perhaps a value for the cells");
+            return Fault::mistake(
+                i.until(rest),
+                "`array` takes a length, and perhaps a value for the cells",
+            );
         };
         Ok((rest, Some(ArrayValue::Filled { length, cell: sizes.get(1).copied() })))
     }

@@ -14,7 +14,7 @@ impl<'a> Grammar<'a> {
         let (survey, is_outside) = (self.survey?, self.stand_in.is_some());
         let own = survey
             .function(name, false)
-            .filter(|_| !is_outside || self.trusted_definitions.is_none());
+            .filter(|_| !is_outside || self.options.trusted_definitions.is_none());
         own.or_else(|| survey.function(name, true).filter(|_| is_outside || self.in_annotation))
     }
 
@@ -22,7 +22,11 @@ impl<'a> Grammar<'a> {
     pub(super) fn with_outputs(&self, name: Tokens) -> Option<(FunId, &'a Signature)> {
         let function = self.function_named(name.text())?;
         let signature = &self.survey?.signatures[function.index()];
-        signature.parameters.iter().any(|formal| formal.is_output()).then_some((function, signature))
+        signature
+            .parameters
+            .iter()
+            .any(|formal| formal.is_output())
+            .then_some((function, signature))
     }
 
     /// Whether a `(` after this name holds its arguments, and not the body of a loop or `if`.
@@ -59,7 +63,8 @@ impl<'a> Grammar<'a> {
             let (rest, next) = item(self, i, items.len())?;
             items.push(next);
             // The first reading cannot know which calls have results after a `;`.
-            let is_split = rest.kind() == Kind::Semicolon && self.survey.is_none() && self.has_functions;
+            let is_split =
+                rest.kind() == Kind::Semicolon && self.survey.is_none() && self.has_functions;
             i = if is_split { rest.next() } else { rest.past(Kind::Comma) };
             if !rest.is_before(i) {
                 break;
@@ -85,7 +90,10 @@ impl<'a> Grammar<'a> {
         self.notes.has_calls = true;
         self.notes.calls_main |= name.is_word(&["main"]);
         if self.with_outputs(name).is_some() {
-            return Fault::unsupported(name.span(), "calls with result or reference parameters inside an expression");
+            return Fault::unsupported(
+                name.span(),
+                "calls with result or reference parameters inside an expression",
+            );
         }
         let mut height = 0;
         let (rest, arguments) =

@@ -104,7 +104,7 @@ impl Grammar<'_> {
     fn conditional<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
         let (i, cond) = self.guard(start.next())?;
         self.dialect.add_if(i.kind() != Kind::Then, Form::NoThen);
-self.slips.note(Mark::Then, i.kind() == Kind::Then, i.back().span());
+        self.slips.note(Mark::Then, i.kind() == Kind::Then, i.back().span());
         let first = i.past(Kind::Then);
         let (rest, (then, otherwise)) = if self.dialect.has(Form::ClosedIfs) {
             self.closed_branches(start, first)?

@@ -29,9 +29,19 @@ impl Grammar<'_> {
         let first = match start.kind() {
             Kind::Proc => return Some(self.procedure(start)),
             Kind::Fun => return Some(self.function(start)),
-            Kind::Var if start.next().is_word(&["mut"]) && start.next().next().kind() == Kind::Name => start.next().next(),
-Kind::Var => start.next().past(Kind::Type),
-Kind::Name if start.is_word(&["const", "array"]) && matches!(start.next().kind(), Kind::Name | Kind::Type) && !start.next().token().starts_line => start.next().past(Kind::Type),
+            Kind::Var
+                if start.next().is_word(&["mut"]) && start.next().next().kind() == Kind::Name =>
+            {
+                start.next().next()
+            }
+            Kind::Var => start.next().past(Kind::Type),
+            Kind::Name
+                if start.is_word(&["const", "array"])
+                    && matches!(start.next().kind(), Kind::Name | Kind::Type)
+                    && !start.next().token().starts_line =>
+            {
+                start.next().past(Kind::Type)
+            }
             Kind::Type => start.next(),
             Kind::Name if start.next().kind() == Kind::Type && start.is_word(&["low", "high"]) => {
                 start.next().next()
@@ -41,8 +51,9 @@ Kind::Name if start.is_word(&["const", "array"]) && matches!(start.next().kind()
                 let colon = start.seek(|i| {
                     !matches!(i.kind(), Kind::Name | Kind::Comma) || i.starts_assignment()
                 });
-                let has_type =
-                    colon.next().kind() == Kind::Type || colon.next().is_word(&["array"]) || foreign_construct(colon.next()).is_some();
+                let has_type = colon.next().kind() == Kind::Type
+                    || colon.next().is_word(&["array"])
+                    || foreign_construct(colon.next()).is_some();
                 (colon.kind() == Kind::Colon && has_type).then_some(start)?
             }
             _ => return None,
@@ -59,13 +70,18 @@ Kind::Name if start.is_word(&["const", "array"]) && matches!(start.next().kind()
         let in_block = reach == Reach::Block && start.kind() == Kind::Var;
         let is_nested = self.bracket_depth + self.control_depth > 0;
         let shared = Some(first).filter(|first| first.kind() == Kind::OpenBracket);
-        let mut i = shared.map_or(first, |open| open.seek(|i| i.kind() == Kind::CloseBracket).next());
+        let mut i =
+            shared.map_or(first, |open| open.seek(|i| i.kind() == Kind::CloseBracket).next());
         let mut list = Vec::new();
         let rest = loop {
-            let is_local = in_block || self.routine.is_some() || (is_nested && self.is_mentioned(i));
+            let is_local =
+                in_block || self.routine.is_some() || (is_nested && self.is_mentioned(i));
             let (mut rest, is_array) = self.array_declaration(i, shared, is_local)?;
             if is_array && list.iter().any(|earlier: &Declared| earlier.value.is_some()) {
-                return Fault::unsupported(i.span(), "arrays declared after an initialized variable in one list");
+                return Fault::unsupported(
+                    i.span(),
+                    "arrays declared after an initialized variable in one list",
+                );
             } else if !is_array {
                 let declared;
                 (rest, declared) = self.declared(i)?;
@@ -96,7 +112,9 @@ Kind::Name if start.is_word(&["const", "array"]) && matches!(start.next().kind()
                 self.items.push(Item::Var(local));
                 continue;
             }
-            if declared.value.is_some() { self.written(declared.name)?; }
+            if declared.value.is_some() {
+                self.written(declared.name)?;
+            }
             self.ast.declared.push(declared.name);
             if let Some(value) = declared.value {
                 let id = self.stmt(Stmt::Assign { target: declared.name, value }, declared.span);
@@ -169,8 +187,11 @@ Kind::Name if start.is_word(&["const", "array"]) && matches!(start.next().kind()
         let (i, name) = self.ident(start.next())?;
         let (i, ()) = self.no_parameters(i)?;
         if i.kind() == Kind::Colon {
- return Fault::unsupported(start.until(i.next()), "procedures written `proc p: ... end`");
-}
+            return Fault::unsupported(
+                start.until(i.next()),
+                "procedures written `proc p: ... end`",
+            );
+        }
         let opens_block = |i: Tokens| matches!(i.kind(), Kind::Begin | Kind::OpenBrace);
         let (first, is_closed) = if opens_block(i.past(Kind::Semicolon)) {
             self.dialect.add(Form::Declarations);

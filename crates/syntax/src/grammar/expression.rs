@@ -201,7 +201,7 @@ impl Grammar<'_> {
         let condition = match operator {
             Operator::Arith(op) => {
                 let (left, right) = (self.number_from(left)?, self.number_from(right)?);
-let kind = AExpr::Binary(op, left, self.right_operand(op, right));
+                let kind = AExpr::Binary(op, left, self.right_operand(op, right));
                 return Ok(Operand { value: Value::Number(self.aexpr(kind, span)), span, height });
             }
             Operator::Iff => {

@@ -38,7 +38,8 @@ impl Grammar<'_> {
         let (i, name) = self.ident(start.next())?;
         let (i, heading) = self.heading(i)?;
         let body = i.past(Kind::Semicolon);
-        let has_body = matches!(body.kind(), Kind::Begin | Kind::Var | Kind::OpenBrace) || body.kind().annotates();
+        let has_body = matches!(body.kind(), Kind::Begin | Kind::Var | Kind::OpenBrace)
+            || body.kind().annotates();
         if i.kind() == Kind::Semicolon && !has_body {
             // A prototype.
             self.dialect.add(Form::Functions);
@@ -46,12 +47,16 @@ impl Grammar<'_> {
         }
         let id = self.announce(start, i, &heading)?;
         let is_definition = self.notes.signatures[id.index()].is_definition;
-        let routine = Routine { id, is_definition, outputs: Vec::new(), outer: take(&mut self.scopes) };
-        let outer = (take(&mut self.saved), take(&mut self.rounds), self.has_started, self.open_if.take());
+        let routine =
+            Routine { id, is_definition, outputs: Vec::new(), outer: take(&mut self.scopes) };
+        let outer =
+            (take(&mut self.saved), take(&mut self.rounds), self.has_started, self.open_if.take());
         let outer_routine = self.routine.replace(routine);
-        let result = self.controlled(start, |grammar, start| grammar.routine(start, name, heading, i));
+        let result =
+            self.controlled(start, |grammar, start| grammar.routine(start, name, heading, i));
         (self.saved, self.rounds, self.has_started, self.open_if) = outer;
-        self.scopes = replace(&mut self.routine, outer_routine).map(|own| own.outer).unwrap_or_default();
+        self.scopes =
+            replace(&mut self.routine, outer_routine).map(|own| own.outer).unwrap_or_default();
         self.last_body = None;
         let (rest, function) = result?;
         self.functions.push((id, function));
@@ -62,8 +67,13 @@ impl Grammar<'_> {
     fn announce(&mut self, start: Tokens, i: Tokens, heading: &Heading) -> Outcome<FunId> {
         let (title, is_trusted) = (start.next(), self.stand_in.is_some());
         let id = FunId(self.notes.signatures.len() as u32);
-        if self.survey.is_some_and(|survey| survey.function(title.text(), is_trusted).is_some_and(|first| first < id)) {
-            return Fault::fatal(title.span(), format!("there is already a function `{}`", title.text()));
+        if self.survey.is_some_and(|survey| {
+            survey.function(title.text(), is_trusted).is_some_and(|first| first < id)
+        }) {
+            return Fault::fatal(
+                title.span(),
+                format!("there is already a function `{}`", title.text()),
+            );
         }
         let is_definition = start.text() == "def" && i.kind() == Kind::Eq;
         let opens_body = |i: Tokens| match i.kind() {
@@ -71,13 +81,20 @@ impl Grammar<'_> {
             kind => matches!(kind, Kind::Is | Kind::Begin | Kind::Fun),
         };
         let opener = if i.kind().annotates() { i.seek(opens_body) } else { i };
-        let is_canonical = heading.is_canonical && (is_definition || (start.text() == "fun" && opener.kind() == Kind::Is));
+        let is_canonical = heading.is_canonical
+            && (is_definition || (start.text() == "fun" && opener.kind() == Kind::Is));
         self.dialect.add_if(!is_canonical, Form::Functions);
-        let follows_contract = !self.has_started && (!self.postconditions.is_empty() || self.has_precondition);
-        if !is_canonical && follows_contract && self.functions.is_empty() && !title.is_word(&["main"]) {
+        let follows_contract =
+            !self.has_started && (!self.postconditions.is_empty() || self.has_precondition);
+        if !is_canonical
+            && follows_contract
+            && self.functions.is_empty()
+            && !title.is_word(&["main"])
+        {
             return Fault::unsupported(start.until(i), "contracts before a function's header");
         }
-        let is_procedure = start.text().get(..4).is_some_and(|word| word.eq_ignore_ascii_case("proc"));
+        let is_procedure =
+            start.text().get(..4).is_some_and(|word| word.eq_ignore_ascii_case("proc"));
         self.notes.signatures.push(Signature {
             name: title.text().to_owned(),
             is_trusted,
@@ -94,7 +111,13 @@ impl Grammar<'_> {
         Ok(id)
     }
 
-    fn routine<'t>(&mut self, start: Tokens<'t>, mut name: Ident, heading: Heading, i: Tokens<'t>) -> Parse<'t, Function> {
+    fn routine<'t>(
+        &mut self,
+        start: Tokens<'t>,
+        mut name: Ident,
+        heading: Heading,
+        i: Tokens<'t>,
+    ) -> Parse<'t, Function> {
         let id = FunId(self.notes.signatures.len() as u32 - 1);
         let known = self.survey.and_then(|survey| survey.signatures.get(id.index()));
         let signature = known.unwrap_or(&self.notes.signatures[id.index()]).clone();
@@ -111,7 +134,9 @@ impl Grammar<'_> {
         let locals = self.implicit_locals(&signature, name);
         let (mut rest, mut body) = self.function_body(start, i, &signature)?;
         let span = self.ast[body].span;
-        if self.routine.as_ref().is_some_and(|routine| !routine.outputs.is_empty()) || !locals.is_empty() {
+        if self.routine.as_ref().is_some_and(|routine| !routine.outputs.is_empty())
+            || !locals.is_empty()
+        {
             let mut parts = vec![body];
             parts.extend(self.return_outputs(start.until(rest).end_only(), false));
             body = self.sugar_block(locals, parts, span);
@@ -137,16 +162,26 @@ impl Grammar<'_> {
     }
 
     /// Declares the parameters that take an argument's value.
-    fn declare_parameters(&mut self, id: FunId, heading: &Heading, signature: &Signature) -> Outcome<Vec<Parameter>> {
+    fn declare_parameters(
+        &mut self,
+        id: FunId,
+        heading: &Heading,
+        signature: &Signature,
+    ) -> Outcome<Vec<Parameter>> {
         let (mut parameters, mut arrays) = (Vec::new(), 0..);
-        for (position, (&(name, _), formal)) in heading.parameters.iter().zip(&signature.parameters).enumerate() {
+        for (position, (&(name, _), formal)) in
+            heading.parameters.iter().zip(&signature.parameters).enumerate()
+        {
             if formal.mode == Mode::Result && !formal.is_array {
                 continue;
             } else if self.scopes.meaning(name.name).is_some() {
                 return Fault::fatal(name.span, "another parameter has this name");
             }
             let array = formal.is_array.then(|| arrays.next()).flatten();
-            self.scopes.declare(name.name, Meaning::Parameter { slot: Slot::Parameter(id, position), array });
+            self.scopes.declare(
+                name.name,
+                Meaning::Parameter { slot: Slot::Parameter(id, position), array },
+            );
             parameters.push(Parameter { name: self.placed(name), is_array: formal.is_array });
         }
         Ok(parameters)
@@ -156,7 +191,11 @@ impl Grammar<'_> {
         loop {
             if i.is_word(&["decreases"]) && !i.starts_assignment() {
                 self.dialect.add(Form::Functions);
-                i = i.next().seek(|i| i.token().starts_line || matches!(i.kind(), Kind::OpenBrace | Kind::Is) || i.kind().annotates());
+                i = i.next().seek(|i| {
+                    i.token().starts_line
+                        || matches!(i.kind(), Kind::OpenBrace | Kind::Is)
+                        || i.kind().annotates()
+                });
                 continue;
             } else if !matches!(i.kind(), Kind::Pre | Kind::Post) {
                 return Ok((i, ()));
@@ -182,15 +221,23 @@ impl Grammar<'_> {
         }
     }
 
-    fn function_body<'t>(&mut self, start: Tokens<'t>, i: Tokens<'t>, signature: &Signature) -> Parse<'t, StmtId> {
+    fn function_body<'t>(
+        &mut self,
+        start: Tokens<'t>,
+        i: Tokens<'t>,
+        signature: &Signature,
+    ) -> Parse<'t, StmtId> {
         if matches!(i.kind(), Kind::Eq | Kind::Assign) {
             return self.expression_body(i.next(), signature.is_definition);
         }
         let has_opener = matches!(i.kind(), Kind::Is | Kind::Colon | Kind::Do);
         let (first, base) = (if has_opener { i.next() } else { i }, self.items.len());
         let is_pascal = first.kind() == Kind::Var && i.back().kind() == Kind::Semicolon;
-        let is_block = is_pascal || first.kind() == Kind::Begin || (first.kind() == Kind::OpenBrace && self.dialect.has(Form::BraceBlocks));
-        let is_closed = (i.kind() == Kind::Is && start.text().eq_ignore_ascii_case("fun")) || (self.dialect.has(Form::ClosedProcedures) && (has_opener || !is_block));
+        let is_block = is_pascal
+            || first.kind() == Kind::Begin
+            || (first.kind() == Kind::OpenBrace && self.dialect.has(Form::BraceBlocks));
+        let is_closed = (i.kind() == Kind::Is && start.text().eq_ignore_ascii_case("fun"))
+            || (self.dialect.has(Form::ClosedProcedures) && (has_opener || !is_block));
         if is_closed {
             let (i, body) = self.sequence(first)?;
             return Ok((self.close(start, i, &[Kind::End], "`end`")?.0, body));
@@ -204,7 +251,10 @@ impl Grammar<'_> {
             return Ok((rest, self.join(base, first.until(rest))));
         } else if is_block {
             return self.statement(first);
-        } else if first.token().starts_line && first.token().indent > start.token().indent && i.kind() != Kind::Is {
+        } else if first.token().starts_line
+            && first.token().indent > start.token().indent
+            && i.kind() != Kind::Is
+        {
             let (rest, extent) = self.items(first, Reach::Indented(first.token().indent))?;
             return Ok((rest, self.join(base, extent.span)));
         }
@@ -219,7 +269,10 @@ impl Grammar<'_> {
                 || matches!(part, Part::Cond(id) if matches!(self.ast[id].kind, BExpr::Choice))
         };
         if is_definition && self.ast.any_part(Part::Value(value), &mut is_impure) {
-            return Fault::mistake(i.until(rest), "a `def` can neither choose nor change a value; write `fun`");
+            return Fault::mistake(
+                i.until(rest),
+                "a `def` can neither choose nor change a value; write `fun`",
+            );
         }
         Ok((rest, self.stmt(Stmt::Return(Some(value)), i.until(rest))))
     }

@@ -2,11 +2,14 @@
 
 use super::Grammar;
 use super::fault::{Fault, Outcome};
+use super::functions::RESULT;
 use super::input::{Parse, Tokens};
 use crate::dialect::Form;
 use crate::token::Kind;
-use super::functions::RESULT;
-use crate::{AExpr, AExprId, Argument, ArithOp, BExpr, Call, CompareOp, FunId, Function, Parameter, Handler, Ident, Part, PrintItem, Span, Stmt, StmtId, Try};
+use crate::{
+    AExpr, AExprId, Argument, ArithOp, BExpr, Call, CompareOp, FunId, Function, Handler, Ident,
+    Parameter, Part, PrintItem, Span, Stmt, StmtId, Try,
+};
 
 /// The exception by which a `return` reaches the postcondition.
 const RETURN: &str = "#exit";
@@ -31,8 +34,16 @@ impl Grammar<'_> {
             if has_outputs && !has_value {
                 let parts = self.return_outputs(start.span(), true);
                 return Ok((i, self.sugar_seq(parts, start.span())));
-            } else if self.notes.signatures[routine.id.index()].parameters.iter().any(|formal| formal.is_output()) && has_outputs {
-                return Fault::unsupported(start.span(), "results beside result or reference parameters");
+            } else if self.notes.signatures[routine.id.index()]
+                .parameters
+                .iter()
+                .any(|formal| formal.is_output())
+                && has_outputs
+            {
+                return Fault::unsupported(
+                    start.span(),
+                    "results beside result or reference parameters",
+                );
             }
             let (rest, value) = if has_value {
                 self.stored(i).map(|(rest, value)| (rest, Some(value)))?
@@ -173,8 +184,13 @@ impl Grammar<'_> {
 
     /// In a file that has a nameless `catch` and no `throw`, it is a zero divisor that throws.
     pub(super) fn right_operand(&mut self, op: ArithOp, value: AExprId) -> AExprId {
-        let Some(survey) = self.survey.filter(|survey| survey.catches_division) else { return value };
-        if !op.divides() || self.try_depth == 0 || self.ast.literal(value).is_some_and(|n| !n.is_zero()) {
+        let Some(survey) = self.survey.filter(|survey| survey.catches_division) else {
+            return value;
+        };
+        if !op.divides()
+            || self.try_depth == 0
+            || self.ast.literal(value).is_some_and(|n| !n.is_zero())
+        {
             return value;
         }
         let (function, span) = (FunId(survey.signatures.len() as u32), self.ast[value].span);
@@ -182,15 +198,25 @@ impl Grammar<'_> {
             let guard = self.divisor_guard(span);
             self.functions.push((function, guard));
         }
-        self.sugar_aexpr(AExpr::Call(Box::new(Call { function, name: span, arguments: vec![Argument::Value(value)] })), span)
+        self.sugar_aexpr(
+            AExpr::Call(Box::new(Call {
+                function,
+                name: span,
+                arguments: vec![Argument::Value(value)],
+            })),
+            span,
+        )
     }
 
     /// `fun nonzero(d) is if d = 0 then throw exception; return d end`
     fn divisor_guard(&mut self, span: Span) -> Function {
-        let [name, divisor, exception, result] = ["#nonzero", "#divisor", NAMELESS, RESULT].map(|name| Ident { name: self.ast.names.intern(name), span });
-        let (value, zero) = (self.sugar_aexpr(AExpr::Var(divisor.name), span), self.sugar_number(0.into(), span));
+        let [name, divisor, exception, result] = ["#nonzero", "#divisor", NAMELESS, RESULT]
+            .map(|name| Ident { name: self.ast.names.intern(name), span });
+        let (value, zero) =
+            (self.sugar_aexpr(AExpr::Var(divisor.name), span), self.sugar_number(0.into(), span));
         let cond = self.sugar_bexpr(BExpr::Compare(CompareOp::Eq, value, zero), span);
-        let [then, otherwise] = [Stmt::Throw(exception), Stmt::Return(Some(value))].map(|kind| self.sugar(kind, span));
+        let [then, otherwise] =
+            [Stmt::Throw(exception), Stmt::Return(Some(value))].map(|kind| self.sugar(kind, span));
         Function {
             name,
             is_definition: false,
@@ -243,7 +269,10 @@ impl Grammar<'_> {
             let (first, exception) = self.exception(i, is_named)?;
             self.notes.catches_division |= !is_named && !self.has_throws;
             if self.notes.catches_division && (self.has_functions || self.has_procedures) {
-                return Fault::unsupported(i.span(), "handlers of division by zero beside procedures");
+                return Fault::unsupported(
+                    i.span(),
+                    "handlers of division by zero beside procedures",
+                );
             }
             if handlers.iter().any(|handler| handler.exception.name == exception.name) {
                 return Fault::mistake(exception.span, "this `try` already catches that exception");

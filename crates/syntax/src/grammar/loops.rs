@@ -82,7 +82,8 @@ impl Grammar<'_> {
             return Fault::unsupported(start.span(), "`do ... while` loops without brackets");
         }
         self.dialect.add(Form::Keywords);
-        let (i, (body, _)) = self.in_loop(Round::default(), |grammar| grammar.statement(start.next()))?;
+        let (i, (body, _)) =
+            self.in_loop(Round::default(), |grammar| grammar.statement(start.next()))?;
         let (i, _) = token(Kind::While, "`while`")(i)?;
         let (rest, cond) = self.condition(i)?;
         let until = self.sugar_bexpr(BExpr::Not(cond), i.until(rest));
@@ -203,7 +204,9 @@ impl Grammar<'_> {
     ) -> Parse<'t, (StmtId, Round)> {
         let (i, ()) = self.loop_annotations(i, &mut round.invariants, &mut round.variant)?;
         self.dialect.add_if(i.kind() != Kind::Do, Form::NoDo);
-if start.kind() == Kind::While { self.slips.note(Mark::Do, i.kind() == Kind::Do, i.back().span()); }
+        if start.kind() == Kind::While {
+            self.slips.note(Mark::Do, i.kind() == Kind::Do, i.back().span());
+        }
         let (i, ()) =
             self.loop_annotations(i.past(Kind::Do), &mut round.invariants, &mut round.variant)?;
         self.in_loop(round, |grammar| {

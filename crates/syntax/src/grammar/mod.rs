@@ -6,9 +6,6 @@
 mod annotations;
 mod array_declarations;
 mod arrays;
-mod parameters;
-mod results;
-mod slips;
 mod brackets;
 mod calls;
 mod compound;
@@ -24,12 +21,15 @@ mod layout;
 mod loops;
 mod operand;
 mod paper;
+mod parameters;
 mod program;
 mod quantifiers;
 mod recovery;
+mod results;
 mod scopes;
 mod sequence;
 mod simple;
+mod slips;
 mod survey;
 mod tree;
 
@@ -54,7 +54,6 @@ struct Grammar<'a> {
     /// Whether the file has types, blocks in braces and `=` for assignment.
     is_like_c: bool,
     has_double_equals: bool,
-    trusted_definitions: Option<&'a str>,
     has_procedures: bool,
     has_functions: bool,
     has_throws: bool,
@@ -221,10 +220,15 @@ impl<'a> Grammar<'a> {
                 && equals_assigns
                 && lexer.dialect.has(crate::dialect::Form::BraceBlocks),
             has_double_equals,
-            trusted_definitions: None,
-            has_functions: lexer.has(Kind::Fun), has_throws: lexer.has(Kind::Throw), functions: Vec::new(), local_arrays: Vec::new(),
-try_depth: 0, is_in_branch: false, late_preconditions: Vec::new(), slips: slips::Slips::default(),
-has_procedures: lexer.has(Kind::Proc),
+            has_functions: lexer.has(Kind::Fun),
+            has_throws: lexer.has(Kind::Throw),
+            functions: Vec::new(),
+            local_arrays: Vec::new(),
+            try_depth: 0,
+            is_in_branch: false,
+            late_preconditions: Vec::new(),
+            slips: slips::Slips::default(),
+            has_procedures: lexer.has(Kind::Proc),
             closes_tries: lexer.closes_tries,
             names_exceptions: None,
             stand_in: None,

@@ -71,7 +71,10 @@ impl Grammar<'_> {
             return self.cell(i);
         } else if self.opens_arguments(i) {
             return self.call_value(i);
-        } else if next.kind() == Kind::Dot && next.next().is_word(&["length", "size", "len"]) && next.touches_previous() {
+        } else if next.kind() == Kind::Dot
+            && next.next().is_word(&["length", "size", "len"])
+            && next.touches_previous()
+        {
             self.dialect.add(Form::Operators);
             let (_, array) = self.array_name(i)?;
             let (rest, _) = opt(empty_brackets).parse(next.next().next())?;

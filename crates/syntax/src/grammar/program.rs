@@ -132,7 +132,7 @@ impl Grammar<'_> {
     }
 
     fn trusted_definitions(&mut self, stand_in: Span) -> Result<(), Box<Diagnostic>> {
-        let Some(text) = self.trusted_definitions else { return Ok(()) };
+        let Some(text) = &self.options.trusted_definitions else { return Ok(()) };
         self.outside(text, stand_in, |grammar, mut i| {
             while i.kind() != Kind::Eof {
                 if i.kind() != Kind::Fun || i.text() != "def" {
@@ -154,7 +154,7 @@ impl Grammar<'_> {
         let none = Default::default();
         let lexer = lex_formulas(
             text,
-            if self.trusted_definitions.is_some() { &none } else { self.variables },
+            if self.options.trusted_definitions.is_some() { &none } else { self.variables },
         );
         let start = Tokens::new(&lexer);
         let has_double_equals = start.seek(|i| i.kind() == Kind::EqEq).kind() == Kind::EqEq;

@@ -142,9 +142,14 @@ pub fn explain(start: Tokens, failure: nom::Err<Fault>) -> Fault {
 
 /// The error for finding something else than the closer of `opener`.
 pub fn unclosed(opener: Tokens, found: Tokens, expected: &str) -> Diagnostic {
-    if opener.kind() == Kind::OpenBrace && (found.kind() == Kind::Eof || found.token().starts_line) {
+    if opener.kind() == Kind::OpenBrace && (found.kind() == Kind::Eof || found.token().starts_line)
+    {
         let related = Some((found.span(), format!("expected {expected} before this")));
-        return Diagnostic { span: opener.span(), message: "this `{` is never closed".to_owned(), related };
+        return Diagnostic {
+            span: opener.span(),
+            message: "this `{` is never closed".to_owned(),
+            related,
+        };
     }
     let before = opener.text_before();
     let line = 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();

@@ -62,7 +62,9 @@ impl Grammar<'_> {
         match self.scopes.meaning(name) {
             None => Some(Slot::Global(name)),
             Some(Meaning::Parameter { slot, .. }) => Some(slot),
-            Some(Meaning::Local | Meaning::Bound(_) | Meaning::Output(_) | Meaning::LocalArray(_)) => None,
+            Some(
+                Meaning::Local | Meaning::Bound(_) | Meaning::Output(_) | Meaning::LocalArray(_),
+            ) => None,
         }
     }
 
@@ -71,7 +73,10 @@ impl Grammar<'_> {
         let Some(survey) = self.survey else { return false };
         match self.ast.names.find(spelling).and_then(|name| self.scopes.meaning(name)) {
             None => survey.arrays.contains(spelling),
-            Some(meaning) => matches!(meaning, Meaning::Parameter { array: Some(_), .. } | Meaning::LocalArray(_)),
+            Some(meaning) => matches!(
+                meaning,
+                Meaning::Parameter { array: Some(_), .. } | Meaning::LocalArray(_)
+            ),
         }
     }
 
@@ -84,7 +89,7 @@ impl Grammar<'_> {
                 self.first_value(ident, format!("old({})", &self.ast.names[ident.name]))
             }
             Some(Meaning::Output(carrier)) => carrier,
-Some(Meaning::Parameter { .. }) if self.in_ensures => {
+            Some(Meaning::Parameter { .. }) if self.in_ensures => {
                 self.first_value(ident, format!("{}#0", &self.ast.names[ident.name]))
             }
             _ => self.current_name(ident.name),
@@ -105,7 +110,9 @@ Some(Meaning::Parameter { .. }) if self.in_ensures => {
     fn integer(&mut self, ident: Ident, is_write: bool) -> Outcome<()> {
         match self.scopes.meaning(ident.name) {
             None => self.global(ident, false, is_write),
-            Some(Meaning::Parameter { array: Some(_), .. } | Meaning::LocalArray(_)) => self.wrong_kind(ident, false, None),
+            Some(Meaning::Parameter { array: Some(_), .. } | Meaning::LocalArray(_)) => {
+                self.wrong_kind(ident, false, None)
+            }
             Some(_) => Ok(()),
         }
     }
@@ -120,7 +127,9 @@ Some(Meaning::Parameter { .. }) if self.in_ensures => {
         self.notes.arrays.extend(self.slot(ident.name));
         let place = match self.scopes.meaning(ident.name) {
             None => self.global(ident, true, is_write).map(|()| ArrayPlace::Global)?,
-Some(Meaning::LocalArray(name)) => return Ok(ArrayRef { name: Ident { name, ..ident }, place: ArrayPlace::Global }),
+            Some(Meaning::LocalArray(name)) => {
+                return Ok(ArrayRef { name: Ident { name, ..ident }, place: ArrayPlace::Global });
+            }
             Some(Meaning::Parameter { array: Some(index), .. }) => ArrayPlace::Parameter(index),
             Some(Meaning::Parameter { .. }) if self.survey.is_none() => ArrayPlace::Global,
             Some(_) => return self.wrong_kind(ident, true, None),
@@ -140,13 +149,25 @@ Some(Meaning::LocalArray(name)) => return Ok(ArrayRef { name: Ident { name, ..id
         let name = &self.ast.names[ident.name];
         if self.survey.is_none() && self.has_functions && self.stand_in.is_none() {
             let place = (self.routine.as_ref().map(|routine| routine.id), ident.name);
-            let used = self.notes.uses.entry(place).or_insert(Use { is_written_first: is_write, ..Use::default() });
+            let used = self
+                .notes
+                .uses
+                .entry(place)
+                .or_insert(Use { is_written_first: is_write, ..Use::default() });
             used.is_written |= is_write;
             used.is_read |= !is_write;
             used.is_array |= as_array;
         }
-        if self.survey.is_some() && self.routine.as_ref().is_some_and(|routine| routine.outer.meaning(ident.name).is_some()) {
-            return Fault::unsupported(ident.span, "functions that use a local variable from around them");
+        if self.survey.is_some()
+            && self
+                .routine
+                .as_ref()
+                .is_some_and(|routine| routine.outer.meaning(ident.name).is_some())
+        {
+            return Fault::unsupported(
+                ident.span,
+                "functions that use a local variable from around them",
+            );
         }
         if self.dialect.has(Form::FunctionValues) && self.function_named(name).is_some() {
             return Fault::unsupported(ident.span, "functions as values");

@@ -66,8 +66,13 @@ impl Grammar<'_> {
         loop {
             let next = i.past_semicolons();
             let is_annotation = self.starts_annotation(next);
-            let closes_branch = || reach == Reach::One && is_annotation && self.is_in_branch && self.precedes_else(next);
-let is_over = previous.is_some() && !reach.takes(next) && !closes_branch();
+            let closes_branch = || {
+                reach == Reach::One
+                    && is_annotation
+                    && self.is_in_branch
+                    && self.precedes_else(next)
+            };
+            let is_over = previous.is_some() && !reach.takes(next) && !closes_branch();
             if next.kind().ends_sequence() || is_over {
                 self.bracket_depth = outer_depth;
                 return Ok((i, Extent { span: start.past_semicolons().until(i), second }));
@@ -77,12 +82,15 @@ let is_over = previous.is_some() && !reach.takes(next) && !closes_branch();
                 second = second.or(Some(next));
             }
             self.last_body = None;
-            let needs_semicolon = !(is_complete || is_annotation || next.kind() == Kind::Fun || previous.is_none());
+            let needs_semicolon =
+                !(is_complete || is_annotation || next.kind() == Kind::Fun || previous.is_none());
             let is_separated = !needs_semicolon || i.is_before(next);
             match i.back().kind() {
                 _ if !needs_semicolon => {}
                 Kind::CloseBrace => {}
-                Kind::End | Kind::EndIf | Kind::EndLoop | Kind::EndTry => self.slips.note(Mark::SemicolonAfterCloser, is_separated, i.back().span()),
+                Kind::End | Kind::EndIf | Kind::EndLoop | Kind::EndTry => {
+                    self.slips.note(Mark::SemicolonAfterCloser, is_separated, i.back().span())
+                }
                 _ => self.slips.note(Mark::Semicolon, is_separated, i.back().span()),
             }
             let base = self.items.len();
@@ -170,7 +178,7 @@ let is_over = previous.is_some() && !reach.takes(next) && !closes_branch();
                     Item::Stmt(id) => parts.push(id),
                     Item::Var(var) => vars.push(var),
                     Item::Proc(proc) => procs.push(proc),
-Item::LocalArray => arrays += 1,
+                    Item::LocalArray => arrays += 1,
                 }
             }
             self.scopes.truncate(self.scopes.names.len().saturating_sub(vars.len() + arrays));

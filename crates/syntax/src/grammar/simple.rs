@@ -18,12 +18,16 @@ impl Grammar<'_> {
     pub(super) fn simple_statement<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, StmtId> {
         let i = start.next();
         let callee = start.past(Kind::Call);
-        if callee.next().kind() == Kind::OpenParen && let Some((function, signature)) = self.with_outputs(callee) {
+        if callee.next().kind() == Kind::OpenParen
+            && let Some((function, signature)) = self.with_outputs(callee)
+        {
             return self.call_with_outputs(callee, function, signature);
         }
         let (rest, kind) = match start.kind() {
             Kind::Name if i.kind() == Kind::Comma => return self.simultaneous(start),
-            Kind::Input if self.opens_index(i.past(Kind::OpenParen).next()) => self.input_cell(i)?,
+            Kind::Input if self.opens_index(i.past(Kind::OpenParen).next()) => {
+                self.input_cell(i)?
+            }
             Kind::Name
                 if i.kind() == Kind::OpenParen
                     && (empty_brackets(i).is_ok() || self.is_called(start)) =>
@@ -79,7 +83,7 @@ impl Grammar<'_> {
         let operator = if is_prefix { start.kind() } else { i.kind() };
         let (rest, value) = if matches!(operator, Kind::Assign | Kind::Eq) {
             self.dialect.add_if(operator == Kind::Eq, Form::EqualsAssigns);
-self.slips.note(Mark::Assign, operator == Kind::Assign, i.span());
+            self.slips.note(Mark::Assign, operator == Kind::Assign, i.span());
             if operator == Kind::Eq
                 && i.next().starts_assignment()
                 && !i.next().next().kind().steps()
@@ -126,7 +130,7 @@ self.slips.note(Mark::Assign, operator == Kind::Assign, i.span());
                 self.number(i.next())?
             };
             let right = self.right_operand(op, right);
-(rest, self.aexpr(AExpr::Binary(op, left, right), start.until(rest)))
+            (rest, self.aexpr(AExpr::Binary(op, left, right), start.until(rest)))
         };
         Ok((
             rest,
@@ -154,7 +158,8 @@ self.slips.note(Mark::Assign, operator == Kind::Assign, i.span());
         for (target, value) in targets.into_iter().zip(values) {
             let name = format!("{}#new{}", &self.ast.names[target.name], locals.len() + 1);
             let local = self.sugar_local(&name, value, span);
-            let (target, value) = (self.written(target)?, self.sugar_aexpr(AExpr::Var(local.name.name), span));
+            let (target, value) =
+                (self.written(target)?, self.sugar_aexpr(AExpr::Var(local.name.name), span));
             parts.push(self.sugar(Stmt::Assign { target, value }, span));
             locals.push(local);
         }
@@ -169,7 +174,10 @@ self.slips.note(Mark::Assign, operator == Kind::Assign, i.span());
         if start.kind() == Kind::OpenParen {
             (rest, ()) = closing(start, rest, Kind::CloseParen, "`)`")?;
         }
-        Ok((rest, Stmt::Store { array, index, value: self.sugar_aexpr(AExpr::Choice, start.until(rest)) }))
+        Ok((
+            rest,
+            Stmt::Store { array, index, value: self.sugar_aexpr(AExpr::Choice, start.until(rest)) },
+        ))
     }
 
     /// Whether `f(` starts a call, and not a misspelt keyword or a foreign statement.

@@ -32,8 +32,13 @@ impl Slips {
 
     /// A mark that is mostly left out is the file's dialect, and no slip.
     pub fn into_diagnostics(self) -> Vec<Diagnostic> {
-        let usual = self.0.into_iter().zip(MESSAGES).filter(|((kept, lost), _)| *kept >= lost.len());
-        let mut slips: Vec<_> = usual.flat_map(|((_, lost), message)| lost.into_iter().map(move |span| Diagnostic::new(span, message))).collect();
+        let usual =
+            self.0.into_iter().zip(MESSAGES).filter(|((kept, lost), _)| *kept >= lost.len());
+        let mut slips: Vec<_> = usual
+            .flat_map(|((_, lost), message)| {
+                lost.into_iter().map(move |span| Diagnostic::new(span, message))
+            })
+            .collect();
         slips.sort_by_key(|slip| slip.span);
         slips
     }

@@ -109,7 +109,8 @@ pub struct Survey {
 
 impl Notes {
     pub fn need_second_reading(&self) -> bool {
-        self.has_calls || self.catches_division
+        self.has_calls
+            || self.catches_division
             || self.leaves_early
             || !self.signatures.is_empty()
             || !self.arrays.is_empty()
@@ -118,7 +119,13 @@ impl Notes {
     pub fn survey(self, names: &Names) -> Survey {
         let Notes { signatures, arrays: mut pending, mut copies, has_postcondition, .. } = self;
         let Notes { calls_main, catches_division, .. } = self;
-        let mut survey = Survey { signatures, has_postcondition, calls_main, catches_division, ..Survey::default() };
+        let mut survey = Survey {
+            signatures,
+            has_postcondition,
+            calls_main,
+            catches_division,
+            ..Survey::default()
+        };
         survey.settle_free_names(&self.uses, names);
         for (id, signature) in (0..).map(FunId).zip(&survey.signatures) {
             let both = survey.functions.entry(signature.name.clone()).or_default();
@@ -158,17 +165,27 @@ impl Notes {
 impl Survey {
     fn settle_free_names(&mut self, uses: &BTreeMap<(Option<FunId>, Name), Use>, names: &Names) {
         for (&(function, name), used) in uses {
-            let Some(signature) = function.map(|id| &mut self.signatures[id.index()]) else { continue };
+            let Some(signature) = function.map(|id| &mut self.signatures[id.index()]) else {
+                continue;
+            };
             let spelling = names[name].to_owned();
             let outside = uses.get(&(None, name));
-            let is_result = spelling == signature.name || (spelling.eq_ignore_ascii_case("result") && outside.is_none());
+            let is_result = spelling == signature.name
+                || (spelling.eq_ignore_ascii_case("result") && outside.is_none());
             let is_local = match signature.free_names {
                 FreeNames::Global => false,
                 FreeNames::Local => true,
-                FreeNames::ByUse => used.is_written_first && used.is_read && outside.is_none_or(|outside| outside.is_written_first),
+                FreeNames::ByUse => {
+                    used.is_written_first
+                        && used.is_read
+                        && outside.is_none_or(|outside| outside.is_written_first)
+                }
             };
             let has_outputs = signature.parameters.iter().any(|formal| formal.is_output());
-            if is_result && used.is_written && !(signature.is_canonical || signature.returns_value || has_outputs) {
+            if is_result
+                && used.is_written
+                && !(signature.is_canonical || signature.returns_value || has_outputs)
+            {
                 signature.result = Some(spelling);
             } else if is_local {
                 signature.local_arrays.extend(used.is_array.then(|| spelling.clone()));
@@ -178,7 +195,6 @@ impl Survey {
             }
         }
     }
-
 
     pub fn function(&self, name: &str, is_trusted: bool) -> Option<FunId> {
         self.functions.get(name)?[usize::from(is_trusted)]

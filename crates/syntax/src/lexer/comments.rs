@@ -27,7 +27,9 @@ impl Lexer<'_> {
             [b'{', b'-', ..] if opens_dash_comment(rest) => {
                 (self.enclosed(rest, "{-", "-}"), Form::Comments)
             }
-            [b'{', ..] if self.malformed.binary_search(&self.at).is_ok() => (self.enclosed(rest, "{", "}"), Form::Comments),
+            [b'{', ..] if self.malformed.binary_search(&self.at).is_ok() => {
+                (self.enclosed(rest, "{", "}"), Form::Comments)
+            }
             [b'{', ..] if self.dialect.has(Form::BraceComments) && !self.previous().annotates() => {
                 (self.enclosed(rest, "{", "}"), Form::BraceComments)
             }

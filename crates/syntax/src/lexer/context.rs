@@ -34,7 +34,7 @@ impl Lexer<'_> {
             is_operand &= !(previous == Return && token.starts_line);
             let kind = match token.kind {
                 Name => self.promoted(at, previous, is_operand).unwrap_or(Name),
-                If if is_operand && !(token.starts_line && previous == Assign) => IfValue,
+                If if is_operand && self.chooses_value(at) => IfValue,
                 In if colons > 0 || (at > 1 && self.tokens[at - 2].kind == For) => Within,
                 kind => kind,
             };
@@ -85,6 +85,26 @@ impl Lexer<'_> {
         self.promote_headers();
     }
 
+    /// Whether the first branch of this `if` is a value. A statement may follow a forgotten operand.
+    fn chooses_value(&self, at: usize) -> bool {
+        use Kind::*;
+        /// Looking further would make the time quadratic.
+        const LONGEST_TEST: usize = 1_000;
+        let ends_test =
+            |&next: &usize| matches!(self.peek(next).kind, Then | Semicolon | Assign | Eof);
+        let Some(then) = (at..at + LONGEST_TEST).find(ends_test) else { return true };
+        let first = (then + 1..then + LONGEST_TEST)
+            .find(|&next| self.peek(next).kind != OpenParen)
+            .unwrap_or(then);
+        let (kind, next) = (self.peek(first).kind, self.peek(first + 1).kind);
+        let jumps = self.is_word(first, &["break", "continue", "throw"]) && !next.is_arithmetic();
+        let is_statement = jumps
+            || next.assigns()
+            || kind == OpenBrace
+            || (kind.starts_statement() && !matches!(kind, If | Input));
+        self.peek(then).kind == Then && !is_statement
+    }
+
     /// Reads `var f = fun(x)` as `fun f(x)`.
     fn name_function_values(&mut self) {
         let declares = |&at: &usize| {
@@ -94,7 +114,10 @@ impl Lexer<'_> {
                 && self.is_word(at + 3, &["fun", "func", "function", "fn"])
         };
         let starts: Vec<usize> = (0..self.tokens.len()).filter(declares).collect();
-        self.dialect.add_if(!starts.is_empty(), Form::FunctionValues);
+        if starts.is_empty() {
+            return;
+        }
+        self.dialect.add(Form::FunctionValues);
         for &at in &starts {
             self.tokens[at].kind = Kind::Fun;
             self.tokens[at + 2].kind = Kind::Eof;
@@ -108,7 +131,7 @@ impl Lexer<'_> {
     fn promoted(&self, at: usize, previous: Kind, is_operand: bool) -> Option<Kind> {
         use Kind::*;
         let (next, after) = (self.peek(at + 1), self.peek(at + 2));
-        if self.spelling(at).len() < 2 {
+        if !(2..=8).contains(&self.spelling(at).len()) || next.kind.assigns() {
             return None;
         }
         if next.kind == Name && !next.starts_line {
@@ -123,7 +146,8 @@ impl Lexer<'_> {
         }
         let is_declared = next.kind == Name && !next.starts_line && !after.kind.steps();
         let lists = next.kind == OpenBracket && after.kind == CloseBracket;
-        let is_typed = previous == Colon || (previous == Implies && self.spelling(at - 1) == "->" && next.kind == OpenBrace);
+        let is_typed = previous == Colon
+            || (previous == Implies && self.spelling(at - 1) == "->" && next.kind == OpenBrace);
         let in_list = matches!(previous, OpenParen | Comma) || !is_operand;
         if (is_typed || (in_list && (is_declared || lists))) && self.is_word(at, TYPE_WORDS) {
             return Some(Type);
@@ -136,12 +160,14 @@ impl Lexer<'_> {
             || matches!(next.kind, Comma | Do | Then)
             || (next.kind == OpenBracket && self.tokens[at].touches(next))
             || (next.kind == OpenParen && after.kind == CloseParen);
-        let is_named =
-            matches!(previous, Var | Type | Input | Proc | Call | Fun | For | Throw | Catch)
-                && !self.tokens[at].starts_line;
+        let is_named = matches!(previous, Var | Type | Input | Proc | Call | Fun | For | Catch)
+            && !self.tokens[at].starts_line;
         let is_bound =
             at > 0 && previous == Name && self.is_word(at - 1, &["to", "upto", "downto", "from"]);
-        if is_operand || is_used || is_named || is_bound {
+        let is_thrown = previous == Throw
+            && !self.tokens[at].starts_line
+            && !self.is_word(at, &["catch", "endc"]);
+        if is_thrown || is_operand || is_used || is_named || is_bound {
             return None;
         }
         let words: [(&[&str], Kind); 6] = [
@@ -220,7 +246,9 @@ impl Lexer<'_> {
                 || (self.spelling(other) == self.spelling(at + 1)
                     && self.peek(other + 1).kind == OpenParen)
         };
-        is_first && !self.dialect.has(Form::FunctionValues) && self.peek(at + 2).kind == OpenParen
+        is_first
+            && !self.dialect.has(Form::FunctionValues)
+            && self.peek(at + 2).kind == OpenParen
             && wraps
             && !(at + 2..self.tokens.len()).any(calls)
     }

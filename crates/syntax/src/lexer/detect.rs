@@ -19,7 +19,7 @@ impl Lexer<'_> {
 
     /// What the file's braces enclose, if it has any. Assertions may stand beside blocks.
     /// Groups that only miss being assertions are added to `malformed`.
-pub(super) fn braces(&self, malformed: &mut Vec<u32>) -> Option<Form> {
+    pub(super) fn braces(&self, malformed: &mut Vec<u32>) -> Option<Form> {
         let has_own_meaning =
             |before: &Token| before.kind.annotates() || before.kind == Kind::Caret;
         let opens = |&at: &usize| {
@@ -71,7 +71,8 @@ pub(super) fn braces(&self, malformed: &mut Vec<u32>) -> Option<Form> {
                 if is_code(inside, equals_assigns) {
                     return Some(Form::BraceBlocks);
                 } else if !is_formula(inside) && !applies_definition(inside) {
-                    if resembles_formula(inside, names.get_or_init(|| self.names_outside_braces())) {
+                    if resembles_formula(inside, names.get_or_init(|| self.names_outside_braces()))
+                    {
                         malformed.push(start as u32);
                     } else {
                         form = Form::BraceComments;
@@ -102,7 +103,8 @@ pub(super) fn braces(&self, malformed: &mut Vec<u32>) -> Option<Form> {
     fn names_outside_braces(&self) -> FxHashSet<&str> {
         let mut depth = 0_u32;
         let outside = self.tokens.iter().filter(|token| {
-            depth = (depth + u32::from(matches!(token.kind, Kind::OpenBrace | Kind::OpenList))).saturating_sub(u32::from(token.kind == Kind::CloseBrace));
+            depth = (depth + u32::from(matches!(token.kind, Kind::OpenBrace | Kind::OpenList)))
+                .saturating_sub(u32::from(token.kind == Kind::CloseBrace));
             depth == 0 && token.kind == Kind::Name
         });
         outside.map(|token| &self.text[token.span.range()]).collect()

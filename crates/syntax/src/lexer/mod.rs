@@ -8,8 +8,8 @@ mod prose;
 mod scan;
 mod words;
 
-use rustc_hash::FxHashSet;
 pub use prose::is_formula;
+use rustc_hash::FxHashSet;
 pub use scan::Lexer;
 
 use super::dialect::{Dialect, Form};

@@ -32,12 +32,22 @@ pub fn is_formula(text: &str) -> bool {
 /// Whether text that is no formula is one slip from being one. `names` are those of the program.
 pub fn resembles_formula(text: &str, names: &FxHashSet<&str>) -> bool {
     let is_known = |word: &str| {
-        let is_operator = Kind::of_word(word).is_some_and(|(kind, _)| kind <= Kind::False || kind.annotates());
-        word.chars().nth(1).is_none() || word.starts_with(|c: char| c.is_ascii_digit()) || is_operator || names.contains(word) || word == "old" || Builtin::ALL.iter().any(|builtin| builtin.name() == word)
+        let is_operator =
+            Kind::of_word(word).is_some_and(|(kind, _)| kind <= Kind::False || kind.annotates());
+        word.chars().nth(1).is_none()
+            || word.starts_with(|c: char| c.is_ascii_digit())
+            || is_operator
+            || names.contains(word)
+            || word == "old"
+            || Builtin::ALL.iter().any(|builtin| builtin.name() == word)
     };
-    let words: Vec<&str> = text.split(|character| !continues_name(character)).filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> = text
+        .split(|character| !continues_name(character))
+        .filter(|word| !word.is_empty())
+        .collect();
     let Some(relation) = text.find(['=', '<', '>', '≤', '≥', '≠']) else { return false };
-    let opens_as_prose = has_adjacent_words(&text[..relation]) && !words.first().is_some_and(|word| is_known(word));
+    let opens_as_prose =
+        has_adjacent_words(&text[..relation]) && !words.first().is_some_and(|word| is_known(word));
     let is_labelled = text[..relation].contains(':');
     !opens_as_prose && !is_labelled && words.iter().filter(|word| !is_known(word)).count() <= 1
 }

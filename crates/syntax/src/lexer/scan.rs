@@ -45,7 +45,8 @@ impl<'a> Lexer<'a> {
             indent: 0,
             comments_nest: true,
             awaits_comparison: false,
-            open_bars: 0, malformed: malformed.to_vec(),
+            open_bars: 0,
+            malformed: malformed.to_vec(),
             closes_tries: false,
             variables: FxHashSet::default(),
         };

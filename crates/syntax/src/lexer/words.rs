@@ -27,7 +27,7 @@ impl<'a> Lexer<'a> {
                 if word.shows_variable() {
                     variables.insert(word.text);
                 }
-                let is_operator = word.token.kind <= Kind::Nondet
+                let is_operator = word.token.kind <= Kind::Sum
                     || matches!(word.token.kind, Kind::If | Kind::Input);
                 let is_name = word.is_name(variables.contains(word.text))
                     || (in_formulas && word.is_operand && !is_operator);
@@ -151,11 +151,13 @@ impl Word<'_> {
         }
         match kind {
             _ if is_variable => true,
-            Not | True | False | Input | Nondet => false,
+            Not | True | False | Input | Nondet | Sum => false,
             Type | Var if next == Name && !self.next.starts_line => false,
             Type if next == OpenBracket || matches!(next, OpenBrace | Is) => false,
-Type if matches!(next, And | Star) && matches!(self.previous, OpenParen | Comma) => false,
-Type | Var if next.is_keyword() && matches!(self.previous, OpenParen | Comma) => false,
+            Type if matches!(next, And | Star) && matches!(self.previous, OpenParen | Comma) => {
+                false
+            }
+            Type | Var if next.is_keyword() && matches!(self.previous, OpenParen | Comma) => false,
             _ if self.previous == Return && (self.token.starts_line || kind.ends_sequence()) => {
                 false
             }

@@ -10,7 +10,7 @@ fn precedence() {
             "assume not (a = 1) and b < 2 or c + 1 > 0",
         ),
         ("assume (?) and (?) < 1", "assume ? and ? < 1"),
-        ("assume a > 0 ==> b > 0 implies c > 0", "assume not (a > 0) or (not (b > 0) or c > 0)"),
+        ("assume a > 0 ==> b > 0 implies c > 0", "assume a > 0 ==> b > 0 ==> c > 0"),
         (
             "if a > 0 then if b > 0 then skip else abort",
             "if a > 0 then if b > 0 then skip else abort",
@@ -35,7 +35,7 @@ fn operators() {
         ("x := x++x", "x := x + x"),
         (
             "y = ++x * x; x = --x",
-            "begin var x#1 := x + 1; y := x#1 * x#1; x := x#1 end; begin var x#1 := x - 1; x := x#1 end",
+            "begin var x_new1 := x + 1; y := x_new1 * x_new1; x := x_new1 end; begin var x_new1 := x - 1; x := x_new1 end",
         ),
         ("assume a == 1 && b <> 2 || !c /= 3", "assume a = 1 and b != 2 or not (c != 3)"),
         ("assume ~~3=5 & a <= 1 | True", "assume not not (3 = 5) and a <= 1 or true"),
@@ -182,7 +182,7 @@ fn input_output_and_choice() {
         ("x := [0,10] + [-2, 2]; y := [-oo, +oo]", "x := ? mod 11 + (-2 + ? mod 5); y := ?"),
         (
             "x := [1, inf]",
-            "begin var #bound := 1; var #offset := ?; assume #offset >= 0; x := #bound + #offset end",
+            "begin var bound := 1; var offset := ?; assume offset >= 0; x := bound + offset end",
         ),
     ]);
 }
@@ -208,11 +208,11 @@ fn declarations() {
 
 #[test]
 fn counting_loops() {
-    let rounds = "begin var #rounds := n; while #rounds > 0 do (skip; #rounds := #rounds - 1) end";
+    let rounds = "begin var rounds := n; while rounds > 0 do (skip; rounds := rounds - 1) end";
     assert_reads(&[
         (
             "for i := 1 to n do skip",
-            "begin var i#bound := n; i := 1; while i <= i#bound do (skip; i := i + 1) end",
+            "begin var i_bound := n; i := 1; while i <= i_bound do (skip; i := i + 1) end",
         ),
         ("for i := 1 upto 3 do skip done", "i := 1; while i <= 3 do (skip; i := i + 1)"),
         ("for i = 3 downto 1 do skip end", "i := 3; while i >= 1 do (skip; i := i - 1)"),
@@ -301,8 +301,8 @@ fn a_specification_surrounds_the_program() {
     let text = "y := y % 2; assert y < 2 // end";
     assert_eq!(
         read_with(text, &options),
-        "begin var old(y) := y; var old(n) := n; assume n != 0; (y := y mod 2; assert y < 2); \
-         assert y = (old(y) + old(n)) div n end"
+        "assume n != 0; (y := y mod 2; assert y < 2); \
+         assert y = (old(y) + old(n)) div n"
     );
     assert_eq!(parse(text, &options).postcondition, Some(Span { start: 23, end: 24 }));
     assert_eq!(

@@ -2,8 +2,10 @@
 
 mod errors;
 mod forms;
+mod functions;
 mod layout;
 mod random;
+mod specifications;
 
 use std::collections::BTreeSet;
 
