@@ -18,8 +18,8 @@ use printed::Printed;
 
 use crate::annotate::{Detail, annotate_graph};
 use crate::check::check;
-use crate::options::{DomainName, Options};
 use crate::model::Witness;
+use crate::options::{DomainName, Options};
 
 /// How thoroughly to audit.
 #[derive(Clone, Debug)]

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::{CliError, files, output, writing};
 use crate::config::{Folder, canonical, folder_of};
+use crate::report::Checked;
 use crate::report::baseline::{self, Baseline};
-use crate::report::{Checked, counted};
+use crate::wording::counted;
 
 /// A baseline, and the folder that its paths start from.
 #[derive(Debug)]

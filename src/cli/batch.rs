@@ -15,7 +15,7 @@ use super::CliError;
 
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
 pub struct Jobs {
-    /// How many files to work on at once [default: the number of cores]
+    /// How many threads to use [default: the number of cores]
     #[arg(long, short, value_name = "N", value_parser = positive)]
     jobs: Option<NonZeroUsize>,
 }
@@ -40,17 +40,17 @@ impl Jobs {
         }
     }
 
-    /// None where one thread is wanted, or is all that the system gives.
+    /// The provers share this pool. One item alone starts none unless asked to, as most need none.
     fn pool(self, items: usize) -> Option<rayon::ThreadPool> {
         /// More threads than this only cost address space.
         const MOST_THREADS: usize = 256;
-        if items < 2 {
+        if items < 2 && self.jobs.is_none() {
             return None;
         }
         let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok())?;
-        let threads = jobs.get().min(items).min(MOST_THREADS);
+        let threads = jobs.get().min(MOST_THREADS);
         let builder = rayon::ThreadPoolBuilder::new().stack_size(stack::THREAD_SIZE);
-        (threads > 1).then(|| builder.num_threads(threads).build().ok())?
+        builder.num_threads(threads).build().ok()
     }
 }
 

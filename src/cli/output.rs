@@ -8,7 +8,7 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
 use super::CliError;
-use crate::report::{Colour, terminal_safe};
+use crate::escape::{Colour, terminal_safe};
 
 /// The first failure to write standard output. Nothing is written after it.
 static FAILURE: OnceLock<io::Error> = OnceLock::new();

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::batch::{Jobs, contain};
 use super::{CliError, Status, output, writing};
 use crate::details::Details;
-use crate::report::{Colour, Format, Run, github, text};
+use crate::escape::Colour;
+use crate::report::{Format, Run, github, text};
 
 #[derive(Debug, clap::Args)]
 pub struct ReportFlags {

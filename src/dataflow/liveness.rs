@@ -73,7 +73,10 @@ impl Live {
             (NodeKind::Exit, None) => {
                 let globals = cfg.variables.globals.iter().chain(&cfg.variables.arrays);
                 let vars = globals.map(|name| Variables::named(*name));
-                vars.flat_map(|var| [Some(var), cfg.variables.length(var)]).flatten().map(|var| var.0).collect()
+                vars.flat_map(|var| [Some(var), cfg.variables.length(var)])
+                    .flatten()
+                    .map(|var| var.0)
+                    .collect()
             }
             _ => return Live { ending: Ending::Error, vars: Bits::default() },
         };

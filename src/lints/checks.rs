@@ -78,7 +78,11 @@ pub fn run_phrase(witness: &Witness) -> String {
 
 /// A state, as in "x = 1, y = 0", unless it is empty.
 pub fn state_phrase(state: &BTreeMap<String, String>) -> Option<String> {
-    listed(state.iter().map(|(name, value)| format!("{name} = {}", short(&Witness::readable(value), MOST_DIGITS))))
+    listed(
+        state.iter().map(|(name, value)| {
+            format!("{name} = {}", short(&Witness::readable(value), MOST_DIGITS))
+        }),
+    )
 }
 
 fn listed(mut items: impl Iterator<Item = String>) -> Option<String> {

@@ -80,7 +80,9 @@ fn check(context: &Context, sink: &mut Sink) {
                 format!("the local variable `{name}` is never read")
             }
             StoreKind::Declare(_) => format!("the first value of `{name}` is never read"),
-            StoreKind::Assign(_) | StoreKind::Array => format!("the value assigned to `{name}` is never read"),
+            StoreKind::Assign(_) | StoreKind::Array => {
+                format!("the value assigned to `{name}` is never read")
+            }
             StoreKind::Input => format!("the input given to `{name}` is never used"),
         };
         let draft = sink.report(&RULE, store.span, message);

@@ -47,7 +47,8 @@ fn check(context: &Context, sink: &mut Sink) {
     for id in open {
         if recursive.get_or_insert_with(|| calls::recursive(&cfg.scopes)).contains(&id.index()) {
             let name = &ast.names[ast[id].name.name];
-            let message = format!("could not prove that the definition of `{name}` ends for all arguments");
+            let message =
+                format!("could not prove that the definition of `{name}` ends for all arguments");
             sink.report(&RULE, ast[id].name.span, message);
         }
     }

@@ -46,7 +46,9 @@ fn check(context: &Context, sink: &mut Sink) {
     checks::report_unknown(context, sink, (&RULE, CheckKind::Index), |span| {
         match places.is_creation(span) {
             true => "could not prove that the length of the new array is at least 0".to_owned(),
-            false => format!("could not prove that the index of `{}` is in bounds", places.name(span)),
+            false => {
+                format!("could not prove that the index of `{}` is in bounds", places.name(span))
+            }
         }
     });
 }

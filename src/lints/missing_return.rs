@@ -56,10 +56,12 @@ fn check(context: &Context, sink: &mut Sink) {
     if ast.functions.is_empty() {
         return;
     }
-    let drops = |id: StmtId| if let Stmt::Evaluate(value) = ast[id].kind { Some(value) } else { None };
+    let drops =
+        |id: StmtId| if let Stmt::Evaluate(value) = ast[id].kind { Some(value) } else { None };
     let dropped: FxHashSet<_> = ast.stmts().filter_map(drops).collect();
     let mut uses = BTreeMap::new();
-    for id in ast.aexprs().filter(|id| !dropped.contains(id) && ast[*id].origin == Origin::Written) {
+    for id in ast.aexprs().filter(|id| !dropped.contains(id) && ast[*id].origin == Origin::Written)
+    {
         if let AExpr::Call(call) = &ast[id].kind {
             uses.entry(call.function).or_insert(ast[id].span);
         }
@@ -76,7 +78,8 @@ fn check(context: &Context, sink: &mut Sink) {
         let function = &ast[id];
         if ends.contains(&id) || ast.any_part(Part::Stmt(function.body), &mut is_bare_return) {
             let name = &ast.names[function.name.name];
-            let message = format!("`{name}` does not return a value on every path, and then gives 0");
+            let message =
+                format!("`{name}` does not return a value on every path, and then gives 0");
             sink.report(&RULE, function.name.span, message).remark(call, "its result is used here");
         }
     }

@@ -61,7 +61,9 @@ fn check(context: &Context, sink: &mut Sink) {
         !uses.real.contains(name) && !uses.assumed.contains(name) && !ast.names.is_internal(**name)
     };
     let is_array = |name: Name| variables.is_array(Variables::named(name));
-    for (&name, &span) in uses.claimed.iter().filter(is_stray).take(MOST_COMPARED / uses.real.len().max(1)) {
+    for (&name, &span) in
+        uses.claimed.iter().filter(is_stray).take(MOST_COMPARED / uses.real.len().max(1))
+    {
         let found = &ast.names[name];
         let alike = uses.real.iter().filter(|real| !is_array(**real) || is_array(name));
         let mut spellings = alike.map(|real| &ast.names[*real]);
@@ -76,7 +78,8 @@ fn is_slip(found: &str, real: &str) -> bool {
     let stem = |name: &str| name.trim_end_matches(|c: char| !c.is_alphabetic()).len();
     let is_variant = found[..stem(found)] == real[..stem(real)];
     let is_word = found.chars().count().max(real.chars().count()) > 2;
-    found.eq_ignore_ascii_case(real) || is_word && !is_variant && strsim::osa_distance(found, real) == 1
+    found.eq_ignore_ascii_case(real)
+        || is_word && !is_variant && strsim::osa_distance(found, real) == 1
 }
 
 /// Where the program's names occur.
@@ -139,10 +142,16 @@ impl Uses {
 fn named(ast: &Ast, part: Part) -> Option<(Name, Span)> {
     match part {
         Part::Value(id) => {
-            if let AExpr::Var(name) = ast[id].kind { Some((name, ast[id].span)) } else { None }
+            if let AExpr::Var(name) = ast[id].kind {
+                Some((name, ast[id].span))
+            } else {
+                None
+            }
         }
         Part::Write(ident) => Some((ident.name, ident.span)),
-        Part::ReadArray(array) | Part::WriteArray(array) => Some((array.name.name, array.name.span)),
+        Part::ReadArray(array) | Part::WriteArray(array) => {
+            Some((array.name.name, array.name.span))
+        }
         Part::Stmt(_) | Part::Cond(_) | Part::Read(_) => None,
     }
 }

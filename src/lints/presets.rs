@@ -70,7 +70,7 @@ impl Presets {
             AExpr::Neg(operand) => self.is_fixed(ast, operand),
             AExpr::Binary(_, left, right) => self.is_fixed(ast, left) && self.is_fixed(ast, right),
             AExpr::Cell(..) | AExpr::Length(_) | AExpr::Call(_) | AExpr::Builtin(..) => false,
- AExpr::Conditional(..) | AExpr::Sum(_) | AExpr::Update(..) => false,
+            AExpr::Conditional(..) | AExpr::Sum(_) | AExpr::Update(..) => false,
         }
     }
 }

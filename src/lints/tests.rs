@@ -7,11 +7,11 @@ use implint_semantics::{Fuel, Hooks, Input, Outcome, Point, Semantics};
 use implint_syntax::generate::{self, Shape};
 use implint_syntax::{Ast, LineIndex, ParseOptions, Scoping, Span, Stmt};
 
-use crate::rules::RuleSet;
 use super::{dead_store, unreachable_code};
 use crate::check::check;
-use crate::options::{DomainName, Options};
 use crate::model::Finding;
+use crate::options::{DomainName, Options};
+use crate::rules::RuleSet;
 
 struct Case {
     text: String,

@@ -50,7 +50,8 @@ fn check(context: &Context, sink: &mut Sink) {
     for id in ast.function_ids().filter(|id| !used.contains(&id.index())) {
         let name = ast[id].name;
         if !ast.names.is_internal(name.name) {
-            let message = format!("no call from the main program leads to `{}`", &ast.names[name.name]);
+            let message =
+                format!("no call from the main program leads to `{}`", &ast.names[name.name]);
             sink.report(&RULE, name.span, message);
         }
     }

@@ -10,8 +10,8 @@ use crate::audit::{self, Scrutiny};
 use crate::cli::batch::{self, Jobs};
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::{CliError, Status, files, output, source};
-use crate::options::DomainName;
 use crate::escape::terminal_safe;
+use crate::options::DomainName;
 use crate::report::Setup;
 use crate::wording::counted;
 

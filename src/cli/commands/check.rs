@@ -13,9 +13,10 @@ use crate::cli::reporting::ReportFlags;
 use crate::cli::{CliError, Status, files, output, source};
 use crate::config::Folder;
 use crate::escape::file_name;
+use crate::model::FileReport;
 use crate::options::{FailOn, Selector, Settings};
 use crate::report::shard::{Shard, Share};
-use crate::report::{Checked, FileReport, Run, Setup};
+use crate::report::{Checked, Run, Setup};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\

@@ -12,8 +12,9 @@ use super::Format;
 use crate::cli::flags::LanguageFlags;
 use crate::cli::source::{self, Source};
 use crate::cli::{CliError, Status, output};
+use crate::escape::{pretty_json, terminal_safe};
+use crate::model::Witness;
 use crate::options::{Init, Options};
-use crate::report::{Witness, json, terminal_safe};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,7 +80,7 @@ pub fn run(args: Args) -> Result<Status, CliError> {
     let verdict = equiv::decide(programs, &options.proving());
     let report = Report::new(&verdict, &sources, &options);
     output::print(&match args.format {
-        Format::Json => json::pretty(&report),
+        Format::Json => pretty_json(&report),
         Format::Text => text(&report, &verdict, &sources),
     });
     Ok(if matches!(verdict, Verdict::Equivalent) { Status::Success } else { Status::Findings })
