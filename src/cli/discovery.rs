@@ -122,30 +122,25 @@ impl FileFlags {
         let is_repository = |folder: &Path| folder.join(".git").exists();
         let is_in_repository = canonical(root).ancestors().any(is_repository);
         let (mut listed, mut tracked) = (Vec::new(), BTreeSet::new());
+        if is_in_repository {
+            tracked.extend(tracked_but_ignored(root));
+        }
         for entry in walker.build() {
-            match entry {
-                Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {
-                    if entry.depth() == 0 && is_in_repository || is_repository(entry.path()) {
-                        tracked.extend(tracked_but_ignored(entry.path()));
-                    }
-                }
-                // A broken link counts, so that it is reported. A pipe does not: it could block.
-                Ok(entry) if entry.path_is_symlink() => {
-                    if entry.depth() == 0 && is_in_repository {
-                        tracked.extend(tracked_but_ignored(entry.path()));
-                    }
-                    if entry.path().metadata().map_or(true, |target| target.is_file()) {
-                        found.has_links = true;
-                        listed.push((entry.into_path(), false));
-                    }
-                }
-                Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_file()) => {
-                    listed.push((entry.into_path(), false));
-                }
+            let (kind, entry) = match entry.map(|entry| (entry.file_type(), entry)) {
+                Ok((Some(kind), entry)) => (kind, entry),
                 Err(ignore::Error::WithPath { path, err }) if err.is_io() => {
-                    listed.push((path, true))
+                    listed.push((path, true));
+                    continue;
                 }
-                _ => {}
+                _ => continue,
+            };
+            // A broken link counts, so that it is reported. A pipe does not: it could block.
+            let leads_to_file = || entry.path().metadata().map_or(true, |target| target.is_file());
+            if kind.is_file() || kind.is_symlink() && leads_to_file() {
+                found.has_links |= kind.is_symlink();
+                listed.push((entry.into_path(), false));
+            } else if kind.is_dir() && entry.depth() > 0 && is_repository(entry.path()) {
+                tracked.extend(tracked_but_ignored(entry.path()));
             }
         }
         if !tracked.is_empty() {

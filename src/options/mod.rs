@@ -11,7 +11,7 @@ pub use settings::{FailOn, Selector, Settings, Specification};
 use implint_syntax::{ParseOptions, Scope, Scoping};
 
 use crate::rules::RuleSet;
-pub use crate::wording::{spelling, suggestion};
+pub use crate::wording::spelling;
 
 /// Everything besides a program's text that its report depends on.
 #[derive(Clone, Debug)]

@@ -11,7 +11,8 @@ use super::identity::Digest;
 use super::run::slashed;
 use super::{Checked, FileReport, Run, Setup, json};
 use crate::lints::RULES;
-use crate::options::{Settings, spelling};
+use crate::options::Settings;
+use crate::wording::spelling;
 
 /// `I/N`: one of `N` shares, from 1.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
