@@ -5,6 +5,7 @@ mod browser;
 mod certificates;
 mod chromium;
 mod editor;
+mod metamorphic;
 mod mutate;
 mod schemas;
 mod score;
@@ -22,6 +23,8 @@ enum Task {
     Certificates(certificates::Args),
     /// Drives the language server from Neovim
     Editor(editor::Args),
+    /// Checks that the suites stay decided when they are spelled differently
+    Metamorphic(metamorphic::Args),
     /// Checks the verdicts on mutants of the suite against their runs
     Mutate(mutate::Args),
     /// Validates SARIF, action.yml and the workflow against their schemas
@@ -39,6 +42,7 @@ fn main() -> anyhow::Result<()> {
         Task::Browser => browser::run(),
         Task::Certificates(args) => certificates::run(args),
         Task::Editor(args) => editor::run(args),
+        Task::Metamorphic(args) => metamorphic::run(args),
         Task::Mutate(args) => mutate::run(args),
         Task::Schemas => schemas::run(),
         Task::Score(args) => score::run(args),

@@ -22,8 +22,10 @@ pub const WHOLE_PROGRAM: PerNode = PerNode { base: 30_000_000, per_node: 2_000 }
 pub const ALL_TASKS: PerNode = PerNode { base: 30_000_000, per_node: 500 };
 /// Setting up a task, for each of its nodes and each unit of its size.
 pub const TASK_SETUP: u64 = 150;
+/// All strategies on one task. This is what giving up costs: a few dozen runs on a typical file.
+pub const TASK: u64 = 2_500_000;
 /// One strategy on one task. Proofs that are found at all are nearly always found well within it.
-pub const STRATEGY: u64 = 1_500_000;
+pub const STRATEGY: u64 = 800_000;
 /// The runs from which a task's invariants are guessed, which must leave room to test the guesses.
 pub const SAMPLING: u64 = STRATEGY / 3;
 /// One question to the solver, so that a hard one does not starve those after it.

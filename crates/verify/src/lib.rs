@@ -6,6 +6,7 @@ pub mod certify;
 pub mod equiv;
 mod houdini;
 mod options;
+mod parallel;
 pub mod prove;
 mod simulate;
 pub mod termination;

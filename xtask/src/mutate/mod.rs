@@ -4,7 +4,7 @@
 
 mod interpreter;
 mod mutants;
-mod program;
+pub mod program;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -8,6 +8,7 @@ use implint_lattices::term::{Cond, Expr, Rel};
 use implint_lattices::{Budget, Int, State, Thresholds};
 use implint_syntax::stack;
 
+use super::liveness::Deaths;
 use super::meter::Meter;
 use super::summary::{self, Growing};
 use super::view::Viewed;
@@ -40,6 +41,7 @@ pub fn run_in<S: State + 'static>(
         thresholds_for: None,
         summaries: if job.slice.is_none() { summaries.collect() } else { Vec::new() },
         changes: 0,
+        deaths: job.is_for_tests.then(|| Deaths::of(cfg)),
         meter: Meter::new(cfg, job),
         observer: None,
     };
@@ -75,6 +77,7 @@ struct Engine<'a, S> {
     summaries: Vec<Summary<S>>,
     /// How often a summary has grown.
     changes: u64,
+    deaths: Option<Deaths>,
     meter: Meter,
     /// Absent until the summaries are stable.
     observer: Option<&'a mut dyn Observer>,
@@ -180,6 +183,9 @@ impl<S: State + 'static> Problem<EdgeId> for Engine<'_, S> {
                 }
             }
             (Action::Skip | Action::Choose(_) | Action::Print(_), _) => {}
+        }
+        if let Some(deaths) = &self.deaths {
+            deaths.on(edge).for_each(|var| state.forget(var));
         }
     }
 

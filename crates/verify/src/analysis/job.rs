@@ -16,6 +16,8 @@ pub struct Job {
     pub slice: Option<Slice>,
     /// The budget, if not what the program's size calls for.
     pub most_steps: Option<u64>,
+    /// Whether states leave out the variables that no later test depends on.
+    pub is_for_tests: bool,
 }
 
 /// A stretch of the main program, seen through some of its variables.
@@ -32,7 +34,7 @@ impl Job {
     /// The whole program in `domain`.
     pub fn new(domain: DomainName) -> Job {
         let delay = if domain.is_relational() { 2 } else { 0 };
-        Job { domain, delay, slice: None, most_steps: None }
+        Job { domain, delay, slice: None, most_steps: None, is_for_tests: false }
     }
 }
 

@@ -7,6 +7,7 @@
 mod engine;
 mod havoc;
 mod job;
+mod liveness;
 mod meter;
 mod results;
 mod summary;

@@ -10,7 +10,7 @@ use implint_smt::{Answer, Solver};
 use super::candidates::Candidates;
 use super::proof::Lemma;
 use super::samples::Samples;
-use super::task::{Invariants, Step, Task};
+use super::task::{Invariants, Place, Step, Task};
 use crate::budgets::QUERY;
 use crate::houdini::{self, Rule};
 
@@ -27,13 +27,19 @@ pub struct Attempt {
     /// The goals that are not proved, as places.
     pub open: Vec<usize>,
     pub samples: Option<Samples>,
+    /// The guesses that were last tried. Trying them again would show nothing new.
+    pub tried: Candidates,
+    /// Whether some partitions have used up their budget, as finer ones then would.
+    pub partitions_are_dear: bool,
+    /// What all strategies together may still spend on it.
+    pub budget: Budget,
     pub lemmas: Vec<Lemma>,
     /// How many lines of the schedule it has been through.
     pub lines_done: usize,
 }
 
 impl Attempt {
-    pub fn new(task: Task, nodes: Range<usize>) -> Attempt {
+    pub fn new(task: Task, nodes: Range<usize>, steps: u64) -> Attempt {
         let open = (0..task.places.len()).filter(|place| task.places[*place].is_goal).collect();
         Attempt {
             known: task.known.clone(),
@@ -42,6 +48,9 @@ impl Attempt {
             cases: None,
             open,
             samples: None,
+            tried: Vec::new(),
+            partitions_are_dear: false,
+            budget: Budget::new(steps),
             lemmas: Vec::new(),
             lines_done: 0,
         }
@@ -140,9 +149,14 @@ impl Attempt {
                 *invariant = (!proved.contains(&place)).into();
             }
         }
-        let nodes = self.task.places.iter().map(|place| place.node);
-        let invariants =
-            nodes.zip(invariants).filter(|(_, invariant)| !invariant.is_true()).collect();
+        let cases: Vec<_> = self.task.places.iter().zip(invariants).collect();
+        let of_node = |cases: &[(&Place, Cond)]| {
+            let case =
+                |(place, holds): &(&Place, Cond)| Cond::all([place.case.clone(), holds.clone()]);
+            (cases[0].0.node, Cond::any(cases.iter().map(case)))
+        };
+        let nodes = cases.chunk_by(|first, second| first.0.node == second.0.node).map(of_node);
+        let invariants = nodes.filter(|(_, invariant)| !invariant.is_true()).collect();
         self.lemmas.push(Lemma { nodes: self.nodes.clone(), invariants });
     }
 }

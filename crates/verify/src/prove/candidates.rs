@@ -1,7 +1,7 @@
 //! Guesses at invariants: from the checks and their backward images, from the guards, and from runs.
 
-use implint_lattices::term::{Cond, Expr, Polynomial, Rel, Var};
-use implint_lattices::{Budget, equalities};
+use implint_lattices::term::{Cond, Expr, Linear, Op, Polynomial, Rel, Var};
+use implint_lattices::{Budget, Int, equalities};
 
 use super::samples::Samples;
 use super::task::Task;
@@ -12,6 +12,8 @@ const MOST_TERMS: usize = 10;
 const MOST_BITS: usize = 7;
 /// The most candidates of one kind at one place.
 const MOST: usize = 48;
+/// Each costs the solver a case split or more.
+const MOST_CONGRUENCES: usize = 4;
 /// The most comparisons in a backward image.
 const LARGEST_IMAGE: usize = 12;
 
@@ -141,6 +143,31 @@ pub fn equalities(
         .take(MOST)
         .map(|polynomial| Cond::any([!chosen, polynomial.to_cond(Rel::Eq)]))
         .collect()
+}
+
+/// That the sum or difference of two variables keeps its residue. The modulus divides what the
+/// samples differ by, and also what each step adds, since the samples may miss a rare step.
+pub fn congruences(task: &Task, samples: &Samples, place: usize) -> Vec<Cond> {
+    let (live, stores) = (&task.places[place].live, &samples.stores[place]);
+    let Some(first) = stores.first() else { return Vec::new() };
+    let pairs = (0..live.len()).flat_map(|x| (0..x).map(move |y| (x, y)));
+    let signed = pairs.flat_map(|pair| [(pair, Int::ONE), (pair, Int::MINUS_ONE)]);
+    let congruence = |((x, y), sign): ((usize, usize), Int)| {
+        let form = Linear::new([(live[x], Int::ONE), (live[y], sign.clone())], Int::ZERO).to_expr();
+        let value = |store: &Vec<Int>| &store[x] + &sign * &store[y];
+        let rounds = task.leaving(place).filter(|(_, step)| step.to == place);
+        let added = rounds.filter_map(|(_, step)| {
+            let after = form.substitute(&mut |var| step.value_after(var));
+            Linear::difference(&after, &form)?.as_constant().cloned()
+        });
+        let mut modulus = Int::ZERO;
+        for change in stores.iter().map(|store| value(store) - value(first)).chain(added) {
+            modulus = Some(modulus.gcd(&change)).filter(|modulus| !modulus.is_one())?;
+        }
+        let residue = value(first).rem_euclid(&modulus)?;
+        Some(Cond::compare(Expr::binary(Op::Mod, form, modulus.into()), Rel::Eq, residue))
+    };
+    signed.filter_map(congruence).take(MOST_CONGRUENCES).collect()
 }
 
 /// Disjunctions of two atoms that hold in every store of `place`, though no stronger one does.

@@ -13,7 +13,10 @@ use super::progress::Progress;
 use super::scale::Scale;
 use super::schedule::{self, Line, Strategy};
 use super::slice;
-use crate::{DomainName, Effort, Options, budgets};
+use crate::{DomainName, Effort, Options, budgets, parallel};
+
+/// The tasks that are worked on side by side.
+const BATCH: usize = 16;
 
 /// The verdict on each check of `cfg`.
 pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
@@ -71,19 +74,31 @@ struct Work {
 impl Driver<'_> {
     /// Takes each task through those of `lines` that it has not had.
     fn run_tasks(&mut self, lines: &[Line]) {
-        let effort = self.progress.options.effort;
-        for mut attempt in std::mem::take(&mut self.progress.attempts) {
-            let Progress { open, task_budget, proof, .. } = &mut self.progress;
-            attempt.keep_goals(|goal| open.contains(&goal));
-            let done = pursue(&mut attempt, lines, effort, &self.beyond_numbers, task_budget);
-            for lemma in attempt.lemmas.drain(..) {
-                let proved = lemma.invariants.iter().filter(|(_, invariant)| invariant.is_false());
-                proved.for_each(|(node, _)| _ = open.remove(node));
-                proof.lemmas.push(lemma);
+        let (effort, beyond_numbers) = (self.progress.options.effort, &self.beyond_numbers);
+        let Progress { open, task_budget, proof, attempts, .. } = &mut self.progress;
+        let (mut waiting, mut done) = (std::mem::take(attempts).into_iter(), Vec::new());
+        // A batch's shares are fixed before it starts, so the threads cannot change a result.
+        while waiting.len() > 0 {
+            let mut batch: Vec<Attempt> = waiting.by_ref().take(BATCH).collect();
+            batch.iter_mut().for_each(|attempt| attempt.keep_goals(|goal| open.contains(&goal)));
+            let share = task_budget.left() / batch.len() as u64;
+            let results = parallel::map(batch, |mut attempt| {
+                let work =
+                    metered(share, |b| pursue(&mut attempt, lines, effort, beyond_numbers, b));
+                (attempt, work)
+            });
+            for (mut attempt, (work, steps)) in results {
+                task_budget.spend(steps);
+                for lemma in attempt.lemmas.drain(..) {
+                    let proved = lemma.invariants.iter().filter(|(_, holds)| holds.is_false());
+                    proved.for_each(|(node, _)| _ = open.remove(node));
+                    proof.lemmas.push(lemma);
+                }
+                done.extend(work);
+                attempts.extend(attempt.has_hope().then_some(attempt));
             }
-            done.into_iter().for_each(|work| self.account(work));
-            self.progress.attempts.extend(attempt.has_hope().then_some(attempt));
         }
+        done.into_iter().for_each(|work| self.account(work));
     }
 
     /// The last strategy that works on a check is the one that decides it, if any does.
@@ -132,11 +147,18 @@ fn pursue(
         if line.effort > Effort::Quick && effort < Effort::Thorough {
             attempt.keep_goals(|goal| !beyond_numbers.contains(&goal));
         }
-        if line.effort <= effort && attempt.has_hope() && !budget.is_spent() {
+        if line.effort <= effort
+            && attempt.has_hope()
+            && !budget.is_spent()
+            && !attempt.budget.is_spent()
+        {
             let goals = attempt.goals().collect();
-            let most = budgets::at(effort, budgets::STRATEGY).min(budget.left());
+            let most = budgets::at(effort, budgets::STRATEGY)
+                .min(budget.left())
+                .min(attempt.budget.left());
             let ((), steps) = metered(most, |budget| run(attempt, budget));
             budget.spend(steps);
+            attempt.budget.spend(steps);
             done.push(Work { name: line.name, steps, goals });
         }
     }

@@ -11,6 +11,7 @@ mod attempt;
 mod candidates;
 mod decisions;
 mod driver;
+mod flags;
 mod image;
 mod known;
 mod partition;
@@ -26,6 +27,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 mod window;
+mod wrapping;
 
 pub use decisions::{Cost, Decision, Decisions};
 pub use driver::decide;

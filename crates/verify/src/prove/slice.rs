@@ -11,29 +11,27 @@ use crate::analysis::Slice;
 
 const ROUNDS: usize = 4;
 
-/// The slice of `nodes` for `goals`, of which nothing is known yet at its start.
-pub fn of(scale: Scale, cfg: &Cfg, nodes: Range<usize>, goals: &[NodeId]) -> Slice {
+/// All of `nodes`, of which nothing is known yet at its start.
+pub fn whole(cfg: &Cfg, nodes: Range<usize>) -> Slice {
     let mut variables = FxHashSet::default();
-    let is_small = cfg.actions(nodes.clone()).all(|action| {
+    for action in cfg.actions(nodes.clone()) {
         cfg.for_each_read(action, &mut |var| _ = variables.insert(var));
-        variables.len() <= scale.few_variables
-    });
-    if !is_small {
-        let mut found =
-            Dependencies { cfg, most: scale.most_variables, variables: FxHashSet::default() };
-        for &goal in goals {
-            found.seed(goal);
-        }
-        for round in 0..ROUNDS {
-            let before = found.variables.len();
-            found.scan(nodes.clone());
-            if found.variables.len() == before && round > 0 || found.variables.len() >= found.most {
-                break;
-            }
-        }
-        variables = found.variables;
     }
     Slice { nodes, start: Cond::TRUE, variables }
+}
+
+/// The part of that on which `goals` depend.
+pub fn of(scale: Scale, cfg: &Cfg, nodes: Range<usize>, goals: &[NodeId]) -> Slice {
+    let variables = goals.iter().flat_map(|goal| tested(cfg, *goal)).collect();
+    let mut found = Dependencies { cfg, most: scale.most_variables, variables };
+    for round in 0..ROUNDS {
+        let before = found.variables.len();
+        found.scan(nodes.clone());
+        if found.variables.len() == before && round > 0 || found.variables.len() >= found.most {
+            break;
+        }
+    }
+    Slice { nodes, start: Cond::TRUE, variables: found.variables }
 }
 
 /// The variables of the test that fails at `goal`, or, for an `abort` or an `assert false`, of the
@@ -90,10 +88,6 @@ struct Dependencies<'a> {
 }
 
 impl Dependencies<'_> {
-    fn seed(&mut self, goal: NodeId) {
-        self.variables.extend(tested(self.cfg, goal));
-    }
-
     /// Goes backward. An action matters if it writes or tests a variable of the slice, and so does
     /// a test that decides whether such a write happens.
     fn scan(&mut self, nodes: Range<usize>) {

@@ -26,6 +26,8 @@ pub struct Task {
 
 pub struct Place {
     pub node: NodeId,
+    /// Tells apart the places of one node. They are neighbours.
+    pub case: Cond,
     /// Sorted.
     pub live: Vec<Var>,
     /// Whether it is to be proved unreachable.
@@ -74,6 +76,7 @@ impl Task {
             .zip(live)
             .map(|(&node, live)| Place {
                 node,
+                case: Cond::TRUE,
                 live: live.into_iter().filter(|var| slice.variables.contains(var)).collect(),
                 is_goal: goals.contains(&node),
             })
@@ -90,9 +93,36 @@ impl Task {
                 steps.push(step);
             }
         }
-        let known = places.iter().map(|place| known_at(whole, place)).collect();
+        let known = places
+            .iter()
+            .map(|place| projected(whole.about(place.node, &place.live), &place.live))
+            .collect();
         let fresh = system.transitions.iter().map(|path| path.fresh).max().unwrap_or(0);
         Task { places, steps, known, unused: cfg.variables.fresh(fresh) }
+    }
+
+    /// Keeps live only the variables that a later guard depends on.
+    pub fn drop_dead_variables(&mut self) {
+        let mut read = vec![BTreeSet::new(); self.places.len()];
+        let mut grew = true;
+        while std::mem::take(&mut grew) {
+            for step in self.steps.iter().rev() {
+                let mut vars = Vec::new();
+                step.guards.iter().for_each(|guard| guard.for_each_var(&mut |var| vars.push(var)));
+                for var in &read[step.to] {
+                    step.value_after(*var).for_each_var(&mut |var| vars.push(var));
+                }
+                vars.retain(|var| self.places[step.from].live.contains(var));
+                vars.into_iter().for_each(|var| grew |= read[step.from].insert(var));
+            }
+        }
+        for step in &mut self.steps {
+            step.updates.retain(|(var, _)| read[step.to].contains(var));
+        }
+        for ((place, known), read) in self.places.iter_mut().zip(&mut self.known).zip(read) {
+            place.live = Vec::from_iter(read);
+            *known = projected(known.clone(), &place.live);
+        }
     }
 
     pub fn leaving(&self, place: usize) -> impl Iterator<Item = (usize, &Step)> {
@@ -117,17 +147,18 @@ impl Task {
         size
     }
 
-    /// Whether no step multiplies or divides one variable by another.
-    pub fn is_linear(&self) -> bool {
-        !self.steps.iter().any(|step| {
-            let mut found = step.updates.iter().any(|(_, value)| has_product(value));
+    /// The most variables that a step multiplies. Dividing by one counts as multiplying.
+    pub fn degree(&self) -> usize {
+        let mut most = 1;
+        for step in &self.steps {
+            step.updates.iter().for_each(|(_, value)| most = most.max(degree(value)));
             for guard in &step.guards {
                 guard.for_each_comparison(&mut |_, left, right| {
-                    found |= has_product(left) || has_product(right)
+                    most = most.max(degree(left)).max(degree(right));
                 });
             }
-            found
-        })
+        }
+        most
     }
 
     /// Whether `cond` speaks only of variables that are live at `place`.
@@ -138,15 +169,13 @@ impl Task {
     }
 }
 
-fn has_product(expr: &Expr) -> bool {
-    let Expr::Binary(op, operands) = expr else { return false };
-    let varies = |operand: &Expr| {
-        let mut varies = false;
-        operand.for_each_var(&mut |_| varies = true);
-        varies
-    };
-    let is_product = !matches!(op, Op::Add | Op::Sub) && operands.iter().all(varies);
-    is_product || operands.iter().any(has_product)
+fn degree(expr: &Expr) -> usize {
+    match expr {
+        Expr::Const(_) => 0,
+        Expr::Var(_) => 1,
+        Expr::Binary(Op::Add | Op::Sub, operands) => degree(&operands[0]).max(degree(&operands[1])),
+        Expr::Binary(_, operands) => degree(&operands[0]) + degree(&operands[1]),
+    }
 }
 
 /// Drops the transitions from which no goal can be reached.
@@ -181,10 +210,10 @@ fn narrow(cfg: &Cfg, whole: &KnownStates, slice: &Slice, path: &mut Transition) 
     path.updates.retain(|var, _| slice.variables.contains(var));
 }
 
-fn known_at(whole: &KnownStates, place: &Place) -> Cond {
-    let cond = whole.about(place.node, &place.live);
+/// What `cond` says of `live`.
+fn projected(cond: Cond, live: &[Var]) -> Cond {
     let mut dead = Vec::new();
-    cond.for_each_var(&mut |var| dead.extend((!place.live.contains(&var)).then_some(var)));
+    cond.for_each_var(&mut |var| dead.extend((!live.contains(&var)).then_some(var)));
     if dead.is_empty() {
         return cond;
     }

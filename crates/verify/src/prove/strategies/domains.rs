@@ -16,7 +16,7 @@ use crate::{DomainName, budgets};
 /// Polyhedra with congruences on a small program. They also find more dead code.
 pub fn polyhedra(progress: &mut Progress, cost: &mut Budget) {
     let most_steps = progress.open.is_empty().then_some(budgets::IDLE_ANALYSIS);
-    let job = Job { most_steps, ..Job::new(DomainName::Auto) };
+    let job = Job { most_steps, is_for_tests: true, ..Job::new(DomainName::Auto) };
     if progress.is_small()
         && let Some(mut known) = KnownStates::of(progress.cfg, &job, Keep::All, cost)
     {

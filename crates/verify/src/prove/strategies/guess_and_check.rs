@@ -12,17 +12,42 @@ use crate::prove::candidates;
 use crate::prove::image::is_linear;
 use crate::prove::samples::Samples;
 
-const HIGHEST_DEGREE: usize = 6;
+const HIGHEST_DEGREE: usize = 7;
 
-/// Equalities of degree 2, if the task has a product.
-pub fn quadratics(attempt: &mut Attempt, budget: &mut Budget) {
-    if !attempt.task.is_linear() {
-        guess(attempt, 2, false, budget);
+/// Equalities, if the task has a product: up to the degree of its own terms, and then one more.
+pub fn polynomials(attempt: &mut Attempt, budget: &mut Budget) {
+    let degree = attempt.task.degree().min(HIGHEST_DEGREE - 1);
+    for degree in (degree..=degree + 1).filter(|_| degree > 1) {
+        if attempt.has_hope() && !budget.is_spent() {
+            guess(attempt, degree, false, budget);
+        }
     }
 }
 
+/// The same on any task, now that there may be partitions to try them in.
 pub fn equalities(attempt: &mut Attempt, budget: &mut Budget) {
+    attempt.tried.clear();
+    guess(attempt, (attempt.task.degree() + 1).min(HIGHEST_DEGREE), false, budget);
+}
+
+pub fn high_degrees(attempt: &mut Attempt, budget: &mut Budget) {
     guess(attempt, HIGHEST_DEGREE, false, budget);
+}
+
+/// Residues of sums and differences, which polyhedra cannot express.
+pub fn congruences(attempt: &mut Attempt, budget: &mut Budget) {
+    if attempt.suits_invariants() {
+        let task = &attempt.task;
+        let samples = attempt
+            .samples
+            .get_or_insert_with(|| budget.share(budgets::SAMPLING, |b| Samples::of(task, b)));
+        let guesses: Vec<_> = (0..task.places.len())
+            .map(|place| candidates::congruences(task, samples, place))
+            .collect();
+        if guesses.iter().any(|guesses| !guesses.is_empty()) && attempt.has_hope() {
+            attempt.try_invariants(guesses, budget);
+        }
+    }
 }
 
 /// Disjunctions, and equalities that hold under a guard.
@@ -64,5 +89,8 @@ fn guess(attempt: &mut Attempt, degree: usize, with_clauses: bool, budget: &mut 
         guesses[place].retain(|guess| !found.contains(guess));
         guesses[place].splice(0..0, found);
     }
-    attempt.try_invariants(guesses, budget);
+    if guesses != attempt.tried {
+        attempt.tried = guesses.clone();
+        attempt.try_invariants(guesses, budget);
+    }
 }

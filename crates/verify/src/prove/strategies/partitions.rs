@@ -67,10 +67,11 @@ pub fn by_rounds(attempt: &mut Attempt, budget: &mut Budget) {
 }
 
 fn apply(attempt: &mut Attempt, policy: Policy, budget: &mut Budget) {
-    if !attempt.suits_invariants() {
+    if !attempt.suits_invariants() || attempt.partitions_are_dear && policy.most_splits > 0 {
         return;
     }
     let Some(partitions) = Partitions::of(&attempt.task, &attempt.known, policy, budget) else {
+        attempt.partitions_are_dear |= budget.is_spent();
         return;
     };
     let proved = attempt.unreachable(|index, step| {

@@ -6,11 +6,11 @@
 use implint_ir::NodeId;
 use implint_lattices::Budget;
 
-use crate::budgets::TASK_SETUP;
+use crate::budgets::{self, TASK_SETUP};
 use crate::prove::attempt::Attempt;
 use crate::prove::progress::Progress;
 use crate::prove::task::Task;
-use crate::prove::{slice, window};
+use crate::prove::{flags, slice, window, wrapping};
 
 /// All of a small program, and a few statements of a large one.
 pub fn narrow(progress: &mut Progress, budget: &mut Budget) {
@@ -32,7 +32,8 @@ pub fn widest(progress: &mut Progress, budget: &mut Budget) {
 
 /// Makes a task for each open check, or one for all that share a slice.
 fn make_tasks(progress: &mut Progress, width: usize, budget: &mut Budget) {
-    let Progress { scale, cfg, known, open, windows, attempts, task_budget, .. } = progress;
+    let Progress { scale, cfg, options, known, open, windows, attempts, task_budget, .. } =
+        progress;
     // The rest is for working on them.
     let reserve = task_budget.left() / 3;
     let mut waiting = open.clone();
@@ -41,20 +42,35 @@ fn make_tasks(progress: &mut Progress, width: usize, budget: &mut Budget) {
         if !windows.insert((goal, nodes.start)) {
             continue;
         }
-        let slice = slice::of(*scale, cfg, nodes.clone(), &[goal]);
+        // Temporaries do not count, so how many variables matter shows only in the task.
+        let whole = slice::whole(cfg, nodes.clone());
+        let is_few =
+            |task: Task| task.places.iter().all(|place| place.live.len() <= scale.few_variables);
+        let is_region =
+            nodes.start == window::region(cfg, goal).start && nodes.len() <= scale.small;
+        let is_whole = whole.variables.len() <= scale.few_variables
+            || is_region && is_few(Task::new(cfg, known, &whole, &[goal]));
+        let slice = if is_whole { whole } else { slice::of(*scale, cfg, nodes.clone(), &[goal]) };
         let shares_slice = |other: &NodeId| {
-            slice::of(*scale, cfg, nodes.clone(), &[*other]).variables.is_subset(&slice.variables)
+            is_whole
+                || slice::of(*scale, cfg, nodes.clone(), &[*other])
+                    .variables
+                    .is_subset(&slice.variables)
         };
         let mut goals = vec![goal];
-        if nodes.start == window::region(cfg, goal).start && nodes.len() <= scale.small {
+        if is_region {
             let within = NodeId::new(nodes.start)..NodeId::new(nodes.end);
             goals.extend(waiting.range(within).copied().filter(shares_slice));
             goals.iter().for_each(|taken| _ = waiting.remove(taken));
         }
-        let task = Task::new(cfg, known, &slice, &goals);
+        let mut task = Task::new(cfg, known, &slice, &goals);
+        if task.inner_places().next().is_some() {
+            flags::specialize(&mut task);
+            wrapping::split(&mut task);
+        }
         let cost = TASK_SETUP * (nodes.len() + task.size()) as u64;
         task_budget.spend(cost);
         budget.spend(cost);
-        attempts.push(Attempt::new(task, nodes));
+        attempts.push(Attempt::new(task, nodes, budgets::at(options.effort, budgets::TASK)));
     }
 }
