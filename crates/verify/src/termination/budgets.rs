@@ -14,6 +14,8 @@ pub const PLAIN: Allowance = Allowance { region: 60_000, program: 2_000_000, per
 pub const RECURRENT: Allowance = Allowance { region: 300_000, program: 3_000_000, per_node: 30 };
 /// Phases and cases, whose linear programs are large. Only a few loops of a program get this far.
 pub const REFINED: Allowance = Allowance { region: 1_000_000, program: 3_000_000, per_node: 10 };
+/// Bounds on the running time, for one loop or call and for all. They are only sought on request.
+pub const BOUNDS: Allowance = Allowance { region: 1_000_000, program: 10_000_000, per_node: 5_000 };
 /// The further steps that a region has for each of its nodes, so that length alone is no obstacle.
 pub const PER_REGION_NODE: u64 = 2_000;
 

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use implint_ir::Variables;
 use implint_ir::paths::Transition;
 use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Expr, Op, Polynomial, Rel, Var};
@@ -38,12 +39,30 @@ pub struct Case {
 }
 
 impl Case {
+    /// The case of all runs along `path`, before which `known` holds.
+    pub fn new(path: Rc<Transition>, known: &Cond, budget: &mut Budget) -> Case {
+        let guards: Vec<Cond> = path.guards.iter().chain(known.conjuncts()).cloned().collect();
+        budget.spend(30 + 20 * guards.len() as u64);
+        let (solver, fresh) = (assuming(&guards), path.fresh);
+        Case { number: 0, from: 0, to: 0, fresh, path, guards, solver, polyhedron: None }
+    }
+
+    /// What must hold before this case for `second` to follow it.
+    pub fn ahead(&self, second: &Case, variables: &Variables, budget: &mut Budget) -> Cond {
+        budget.spend(40 * second.guards.len() as u64);
+        let mut afterwards = |var: Var| match var.0.checked_sub(variables.fresh(0).0) {
+            Some(index) => variables.fresh(self.fresh + index as usize).into(),
+            None => self.path.value_after(var),
+        };
+        Cond::all(second.guards.iter().map(|guard| tidied(&guard.substitute(&mut afterwards))))
+    }
+
     pub fn proves(&mut self, goal: &Cond, budget: &mut Budget) -> bool {
         proves(&mut self.solver, goal, budget)
     }
 
     /// This case with more guards, unless they are proved to contradict it.
-    fn with(&self, more: impl IntoIterator<Item = Cond>, budget: &mut Budget) -> Option<Case> {
+    pub fn with(&self, more: impl IntoIterator<Item = Cond>, budget: &mut Budget) -> Option<Case> {
         budget.spend(50 + 10 * self.guards.len() as u64);
         let mut case = Case { polyhedron: None, ..self.clone() };
         for guard in Cond::all(more).conjuncts() {
@@ -87,19 +106,7 @@ impl<'a> Workshop<'a> {
             };
             let known =
                 invariants.map_or(Cond::TRUE, |all| all.before(region.cfg, path, &region.vars));
-            let guards: Vec<Cond> = path.guards.iter().chain(known.conjuncts()).cloned().collect();
-            self.budget.spend(30 + 20 * guards.len() as u64);
-            let (solver, path) = (assuming(&guards), path.clone());
-            let mut case = Case {
-                number: 0,
-                from,
-                to,
-                fresh: path.fresh,
-                path,
-                guards,
-                solver,
-                polyhedron: None,
-            };
+            let mut case = Case { from, to, ..Case::new(path.clone(), &known, self.budget) };
             let is_dead = case.proves(&Cond::FALSE, self.budget);
             let (text, conclusion) = if is_dead {
                 ("This path is never taken.", Cond::FALSE)
@@ -170,37 +177,11 @@ impl<'a> Workshop<'a> {
         kept
     }
 
-    /// Splits on `or`, on `!=` and on the signs of truncated dividends, so that cases are convex.
     pub fn convex(&mut self, cases: &[Case]) -> Vec<Case> {
         let mut all = Vec::new();
         for case in cases {
-            let (mut done, mut open) = (Vec::new(), vec![(case.clone(), 0)]);
-            let (variables, known) = (&self.region.cfg.variables, case.guards.len());
-            while let Some((part, next)) = open.pop() {
-                let found = part.guards.iter().enumerate().skip(next).find_map(|(index, guard)| {
-                    let mut is_about_state = false;
-                    guard.for_each_var(&mut |var| is_about_state |= var < variables.fresh(0));
-                    Some((index, alternatives(guard).filter(|_| is_about_state)?))
-                });
-                match found
-                    .filter(|(_, ways)| done.len() + open.len() + ways.len() <= MOST_DISJUNCTS)
-                {
-                    Some((index, ways)) => open.extend(
-                        ways.into_iter()
-                            .rev()
-                            .filter_map(|way| Some((part.with([way], self.budget)?, index + 1))),
-                    ),
-                    None => done.push(part),
-                }
-            }
-            for dividend in truncated_dividends(case, &self.region.vars) {
-                let signs = [Rel::Ge, Rel::Lt].map(|rel| Cond::compare(dividend.clone(), rel, 0));
-                let both = done.iter().flat_map(|part| signs.iter().map(move |sign| (part, sign)));
-                done = both
-                    .filter_map(|(part, sign)| part.with([sign.clone()], self.budget))
-                    .collect();
-            }
-            all.extend(self.covering(case, known, done));
+            let parts = convex(case, &self.region.cfg.variables, &self.region.vars, self.budget);
+            all.extend(self.covering(case, case.guards.len(), parts));
         }
         all
     }
@@ -247,14 +228,7 @@ impl<'a> Workshop<'a> {
         let mut pairs = Vec::new();
         for (from, first) in cases.iter().enumerate() {
             for (to, second) in cases.iter().enumerate().filter(|(_, next)| next.from == first.to) {
-                let mut afterwards = |var: Var| match var.0.checked_sub(variables.fresh(0).0) {
-                    Some(index) => variables.fresh(first.fresh + index as usize).into(),
-                    None => first.path.value_after(var),
-                };
-                let ahead =
-                    second.guards.iter().map(|guard| tidied(&guard.substitute(&mut afterwards)));
-                let ahead = Cond::all(ahead);
-                self.budget.spend(40 * second.guards.len() as u64);
+                let ahead = first.ahead(second, variables, self.budget);
                 let names = (first.number, second.number);
                 match first.with([ahead.clone()], self.budget) {
                     Some(pair) => {
@@ -277,6 +251,32 @@ impl<'a> Workshop<'a> {
         }
         Some(pairs)
     }
+}
+
+/// Splits on `or`, on `!=` and on the signs of truncated dividends, so that cases are convex.
+pub fn convex(case: &Case, variables: &Variables, vars: &[Var], budget: &mut Budget) -> Vec<Case> {
+    let (mut done, mut open) = (Vec::new(), vec![(case.clone(), 0)]);
+    while let Some((part, next)) = open.pop() {
+        let found = part.guards.iter().enumerate().skip(next).find_map(|(index, guard)| {
+            let mut is_about_state = false;
+            guard.for_each_var(&mut |var| is_about_state |= var < variables.fresh(0));
+            Some((index, alternatives(guard).filter(|_| is_about_state)?))
+        });
+        match found.filter(|(_, ways)| done.len() + open.len() + ways.len() <= MOST_DISJUNCTS) {
+            Some((index, ways)) => open.extend(
+                ways.into_iter()
+                    .rev()
+                    .filter_map(|way| Some((part.with([way], budget)?, index + 1))),
+            ),
+            None => done.push(part),
+        }
+    }
+    for dividend in truncated_dividends(case, vars) {
+        let signs = [Rel::Ge, Rel::Lt].map(|rel| Cond::compare(dividend.clone(), rel, 0));
+        let both = done.iter().flat_map(|part| signs.iter().map(move |sign| (part, sign)));
+        done = both.filter_map(|(part, sign)| part.with([sign.clone()], budget)).collect();
+    }
+    done
 }
 
 /// The ways in which `guard` can hold, if it is not convex.

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use implint_ir::{Cfg, NodeId};
 use implint_lattices::Budget;
+use implint_lattices::term::{Expr, Linear};
 use implint_smt::Model;
 
 use super::budgets::{Allowance, PER_REGION_NODE, RECURRENT, REFINED};
@@ -13,11 +14,13 @@ use super::lasso::{LassoFinder, Sought};
 use super::moves::Moves;
 use super::never::{no_run_stops, stops_at};
 use super::rank::{Attempt, Toolkit};
-use super::region::{Extent, Region};
-use super::schedule::{FEW_LOOPS, FIRST, LEXICOGRAPHIC, LOOKING_AHEAD, Loops, Method, Plan, REST};
+use super::region::{Extent, Region, distinct, is_range};
+use super::schedule::{
+    FEW_LOOPS, FIRST, LEXICOGRAPHIC, LOOKING_AHEAD, Loops, Method, Plan, REST, Wanted,
+};
 use super::simulate::{End, simulate};
 use super::source::{Source, run_phrase};
-use super::{Cycle, Outcome, Ranking, Shape, Status, Wanted, counting, only_run, repeated_state};
+use super::{Cycle, Outcome, Ranking, Shape, Status, counting, only_run, repeated_state};
 use crate::Termination;
 
 pub struct Driver<'a> {
@@ -143,7 +146,8 @@ impl<'a> Driver<'a> {
             let attempt = Attempt { invariants: driver.invariants.as_ref(), toolkit, hint: None };
             let (ranking, log) = attempt.run(region, Log::new(driver.keeps_proof), budget)?;
             let named = |function| region.extent.with_parameters(region.cfg, function);
-            let functions = ranking.functions.iter().map(named).collect();
+            let plain = |it: Expr| Linear::of(&it).map_or(it, |form| form.tightened().to_expr());
+            let functions = distinct(ranking.functions.iter().map(named).map(plain), usize::MAX);
             Some((Status::Ends(Ranking { functions, ..ranking }), log))
         });
     }
@@ -247,7 +251,7 @@ impl<'a> Driver<'a> {
         let verdict = self.verdict();
         let cycles = self.extents.iter().zip(self.statuses);
         let cycles = cycles.filter(|(extent, status)| {
-            !(extent.is_range(self.cfg) && matches!(status, Status::Ends(_)))
+            !(is_range(self.cfg, extent.head) && matches!(status, Status::Ends(_)))
         });
         let mut cycles: Vec<Cycle> = cycles
             .map(|(extent, status)| Cycle { kind: extent.kind, stmt: extent.stmt, status })

@@ -1,4 +1,4 @@
-//! The largest part of some guessed conditions that all paths keep (Houdini).
+//! Questions to the solver, and [`houdini`] for guesses at the cut points of some paths.
 
 use std::collections::BTreeMap;
 
@@ -6,9 +6,11 @@ use implint_ir::NodeId;
 use implint_ir::paths::Transition;
 use implint_lattices::Budget;
 use implint_lattices::term::Cond;
-use implint_smt::{Answer, Solver};
+use implint_smt::Solver;
 
 use super::budgets::QUERY;
+use super::region::distinct;
+use crate::houdini::{self, Rule};
 
 /// Conditions at cut points.
 pub type Guesses = BTreeMap<NodeId, Vec<Cond>>;
@@ -33,40 +35,21 @@ pub fn inductive_part(
     mut guesses: Guesses,
     budget: &mut Budget,
 ) -> Option<Guesses> {
-    let mut unsure = vec![true; paths.len()];
-    while let Some(index) = unsure.iter().position(|unsure| *unsure) {
-        unsure[index] = false;
-        let path = &paths[index];
-        let Some(after) = guesses.get(&path.to).filter(|after| !after.is_empty()) else { continue };
-        let before = guesses.get(&path.from).map_or(&[][..], Vec::as_slice);
+    let cuts = distinct(paths.iter().flat_map(|path| [path.from, path.to]), usize::MAX);
+    let places: BTreeMap<NodeId, usize> = cuts.iter().copied().zip(0..).collect();
+    let rule =
+        |path: &Transition| Rule { sources: vec![places[&path.from]], target: places[&path.to] };
+    let rules: Vec<Rule> = paths.iter().map(rule).collect();
+    let claims = cuts.iter().map(|cut| guesses.get(cut).cloned().unwrap_or_default()).collect();
+    let kept = houdini::inductive_subset(&rules, claims, |index, claims: &[Vec<Cond>]| {
+        let (path, before) = (&paths[index], &claims[rules[index].sources[0]]);
         let mut solver =
             assuming([&known(path.from)].into_iter().chain(before).chain(&path.guards));
-        let mut kept: Vec<Cond> = Vec::new();
-        let mut refutations = Vec::new();
-        for guess in after {
-            budget.spend(15);
-            let needed = path.after(guess);
-            let refutes = |model: &implint_smt::Model| model.eval(&needed) == Some(false);
-            if before.contains(&needed) {
-                kept.push(guess.clone());
-            } else if !refutations.iter().any(refutes) {
-                match budget.share(QUERY, |budget| solver.counterexample(&needed, budget)) {
-                    Answer::Unsat => kept.push(guess.clone()),
-                    Answer::Sat(model) => refutations.push(model),
-                    Answer::Unknown => {}
-                }
-            }
-        }
-        if !budget.spend(paths.len() as u64) {
-            return None;
-        }
-        if kept.len() < after.len() {
-            guesses.insert(path.to, kept);
-            paths
-                .iter()
-                .zip(&mut unsure)
-                .for_each(|(next, unsure)| *unsure |= next.from == path.to);
-        }
+        let needed = claims[rules[index].target].iter().map(|guess| path.after(guess));
+        houdini::entailed(&mut solver, before, needed, QUERY, budget)
+    })?;
+    for (cut, kept) in cuts.into_iter().zip(kept) {
+        guesses.entry(cut).and_modify(|all| *all = kept);
     }
     Some(guesses)
 }

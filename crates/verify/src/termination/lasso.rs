@@ -10,7 +10,7 @@ use implint_lattices::term::{Cond, Rel, Var};
 use implint_lattices::{Budget, Int};
 use implint_semantics::{Array, Fuel, Hooks, Input, Outcome, Point, Semantics, Store};
 use implint_smt::Model;
-use implint_syntax::{Ast, Name, Stmt, StmtId};
+use implint_syntax::{Name, Stmt};
 
 use super::budgets::STEM_RUN;
 use super::evidence::{Line, Log};
@@ -18,7 +18,7 @@ use super::moves::Moves;
 use super::recurrent_set::{RecurrentSet, Samples};
 use super::region::Region;
 use super::simulate::{End, simulate};
-use super::source::{Source, run_phrase};
+use super::source::{Source, first_point, run_phrase};
 use super::starts::{Aim, Stem, cycles};
 use super::steering::Steering;
 use super::{Endless, Kind};
@@ -310,13 +310,5 @@ impl<'a> LassoFinder<'a> {
         let (fuel, hooks) = (Fuel::steps(4 * self.run_steps()), Hooks::observing(&mut observer));
         let run = Semantics::Natural.run(ast, options.scoping, input, fuel, hooks);
         matches!(run.outcome, Outcome::Interrupted(_))
-    }
-}
-
-/// The first point that a run of `stmt` passes.
-fn first_point(ast: &Ast, stmt: StmtId) -> Point {
-    match &ast[stmt].kind {
-        Stmt::Seq(parts) if !parts.is_empty() => first_point(ast, parts[0]),
-        _ => Point::Before(stmt),
     }
 }

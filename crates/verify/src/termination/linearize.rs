@@ -15,19 +15,19 @@ pub struct Polyhedron {
     pub inequalities: Vec<Linear>,
     /// Forms that are 0.
     pub equalities: Vec<Linear>,
-    /// The new value of each variable that was asked for.
+    /// The values that were asked for.
     pub after: Vec<Linear>,
 }
 
 impl Polyhedron {
     pub fn of(
         case: &mut Case,
-        vars: &[Var],
+        values: &[Expr],
         variables: &Variables,
         budget: &mut Budget,
     ) -> Polyhedron {
-        let (guards, path) = (case.guards.clone(), case.path.clone());
-        budget.spend(30 * (guards.len() + vars.len()) as u64);
+        let guards = case.guards.clone();
+        budget.spend(30 * (guards.len() + values.len()) as u64);
         let next = variables.fresh(case.fresh);
         let mut builder =
             Builder { case, budget, next, named: BTreeMap::new(), bounds: BTreeMap::new() };
@@ -45,7 +45,7 @@ impl Polyhedron {
                 }
             }
         }
-        let after = vars.iter().map(|var| builder.linear(&path.value_after(*var))).collect();
+        let after = values.iter().map(|value| builder.linear(value)).collect();
         let inequalities =
             builder.bounds.into_iter().map(|(terms, least)| terms.with_constant(least));
         Polyhedron { inequalities: inequalities.collect(), equalities, after }

@@ -5,6 +5,7 @@
 //! `repeated_state` find one that does. `never` proves that no run of the program stops.
 //! `schedule` puts them in order. Every guess is checked by [`implint_smt`] before it counts.
 
+pub mod bounds;
 mod budgets;
 mod cases;
 mod counting;
@@ -33,6 +34,7 @@ mod tests;
 
 pub use evidence::{Line, Proof};
 pub use outcome::{Cycle, Endless, Kind, Outcome, Ranking, Shape, Status};
+pub use schedule::Wanted;
 
 use driver::Driver;
 use implint_ir::{Action, Cfg};
@@ -41,14 +43,6 @@ use region::Extent;
 use source::Source;
 
 use crate::{DomainName, Options, Termination};
-
-/// How much the caller needs to know.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Wanted {
-    /// Only the loops that are endless whatever `?` says. All else may be left unknown.
-    EndlessLoops,
-    Everything,
-}
 
 /// The verdict on a program, and the status of each loop and recursion.
 pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options, wanted: Wanted) -> Outcome {

@@ -334,8 +334,10 @@ impl Prover<'_> {
         let (variables, budget) = (&self.shop.region.cfg.variables, &mut *self.shop.budget);
         let edges = cases.iter_mut().map(|case| {
             let known = case.polyhedron.take();
-            let polyhedron =
-                known.unwrap_or_else(|| Rc::new(Polyhedron::of(case, vars, variables, budget)));
+            let polyhedron = known.unwrap_or_else(|| {
+                let after: Vec<_> = vars.iter().map(|var| case.path.value_after(*var)).collect();
+                Rc::new(Polyhedron::of(case, &after, variables, budget))
+            });
             case.polyhedron = Some(polyhedron.clone());
             Edge { from: case.from, to: case.to, polyhedron }
         });

@@ -67,13 +67,6 @@ impl Extent {
         self.ranges.get(index).is_some_and(|range| range.contains(&node.index()))
     }
 
-    /// Whether it is the loop of a quantifier or a sum, whose head compares two temporaries.
-    pub fn is_range(&self, cfg: &Cfg) -> bool {
-        let first = cfg.actions(self.head.index()..self.head.index() + 1).next();
-        matches!(first, Some(Action::Assume(Cond::Compare(_, Expr::Var(index), _)))
-            if cfg.variables.meaning(*index) == Variable::Temporary)
-    }
-
     /// `expr`, with a function's parameters for the registers that hold its arguments at the head.
     pub fn with_parameters(&self, cfg: &Cfg, expr: &Expr) -> Expr {
         expr.substitute(&mut |var| self.parameter(cfg, var).into())
@@ -108,6 +101,13 @@ impl Extent {
         }
         self.kind == Kind::Loop && leaves(self, cfg, self.head, 8)
     }
+}
+
+/// Whether `head` is that of a quantifier or a sum, which starts by testing a temporary.
+pub fn is_range(cfg: &Cfg, head: NodeId) -> bool {
+    let first = cfg.actions(head.index()..head.index() + 1).next();
+    matches!(first, Some(Action::Assume(Cond::Compare(_, Expr::Var(index), _)))
+        if cfg.variables.meaning(*index) == Variable::Temporary)
 }
 
 /// Whether the integers and the `?`s settle which edge a run takes from `node`, if any.

@@ -23,7 +23,7 @@ pub fn find(source: Source, cfg: &Cfg) -> Vec<((StmtId, Kind), Endless)> {
     for round in 0..WATCHED_RUNS {
         let size = 1 + round as i64 * 5 / WATCHED_RUNS as i64;
         let Some(mut input) = small_input(source, cfg, size, rng) else { continue };
-        let choose = || rng.i64(-1..=size).into();
+        let choose = || Some(rng.i64(-1..=size).into());
         if let Some(place) = watch(source, cfg, &names, &mut input, choose)
             && found.iter().all(|(known, _)| *known != place)
         {
@@ -89,13 +89,14 @@ struct Configuration {
     passed: Vec<usize>,
 }
 
-/// Where the run repeats itself, if it does. The choices that it made are added to `input`.
-fn watch(
+/// Where the run repeats itself, if it does. The choices that it made are added to `input`. Once
+/// `choose` gives nothing, they are 0 for ever and do not count.
+pub fn watch(
     source: Source,
     cfg: &Cfg,
     names: &FxHashSet<Name>,
     input: &mut Input,
-    mut choose: impl FnMut() -> Int,
+    mut choose: impl FnMut() -> Option<Int>,
 ) -> Option<(StmtId, Kind)> {
     let (ast, choices, found) = (source.ast, RefCell::new(Vec::new()), Cell::new(None));
     let configuration = |place: (StmtId, Kind), calls, store: &Store| {
@@ -140,8 +141,8 @@ fn watch(
         |_, _: &Store| found.get().map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()));
     let mut chooser = |_| {
         let choice = choose();
-        choices.borrow_mut().push(choice.clone());
-        choice
+        choices.borrow_mut().extend(choice.clone());
+        choice.unwrap_or_default()
     };
     let mut hooks = Hooks::observing(&mut observer);
     hooks.chooser = Some(&mut chooser);

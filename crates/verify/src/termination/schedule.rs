@@ -7,6 +7,14 @@ use super::lasso::Sought;
 use super::rank::Refinement;
 use super::region::Region;
 
+/// How much the caller needs to know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wanted {
+    /// Only the loops that are endless whatever `?` says. All else may be left unknown.
+    EndlessLoops,
+    Everything,
+}
+
 #[derive(Clone, Copy)]
 pub enum Method {
     Counting,

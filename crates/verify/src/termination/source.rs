@@ -1,7 +1,7 @@
 //! The program as the concrete semantics takes it.
 
-use implint_semantics::{Array, Input};
-use implint_syntax::{Arrays, Ast, Name};
+use implint_semantics::{Array, Input, Point};
+use implint_syntax::{Arrays, Ast, Name, Stmt, StmtId};
 
 use crate::{Options, Witness};
 
@@ -35,4 +35,12 @@ impl Source<'_> {
 pub fn run_phrase(witness: &Witness) -> String {
     let flags = witness.flags().into_iter().map(|(flag, value)| format!(" --{flag} '{value}'"));
     format!("`implint run{}`", flags.collect::<String>())
+}
+
+/// The first point that a run of `stmt` passes.
+pub fn first_point(ast: &Ast, stmt: StmtId) -> Point {
+    match &ast[stmt].kind {
+        Stmt::Seq(parts) if !parts.is_empty() => first_point(ast, parts[0]),
+        _ => Point::Before(stmt),
+    }
 }

@@ -4,98 +4,88 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use implint_lattices::{Budget, Int};
-use implint_semantics::{Event, Fuel, Hooks, Input, Phrase, Semantics, Store};
+use implint_semantics::{Array, Fuel, Input};
 use implint_syntax::generate::{self, Shape};
-use implint_syntax::{ParseOptions, Scoping, Stmt, StmtId, parse, stack};
-use rustc_hash::FxHashSet;
+use implint_syntax::{ParseOptions, Scoping, parse, stack};
 
 use super::evidence::Log;
 use super::lasso::{LassoFinder, Sought};
 use super::moves::Moves;
 use super::region::Region;
+use super::repeated_state::watch;
 use super::*;
+use crate::Witness;
 
-/// Whether the run stops. If it does not, also a loop or call that it comes back to in the same
-/// state without having left it: the same choices would take it round for ever.
-fn watch(ast: &Ast, scoping: Scoping, input: &Input) -> (bool, Option<StmtId>) {
-    let fuel = Fuel { depth: 300, ..Fuel::trial(1_500) };
-    if implint_semantics::run(ast, scoping, input, fuel).outcome.is_final() {
-        return (true, None);
-    }
-    let (mut open, mut seen, mut cycle) = (Vec::new(), FxHashSet::default(), None);
-    let mut calls = 0;
-    let mut tracer = |event: Event, store: &Store| match event {
-        _ if cycle.is_some() => {}
-        Event::Open(phrase) => {
-            // A loop that a call has entered anew is another loop.
-            let place = match phrase {
-                Phrase::Loop(id) => Some((id, Some(calls))),
-                Phrase::Stmt(id) if matches!(ast[id].kind, Stmt::Call(_)) => Some((id, None)),
-                _ => None,
-            };
-            let key = place.map(|place| {
-                let globals = ast.names.iter().map(|name| store.global(name));
-                let values = globals.chain(store.locals().map(|(_, value)| value));
-                let key = (place, values.cloned().collect::<Vec<Int>>());
-                cycle = (!seen.insert(key.clone())).then_some(place.0);
-                key
-            });
-            open.push((key, calls));
-            calls += usize::from(matches!(place, Some((_, None))));
-        }
-        Event::Close(..) => {
-            let key;
-            (key, calls) = open.pop().unwrap();
-            key.iter().for_each(|key| _ = seen.remove(key));
-        }
-        _ => {}
+/// A program of plain IMP, of the whole language, or of that without arrays.
+pub fn random_program(seed: u64) -> String {
+    let rng = &mut Rng::with_seed(seed);
+    let shape = match seed % 3 {
+        0 => Shape::default(),
+        1 => Shape::everything(seed / 3),
+        _ => Shape { arrays: None, ..Shape::everything(seed) },
     };
-    let hooks = Hooks { tracer: Some(&mut tracer), ..Hooks::default() };
-    Semantics::Natural.run(ast, scoping, input, fuel, hooks);
-    (false, cycle)
+    let (variables, statements) = (rng.usize(2..=4), rng.usize(6..=18));
+    let (checks, choices) = (rng.u8(..3) == 0, rng.u8(..3) > 0);
+    generate::program(seed, &Shape { variables, statements, checks, choices, ..shape })
+}
+
+pub fn random_input(ast: &Ast, reach: i64, rng: &mut Rng) -> Input {
+    let mut values = |count| Vec::from_iter((0..count).map(|_| Int::from(rng.i64(-reach..=reach))));
+    let globals = implint_semantics::globals(ast);
+    let init = globals.iter().copied().zip(values(globals.len())).collect();
+    let arrays = implint_semantics::global_arrays(ast).into_iter();
+    let arrays = arrays.map(|name| (name, Array::of(values(reach as usize)))).collect();
+    Input { init, arrays, choices: values(30), call: None }
+}
+
+fn replaying(ast: &Ast, witness: &Witness) -> Input {
+    let number = |digits: &str| digits.parse::<Int>().unwrap();
+    let mut input = Input::default();
+    input.choices.extend(witness.choices.iter().map(|it| number(it)));
+    for (name, value) in &witness.init {
+        let name = ast.names.find(name).unwrap();
+        let cells = value.trim_matches(['[', ']', '{', '}']).split_terminator(',');
+        let cell = |it: &str| it.split_once(':').map(|(at, value)| (number(at), number(value)));
+        match &value[..1] {
+            "[" => input.arrays.push((name, Array::of(cells.map(number).collect()))),
+            "{" => input.arrays.push((name, Array::new(Int::ZERO, cells.filter_map(cell)))),
+            _ => input.init.push((name, number(value))),
+        }
+    }
+    input
 }
 
 /// The verdict for this seed, and whether some run was seen to cycle.
 fn examine(seed: u64) -> (String, bool) {
-    let rng = &mut Rng::with_seed(seed);
-    let shape = Shape {
-        variables: rng.usize(2..=4),
-        statements: rng.usize(6..=18),
-        checks: rng.u8(..3) == 0,
-        ..Shape::default()
-    };
-    let text = generate::program(seed, &shape);
+    let (rng, text) = (&mut Rng::with_seed(seed), random_program(seed));
     let (ast, scoping) =
         (parse(&text, &ParseOptions::default()).ast, Scoping::ALL[seed as usize % 4]);
     let options = Options { scoping, ..Options::default() };
     let cfg = implint_ir::build(&ast, scoping, &options.init);
     let outcome = decide(&ast, &cfg, &options, Wanted::Everything);
     let context = format!("seed {seed}, {scoping:?}, {:?}\n{text}", outcome.verdict);
-    let mut cycles = false;
+    let (source, mut cycles) = (Source { ast: &ast, options: &options }, false);
     for round in 0..24 {
-        let reach = [1, 3, 8, 40][round % 4];
-        let mut value = || Int::from(rng.i64(-reach..=reach));
-        let init = ast.names.iter().map(|name| (name, value())).collect();
-        let (stops, cycle) = watch(
-            &ast,
-            scoping,
-            &Input { init, choices: (0..30).map(|_| value()).collect(), ..Input::default() },
-        );
-        assert!(!(stops && outcome.verdict == Termination::Never), "{context}");
-        if let Some(stmt) = cycle {
+        let mut input = random_input(&ast, [1, 3, 8, 40][round % 4], rng);
+        let fuel = Fuel { depth: 300, ..Fuel::trial(1_500) };
+        if implint_semantics::run(&ast, scoping, &input, fuel).outcome.is_final() {
+            assert!(outcome.verdict != Termination::Never, "{context}");
+            continue;
+        }
+        // Past the given choices each is 0, so they are no reason for the run to change its way.
+        let mut choices = std::mem::take(&mut input.choices).into_iter();
+        let names = ast.names.iter().collect();
+        if let Some((stmt, kind)) = watch(source, &cfg, &names, &mut input, || choices.next()) {
             assert!(outcome.verdict != Termination::Always, "{context}");
-            assert!(!matches!(outcome.of_loop(stmt), Some(Status::Ends(_))), "{context}");
+            let mut same = outcome.cycles.iter().filter(|it| (it.stmt, it.kind) == (stmt, kind));
+            assert!(same.all(|it| !matches!(it.status, Status::Ends(_))), "{context}");
             cycles = true;
         }
     }
     for cycle in &outcome.cycles {
         let Status::Endless(endless) = &cycle.status else { continue };
-        let number = |digits: &String| digits.parse::<Int>().unwrap();
-        let init =
-            endless.witness.init.iter().map(|(x, n)| (ast.names.find(x).unwrap(), number(n)));
-        let chosen = endless.witness.choices.iter().map(number);
-        let choices = chosen.chain((0..30).map(|_| rng.i64(-2..=2).into())).collect();
-        let input = Input { init: init.collect(), choices, ..Input::default() };
+        let mut input = replaying(&ast, &endless.witness);
+        input.choices.extend((0..30).map(|_| Int::from(rng.i64(-2..=2))));
         let stops =
             implint_semantics::run(&ast, scoping, &input, Fuel::trial(20_000)).outcome.is_final();
         assert!(!(stops && endless.is_forced), "{context}");
@@ -107,7 +97,7 @@ fn examine(seed: u64) -> (String, bool) {
 
 #[test]
 fn no_run_contradicts_the_verdict_on_a_random_program() {
-    let range = generate::seeds(0..120);
+    let range = generate::seeds(0..180);
     let seeds = range.end - range.start;
     let mut counts = BTreeMap::<_, u64>::new();
     stack::with_room(|| range.for_each(|seed| *counts.entry(examine(seed)).or_default() += 1));
