@@ -1,12 +1,12 @@
 //! The whole line for one file: text in, report out.
 
 use implint_syntax::{LineIndex, stack};
-use implint_verify::prove::{self, Decision};
+use implint_verify::prove::Decision;
 use implint_verify::termination;
 
 use crate::lints;
+use crate::model::{Check, FileReport, Finding, Safety, Termination, Verdict};
 use crate::options::Options;
-use crate::report::{Check, FileReport, Finding, Safety, Termination, Verdict};
 
 /// The verdicts and findings for the program `text`. `path` only names it in the report.
 ///
@@ -30,8 +30,8 @@ fn report(path: &str, text: &str, options: &Options) -> FileReport {
         report.findings.extend(parsed.errors.iter().map(|e| Finding::syntax_error(e, &lines)));
         return report;
     }
-    let cfg = implint_ir::build(&parsed.ast, options.scoping, &options.init);
-    let decisions = prove::decide(&parsed.ast, &cfg, &options.proving());
+    let cfg = implint_verify::lower(&parsed.ast, &options.proving());
+    let (decisions, _) = implint_verify::contracts::decide(&parsed.ast, &cfg, &options.proving());
     for (site, decision) in cfg.checks.iter().zip(&decisions.checks) {
         let (line, column) = lines.position(site.span.start);
         let (verdict, witness) = match decision {
@@ -41,7 +41,9 @@ fn report(path: &str, text: &str, options: &Options) -> FileReport {
         };
         report.checks.push(Check { kind: site.kind, line, column, verdict, witness });
     }
-    report.safety = safety(&report.checks);
+    let mut definitions = parsed.ast.functions.iter().zip(&cfg.definitions);
+    let has_meaning = definitions.all(|(it, equation)| !it.is_definition || equation.is_some());
+    report.safety = safety(&report.checks, has_meaning);
     let termination = lints::termination_wanted(options)
         .map(|wanted| termination::decide(&parsed.ast, &cfg, &options.proving(), wanted));
     if let Some(outcome) = termination.as_ref().filter(|_| options.shows_termination) {
@@ -60,11 +62,12 @@ fn report(path: &str, text: &str, options: &Options) -> FileReport {
     report
 }
 
-fn safety(checks: &[Check]) -> Safety {
+/// A file has no meaning as a specification if one of its `def`s may not end.
+fn safety(checks: &[Check], has_meaning: bool) -> Safety {
     let some = |verdict| checks.iter().any(|check| check.verdict == verdict);
     if some(Verdict::Violated) {
         Safety::Unsafe
-    } else if some(Verdict::Unknown) {
+    } else if some(Verdict::Unknown) || !has_meaning {
         Safety::Unknown
     } else {
         Safety::Safe

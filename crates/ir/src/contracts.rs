@@ -49,7 +49,10 @@ impl Contract {
         };
         let mut leaving: BTreeMap<Var, Term> =
             entering.iter().map(|(var, value)| (*var, value.substitute(first_value))).collect();
-        leaving.insert(cfg.resolve(scope, function.result), variables.special(Variable::Result).into());
+        leaving.insert(
+            cfg.resolve(scope, function.result),
+            variables.special(Variable::Result).into(),
+        );
 
         let is_visible = |var: Var| match variables.meaning(var) {
             Variable::AtEntry(original) => cfg[id].first_values().any(|it| it == original),

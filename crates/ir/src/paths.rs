@@ -247,7 +247,9 @@ impl System {
                 let onward: smallvec::SmallVec<[_; 2]> = onward.collect();
                 for (mut path, (edge, to)) in std::iter::repeat_n(path, onward.len()).zip(onward) {
                     path.to = to;
-                    let is_open = if let (Calls::Pass, Action::Call(callee)) = (calls, &cfg[edge].action) {
+                    let is_open = if let (Calls::Pass, Action::Call(callee)) =
+                        (calls, &cfg[edge].action)
+                    {
                         transitions.push(Transition { to: cfg[*callee].entry(), ..path.clone() });
                         path.invoke(cfg, edge, *callee);
                         true
@@ -281,7 +283,9 @@ impl System {
                 transition.guards.iter().for_each(|guard| guard.for_each_var(&mut note));
                 let terms = transition.definitions.iter().map(|(_, term)| term.part());
                 let passed = transition.invocations.iter().flat_map(|call| call.values.values());
-let parts = terms.chain(transition.facts.iter().map(Formula::part)).chain(passed.map(Value::part));
+                let parts = terms
+                    .chain(transition.facts.iter().map(Formula::part))
+                    .chain(passed.map(Value::part));
                 parts.for_each(|part| part.for_each_var(&mut note));
                 if let Some((callee, _)) = &transition.call {
                     cfg[*callee].touches.iter().copied().for_each(&mut note);
@@ -321,7 +325,8 @@ fn cut_points(
                 NodeKind::Entry | NodeKind::Exit | NodeKind::LoopHead | NodeKind::Fail(_)
             )
             || more_cuts.contains(&node)
-            || calls == Calls::Cut && cfg.outgoing(node).any(|(edge, _)| matches!(cfg[edge].action, Action::Call(_)));
+            || calls == Calls::Cut
+                && cfg.outgoing(node).any(|(edge, _)| matches!(cfg[edge].action, Action::Call(_)));
         let (count, length) = if is_cut { (1, 0) } else { (count, length) };
         cuts.extend(is_cut.then_some(node));
         for (edge, target) in cfg.outgoing(node) {

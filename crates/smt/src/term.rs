@@ -144,8 +144,14 @@ impl<'a> Part<'a> {
         if let Part::Int(Term::Var(var)) | Part::Array(Array::Var(var)) = self {
             visit(*var);
         } else if let Some(bound) = self.binder() {
-            let mut if_free = |var| _ = (var != bound).then(|| visit(var));
-            self.for_each_child(&mut |child| child.for_each_var(&mut if_free));
+            // The ends of the range come first, and are outside the binder.
+            let mut position = 0;
+            self.for_each_child(&mut |child| {
+                position += 1;
+                child.for_each_var(&mut |var| {
+                    _ = (position < 3 || var != bound).then(|| visit(var))
+                });
+            });
         } else {
             self.for_each_child(&mut |child| child.for_each_var(visit));
         }

@@ -3,10 +3,13 @@
 pub mod analysis;
 mod budgets;
 pub mod certify;
+pub mod contracts;
 pub mod equiv;
+pub mod horn;
 mod houdini;
 mod options;
 mod parallel;
+mod program;
 pub mod prove;
 mod simulate;
 pub mod termination;
@@ -14,4 +17,5 @@ mod verdicts;
 pub mod witness;
 
 pub use options::*;
+pub use program::{lower, lower_with};
 pub use verdicts::*;

@@ -140,7 +140,7 @@ impl<'a> Builder<'a> {
                 is_exact: true,
                 is_numeric: true,
                 definitions: vec![None; ast.functions.len()],
-assertions: Vec::new(),
+                assertions: Vec::new(),
             },
             plan,
             effects: Effects::default(),

@@ -48,6 +48,7 @@ impl Builder<'_> {
     /// A graph that covers every program with these variables and checks.
     pub fn anything(&mut self) {
         (self.cfg.is_exact, self.cfg.is_numeric) = (false, false);
+        self.admit_definitions();
         self.node(NodeKind::Entry);
         self.edge(Action::Skip);
         self.repetition(|builder| {

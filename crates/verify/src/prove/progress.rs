@@ -58,7 +58,7 @@ impl<'a> Progress<'a> {
             open: known.failures.iter().copied().collect(),
             known,
             checks: vec![Decision::Proved; cfg.checks.len()],
-            proof: Proof { analyses: vec![job], lemmas: Vec::new() },
+            proof: Proof { analyses: vec![job], ..Proof::default() },
             attempts: Vec::new(),
             windows: BTreeSet::new(),
             task_budget: Budget::new(budgets::at(options.effort, budgets::ALL_TASKS.of(cfg))),
@@ -74,7 +74,6 @@ impl<'a> Progress<'a> {
     }
 
     /// The polyhedral invariant at each of `nodes`, which are sorted. The proof may rest on them.
-    #[allow(dead_code)]
     pub fn polyhedra_at(&mut self, nodes: &[NodeId]) -> Vec<Cond> {
         if self.is_small() {
             return nodes.iter().map(|node| self.known.at(*node)).collect();

@@ -13,6 +13,8 @@ pub struct Proof {
     /// Running one again gives its invariant at any node.
     pub analyses: Vec<Job>,
     pub lemmas: Vec<Lemma>,
+    /// Invariants of the whole program, which rest on the analyses.
+    pub clauses: Option<crate::horn::Invariants>,
 }
 
 /// Invariants at the cut points of a range of nodes that runs enter only at the first.

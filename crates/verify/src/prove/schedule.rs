@@ -6,7 +6,9 @@ use implint_lattices::Budget;
 
 use super::attempt::Attempt;
 use super::progress::Progress;
-use super::strategies::{domains, goals, guess_and_check, partitions, solver, windows, witnesses};
+use super::strategies::{
+    domains, goals, guess_and_check, horn_clauses, partitions, solver, windows, witnesses,
+};
 use crate::Effort::{self, Normal, Quick};
 
 pub struct Line {
@@ -40,6 +42,7 @@ pub const AUTO: &[Line] = &[
     task("solver", Quick, solver::discharge),
     task("polynomials", Quick, guess_and_check::polynomials),
     task("branch-partitions", Quick, partitions::by_branches),
+    program("horn-clauses", Normal, horn_clauses::beyond_numbers),
     program("windows", Normal, windows::wider),
     program("windows", Normal, windows::widest),
     program("sliced-polyhedra", Normal, domains::sliced_polyhedra),
@@ -56,6 +59,7 @@ pub const AUTO: &[Line] = &[
     task("high-degrees", Normal, guess_and_check::high_degrees),
     task("unrolling", Normal, partitions::by_rounds),
     program("directed-runs", Normal, witnesses::deep),
+    program("horn-clauses", Effort::Thorough, horn_clauses::on_numbers),
     program("other-domains", Normal, domains::others),
 ];
 

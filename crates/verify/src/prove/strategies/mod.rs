@@ -3,6 +3,7 @@
 pub mod domains;
 pub mod goals;
 pub mod guess_and_check;
+pub mod horn_clauses;
 pub mod partitions;
 pub mod solver;
 pub mod windows;

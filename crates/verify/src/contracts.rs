@@ -1,0 +1,50 @@
+//! Functions with contracts, each checked by itself for every state that its `requires` allows.
+
+use implint_ir::{Cfg, Init, Lowering, NodeId, Root};
+use implint_lattices::term::Cond;
+use implint_syntax::{Ast, FunId};
+
+use crate::prove::{self, Decision, Decisions};
+use crate::witness::{self, Diligence};
+use crate::{Options, lower_with};
+
+/// A graph whose main program calls those functions, and its verdicts.
+pub struct Alone {
+    pub cfg: Cfg,
+    pub decisions: Decisions,
+}
+
+/// The verdicts of [`prove::decide`], made worse where a function fails by itself.
+pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options) -> (Decisions, Option<Alone>) {
+    let mut decisions = prove::decide(ast, cfg, options);
+    let functions: Vec<FunId> = ast.function_ids().filter(|id| ast[*id].has_contract()).collect();
+    if functions.is_empty() {
+        return (decisions, None);
+    }
+    let (scoping, init) = (options.scoping, Init::default());
+    let calls = lower_with(
+        ast,
+        Lowering { root: Root::Calls(&functions), ..Lowering::new(scoping, &init) },
+    );
+    let alone = prove::decide(ast, &calls, &Options { witnesses: false, init, ..options.clone() });
+    let is_open = |index: &usize| {
+        !matches!(alone.checks[*index], Decision::Proved)
+            && !matches!(decisions.checks[*index], Decision::Violated { .. })
+    };
+    let open: Vec<usize> = (0..cfg.checks.len()).filter(is_open).collect();
+    let targets: Vec<_> =
+        open.iter().map(|index| (cfg.checks[*index].kind, cfg.checks[*index].span)).collect();
+    let searched = if options.witnesses { &functions[..] } else { &[] };
+    let found = witness::search_calls(ast, scoping, searched, &targets, Diligence::Deep);
+    for (index, found) in open.into_iter().zip(found) {
+        decisions.costs[index].steps += alone.costs[index].steps;
+        decisions.costs[index].strategy = found.as_ref().map(|_| "directed-runs");
+        if let Some(witness::Found { witness, trace, .. }) = found {
+            decisions.checks[index] = Decision::Violated { witness, trace };
+        } else if matches!(decisions.checks[index], Decision::Proved) {
+            decisions.checks[index] =
+                Decision::Unknown { node: NodeId::new(Cfg::ENTRY), known: Cond::TRUE };
+        }
+    }
+    (decisions, Some(Alone { cfg: calls, decisions: alone }))
+}

@@ -1,0 +1,78 @@
+//! Keeps the guesses that the clauses prove, and finds the goals that these exclude.
+
+use implint_lattices::Budget;
+use implint_smt::term::{Definitions, Formula};
+use implint_smt::theory::Prover;
+
+use super::clauses::{Clause, Clauses};
+use crate::budgets::QUERY;
+use crate::houdini::{Rule, inductive_subset};
+
+pub struct Induction<'a> {
+    pub system: &'a Clauses,
+    pub definitions: &'a Definitions,
+    /// For each place, what is known to hold: what was given, and after it what was learned.
+    pub invariants: Vec<Vec<Formula>>,
+}
+
+impl Induction<'_> {
+    /// Adds the largest inductive subset of `guesses`, and tells whether it has anything.
+    pub fn learn(&mut self, mut guesses: Vec<Vec<Formula>>, budget: &mut Budget) -> bool {
+        for (guesses, known) in guesses.iter_mut().zip(&self.invariants) {
+            guesses.retain(|guess| !guess.is_true() && !known.contains(guess));
+        }
+        let clauses = &self.system.clauses;
+        let rule =
+            |clause: &Clause| Rule { sources: clause.premises().collect(), target: clause.to };
+        let rules: Vec<Rule> = clauses.iter().map(rule).collect();
+        let kept = inductive_subset(&rules, guesses, |index, guesses| {
+            let clause = &clauses[index];
+            let mut prover = None;
+            let kept = guesses[clause.to].iter().map(|guess| {
+                let needed = clause.updates.apply(guess);
+                budget.spend(20);
+                guesses[clause.from].contains(&needed)
+                    || self.invariants[clause.from].contains(&needed)
+                    || {
+                        let prover = prover
+                            .get_or_insert_with(|| self.prover(clause, Some(guesses), budget));
+                        budget.share(QUERY, |budget| prover.entails(&needed, budget))
+                    }
+            });
+            let kept: Vec<bool> = kept.collect();
+            (!budget.is_spent()).then_some(kept)
+        });
+        let mut is_any = false;
+        for (known, kept) in self.invariants.iter_mut().zip(kept.into_iter().flatten()) {
+            is_any |= !kept.is_empty();
+            known.extend(kept);
+        }
+        is_any
+    }
+
+    /// Whether no clause can lead to `place`.
+    pub fn excludes(&self, place: usize, budget: &mut Budget) -> bool {
+        self.system.clauses.iter().filter(|clause| clause.to == place).all(|clause| {
+            let mut prover = self.prover(clause, None, budget);
+            budget.share(2 * QUERY, |budget| prover.entails(&Formula::FALSE, budget))
+        })
+    }
+
+    fn prover(
+        &self,
+        clause: &Clause,
+        guesses: Option<&[Vec<Formula>]>,
+        budget: &mut Budget,
+    ) -> Prover {
+        let mut prover = Prover::new(self.definitions);
+        let at = |place: usize| {
+            let guessed = guesses.into_iter().flat_map(|all| &all[place]);
+            Formula::all(self.invariants[place].iter().chain(guessed).cloned())
+        };
+        for assumption in clause.assumptions(at) {
+            budget.spend(40 * assumption.conjuncts().len() as u64);
+            prover.assume(&assumption);
+        }
+        prover
+    }
+}

@@ -1,0 +1,21 @@
+//! Invariants and summaries with cases, pure functions and quantifiers, by guessing and checking.
+//!
+//! The whole program becomes Horn `clauses`. Its text gives `hints`, and runs give `samples`. From
+//! those, `equations`, `applications`, `cells` and `segments` make guesses for one `site` at a time,
+//! and `induction` keeps the ones that are proved. Only that last step has to be right.
+
+mod applications;
+mod cells;
+mod clauses;
+mod equations;
+mod hints;
+mod induction;
+mod rounds;
+mod samples;
+mod segments;
+mod site;
+mod terms;
+
+pub use clauses::{Clause, Clauses};
+pub use rounds::{Inference, Invariants};
+pub use terms::{tidy, tidy_term, within_bounds};

@@ -1,0 +1,170 @@
+//! The kinds of guesses in the order in which they are tried, until the goals are excluded.
+
+use implint_ir::{Cfg, Contract, NodeId, ProcId};
+use implint_lattices::Budget;
+use implint_lattices::term::{Cond, Op};
+use implint_smt::term::{Formula, Term};
+use implint_syntax::Ast;
+
+use super::clauses::Clauses;
+use super::hints::Hints;
+use super::induction::Induction;
+use super::samples::Samples;
+use super::segments::Segments;
+use super::site::Site;
+use super::terms::{Distinct, tidy};
+use super::{applications, cells, equations};
+
+/// The most guesses at one place in one round, and the most places and variables for any guess.
+const MOST_GUESSES: usize = 96;
+const MOST_PLACES: usize = 300;
+const MOST_VARIABLES: usize = 32;
+
+/// Makes the guesses for one place. It may add to the facts about cells that all places share.
+type Round = fn(&Site, &mut Distinct<Formula>, &mut Budget) -> Vec<Formula>;
+
+const ROUNDS: [Round; 3] = [likeliest, by_tests, far_fetched];
+
+/// Inductive invariants of the [`Clauses`] for some goals, given the numeric ones at their places.
+#[derive(Clone, Debug, Default)]
+pub struct Invariants {
+    /// The `Fail` nodes that they exclude.
+    pub proved: Vec<NodeId>,
+    /// Sorted. A node that is left out has `true`.
+    pub at: Vec<(NodeId, Formula)>,
+}
+
+pub struct Inference<'a> {
+    pub ast: &'a Ast,
+    pub cfg: &'a Cfg,
+    pub system: &'a Clauses,
+    /// A numeric invariant for each place.
+    pub given: Vec<Cond>,
+}
+
+impl Inference<'_> {
+    /// Invariants that exclude as many of `goals` as they can.
+    pub fn run(self, goals: &[NodeId], budget: &mut Budget) -> Invariants {
+        let Inference { ast, cfg, system, given } = self;
+        let invariants: Vec<Vec<Formula>> =
+            given.iter().map(|it| Formula::from(it).conjuncts().to_vec()).collect();
+        let given: Vec<usize> = invariants.iter().map(Vec::len).collect();
+        let mut induction = Induction { system, definitions: &cfg.definitions, invariants };
+        let mut open: Vec<usize> = goals.iter().filter_map(|goal| system.position(*goal)).collect();
+        let mut proved = Vec::new();
+        let mut discharge = |induction: &Induction, open: &mut Vec<usize>, budget: &mut Budget| {
+            let excluded = open.extract_if(.., |goal| induction.excludes(*goal, budget));
+            proved.extend(excluded.map(|goal| system.places[goal].node));
+        };
+        let has_places = (1..MOST_PLACES).contains(&system.inner_places().count());
+        budget
+            .share(if has_places { crate::budgets::QUERY / 4 } else { budget.left() }, |budget| {
+                discharge(&induction, &mut open, budget)
+            });
+        if has_places && !open.is_empty() {
+            let hints = Hints::of(cfg, system, contracts(ast, cfg));
+            let samples =
+                budget.share(budget.left() / 4, |it| Samples::of(cfg, system, &hints, it));
+            open.retain(|goal| !samples.failed.contains(&system.places[*goal].node));
+            let mut guesses = vec![Distinct::up_to(usize::MAX); system.places.len()];
+            let mut cell_facts = hints.cell_claims.clone();
+            for round in ROUNDS {
+                if open.is_empty() || budget.is_spent() {
+                    break;
+                }
+                let mut is_any_new = false;
+                for (index, place) in
+                    system.inner_places().filter(|(_, it)| it.integers.len() <= MOST_VARIABLES)
+                {
+                    let (made_before, proved) =
+                        (guesses[index].clone(), &induction.invariants[index]);
+                    let has_failed =
+                        &|guess: &Formula| made_before.contains(guess) && !proved.contains(guess);
+                    let site = Site {
+                        cfg,
+                        place,
+                        hints: &hints,
+                        states: &samples.states[index],
+                        has_failed,
+                    };
+                    let made = match site.states {
+                        [] => [vec![Formula::FALSE], equations::claims(&site, budget)].concat(),
+                        _ => round(&site, &mut cell_facts, budget),
+                    };
+                    let made =
+                        made.iter().map(tidy).filter(|guess| guesses[index].add(guess.clone()));
+                    is_any_new |= made.take(MOST_GUESSES).count() > 0;
+                }
+                let all = guesses.iter().map(|it| it.items.clone()).collect();
+                if is_any_new && budget.share(budget.left() * 2 / 3, |it| induction.learn(all, it))
+                {
+                    discharge(&induction, &mut open, budget);
+                }
+            }
+        }
+        let learned = system.places.iter().zip(induction.invariants).zip(given);
+        let learned = learned
+            .map(|((place, all), given)| (place.node, Formula::all(all.into_iter().skip(given))));
+        Invariants { proved, at: learned.filter(|(_, invariant)| !invariant.is_true()).collect() }
+    }
+}
+
+fn contracts(ast: &Ast, cfg: &Cfg) -> Vec<Formula> {
+    let all = (0..cfg.procedures.len() as u32).map(|id| Contract::of(ast, cfg, ProcId(id)));
+    all.flat_map(|it| it.requires.into_iter().chain(it.ensures)).flatten().collect()
+}
+
+/// What the checks need, and equations for variables and cells.
+fn likeliest(site: &Site, cell_facts: &mut Distinct<Formula>, budget: &mut Budget) -> Vec<Formula> {
+    let mut guesses = equations::claims(site, budget);
+    guesses.extend(equations::polynomial(site, 2, budget));
+    guesses.extend(applications::named(site, budget));
+    cells::fit(site, cell_facts, None, budget);
+    guesses.extend(quantified(site, |_| cell_facts.items.clone(), budget));
+    guesses
+}
+
+/// What holds on one side of the program's tests.
+fn by_tests(site: &Site, cell_facts: &mut Distinct<Formula>, budget: &mut Budget) -> Vec<Formula> {
+    for modulus in site.hints.moduli.iter().take(2) {
+        cells::fit(site, cell_facts, modulus.to_i64(), budget);
+    }
+    let facts = |boundaries: &[Term]| {
+        [cell_facts.items.clone(), cells::ordered(site, boundaries), cells::tested(site)].concat()
+    };
+    let mut guesses = quantified(site, facts, budget);
+    guesses.extend(equations::by_cases(site, &[], budget));
+    guesses
+}
+
+/// Higher degrees, functions that the program does not name, and divisibility.
+fn far_fetched(site: &Site, _: &mut Distinct<Formula>, budget: &mut Budget) -> Vec<Formula> {
+    let mut guesses = equations::polynomial(site, 4, budget);
+    guesses.extend(applications::unnamed(site, budget));
+    let integers = &site.place.integers;
+    if site.cfg.procedure_at(site.place.node).is_some() && integers.len() <= 4 {
+        let pairs = integers
+            .iter()
+            .flat_map(|a| integers.iter().filter(move |b| a != *b).map(move |b| (*a, *b)));
+        let divides =
+            |(a, b): (_, _)| (Term::binary(Op::Mod, Term::from(a), Term::from(b)), Term::from(0));
+        guesses.extend(equations::by_cases(site, &pairs.map(divides).collect::<Vec<_>>(), budget));
+    }
+    guesses
+}
+
+fn quantified(
+    site: &Site,
+    facts: impl FnOnce(&[Term]) -> Vec<Formula>,
+    budget: &mut Budget,
+) -> Vec<Formula> {
+    if site.place.arrays.is_empty() {
+        return Vec::new();
+    }
+    let mut segments = Segments::new(site, budget);
+    let mut facts = facts(&segments.boundaries);
+    // An equation makes the weaker facts with its sides needless.
+    facts
+        .sort_by_key(|fact| !matches!(fact, Formula::Compare(implint_lattices::term::Rel::Eq, ..)));
+    facts.iter().flat_map(|fact| segments.quantified(fact, budget)).collect()
+}
