@@ -1,5 +1,6 @@
 //! The witnesses of `implint check`, replayed by `implint run`.
 
+use implint::Witness;
 use serde_json::{Value, json};
 
 use crate::support::{implint, report};
@@ -9,13 +10,14 @@ fn replayed(flags: &[&str], program: &str) -> Vec<Value> {
     let report = report(flags, program);
     let replay = |check: &Value| {
         assert_eq!(check["verdict"], "violated", "{check}");
-        let (init, choices) = (&check["witness"]["init"], &check["witness"]["choices"]);
-        let entry =
-            |(name, value): (&String, &Value)| format!("{name}={}", value.as_str().unwrap());
-        let init: Vec<_> = init.as_object().unwrap().iter().map(entry).collect();
-        let choices: Vec<_> = choices.as_array().unwrap().iter().flat_map(Value::as_str).collect();
-        let args =
-            ["run", "--format", "json", "--init", &init.join(","), "--choices", &choices.join(",")];
+        let witness: Witness = serde_json::from_value(check["witness"].clone()).unwrap();
+        assert_eq!(serde_json::to_value(&witness).unwrap(), check["witness"]);
+        let flags: Vec<_> =
+            witness.flags().iter().map(|(flag, it)| format!("--{flag}={it}")).collect();
+        let args: Vec<_> = ["run", "--format", "json"]
+            .into_iter()
+            .chain(flags.iter().map(String::as_str))
+            .collect();
         assert_eq!(implint(&args, program).json()["line"], check["line"]);
         check["witness"].clone()
     };
@@ -42,6 +44,25 @@ fn a_witness_lies_within_the_initial_states() {
 fn a_witness_may_need_many_choices() {
     let witnesses = replayed(&[], "i := 0; while ? do i := i + 1;\nassert i < 1000");
     assert!(witnesses[0]["choices"].as_array().unwrap().len() >= 1000);
+}
+
+#[test]
+fn a_bounded_array_is_a_list_and_a_total_one_an_object() {
+    let bounded = replayed(&[], "assume len(v) > 1;\nv[len(v)] := 1");
+    assert_eq!(bounded, [json!({"init": {"v": ["0", "0"]}, "choices": []})]);
+    let total = replayed(&[], "assert a[-1] != 5 or a[10] != 7 or a[9] != 2");
+    assert_eq!(total, [json!({"init": {"a": {"-1": "5", "9": "2", "10": "7"}}, "choices": []})]);
+}
+
+#[test]
+fn a_witness_with_a_call_is_read_and_written() {
+    let call = json!({"function": "f", "arguments": ["3", ["1", "2"], []]});
+    let written =
+        json!({"init": {"a": {"10": "1", "9": "2"}, "b": {}}, "choices": [], "call": call});
+    let witness: Witness = serde_json::from_value(written.clone()).unwrap();
+    let flags = [("init", "a={9:2,10:1},b={}".to_owned()), ("call", "f(3, [1, 2], [])".to_owned())];
+    assert_eq!(witness.flags(), flags);
+    assert_eq!(serde_json::to_value(&witness).unwrap(), written);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use implint_syntax::{AExpr, Ast, BExpr, Name, Stmt};
 
 use super::Pair;
 use super::pinned::{Values, cannot_reach, never_ends};
-use crate::witness::{Aim, Effort, Explorer, Hit, Trial};
+use crate::witness::{Aim, Diligence, Explorer, Hit, Trial};
 use crate::{DomainName, Options, Witness};
 
 /// How many inputs of each doubtful kind are kept, and how many of those get a closer look.
@@ -71,7 +71,7 @@ fn find_with<'a>(pair: Pair<'a, '_>, explorer: &Explorer<'a>) -> Option<Differen
         pair.programs.map(|ast| !(chooses_freely(ast) || (has_free_choices && reads(ast))));
     let search = Search { pair, explorer, globals, is_determined, proofs: Cell::new(0) };
     let mut suspects: Vec<(Option<Doubt>, Int, Hit)> = Vec::new();
-    explorer.explore(Aim::Difference, explorer.plan(Effort::Deep), &mut |trial| {
+    explorer.explore(Aim::Difference, explorer.plan(Diligence::Deep), &mut |trial| {
         let Some(doubt) = search.judge(trial) else { return ControlFlow::Continue(()) };
         if suspects.iter().filter(|suspect| suspect.0 == doubt).count() < KEPT {
             let hit = trial.hit();

@@ -7,7 +7,7 @@ use super::Decision;
 use super::driver::decide_at;
 use super::scale::Scale;
 use crate::Options;
-use crate::witness::{self, Effort};
+use crate::witness::{self, Diligence};
 
 const TINY: Scale =
     Scale { small: 0, widths: [2, 6, 20], spacing: 2, few_variables: 0, most_variables: 2 };
@@ -21,7 +21,7 @@ fn proofs(text: &str, scoping: Scoping) -> usize {
     let proved =
         cfg.checks.iter().zip(&decisions.checks).filter(|(_, d)| matches!(d, Decision::Proved));
     let proved: Vec<_> = proved.map(|(site, _)| (site.kind, site.span)).collect();
-    let runs = witness::search(&ast, scoping, &options.init, &proved, Effort::Quick);
+    let runs = witness::search(&ast, scoping, &options.init, &proved, Diligence::Quick);
     assert!(runs.iter().all(Option::is_none), "{scoping:?}\n{text}");
     proved.len()
 }

@@ -20,6 +20,8 @@ pub struct Simulation<'a, W: World> {
     pub world: W,
     /// Where the next step starts.
     pub node: NodeId,
+    /// Whether [`Action::Enter`] makes its copies, which only a watcher can see.
+    pub remembers: bool,
     store: Store<W::Value>,
     /// For each open call, where it returns and the store's mark before it.
     calls: Vec<(NodeId, usize)>,
@@ -30,16 +32,17 @@ pub struct Simulation<'a, W: World> {
 impl<'a, W: World> Simulation<'a, W> {
     /// A run at the entry, with every integer 0. Making it takes time for each variable.
     pub fn new(cfg: &'a Cfg, world: W) -> Self {
-        let store = Store::new(cfg.variables.at_entry(Var(0)).index());
+        let store = Store::new(cfg.variables.fresh(0).index());
         let node = NodeId::new(Cfg::ENTRY);
-        Simulation { cfg, world, node, store, calls: Vec::new(), locals: FxHashMap::default() }
+        let (calls, locals) = Default::default();
+        Simulation { cfg, world, node, remembers: false, store, calls, locals }
     }
 
     pub fn set(&mut self, var: Var, value: W::Value) {
         self.store.set(var, Slot::Int(value));
     }
 
-    /// The value of an integer. Copies for summaries and fresh variables are 0.
+    /// The value of an integer. A fresh variable is 0.
     pub fn value(&self, var: Var) -> W::Value {
         self.store.value(var)
     }
@@ -77,6 +80,7 @@ impl<'a, W: World> Simulation<'a, W> {
                 self.save_locals(*callee, budget);
                 target = self.cfg[*callee].entry();
             }
+            Action::Enter(entered) if self.remembers => self.remember(*entered),
             Action::Assume(_) | Action::Require(_) | Action::Choose(_) => {}
             Action::Skip | Action::Forget(_) | Action::Print(_) | Action::Enter(_) => {}
         }
@@ -114,6 +118,18 @@ impl<'a, W: World> Simulation<'a, W> {
         self.store.restore(mark);
         self.node = back;
         Ok(())
+    }
+
+    fn remember(&mut self, entered: ProcId) {
+        for var in self.cfg[entered].first_values() {
+            let copy = self.cfg.variables.at_entry(var);
+            self.store.save(copy);
+            let value = match self.cfg.variables.is_array(var) {
+                true => Slot::Array(self.array(var)),
+                false => Slot::Int(self.value(var)),
+            };
+            self.store.set(copy, value);
+        }
     }
 
     fn save_locals(&mut self, callee: ProcId, budget: &mut Budget) {

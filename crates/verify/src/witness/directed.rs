@@ -8,18 +8,20 @@ use fastrand::Rng;
 use implint_lattices::Budget;
 use rustc_hash::FxHashSet;
 
+use super::distance::Branch;
 use super::flip::flip;
-use super::path::{Path, Place, extended};
+use super::path::{Path, extended};
 use super::sample::below;
 use super::space::{Space, Start};
 
 /// The decisions that have not yet been tried the other way.
 ///
-/// Urgent ones go first, the newest before the others. The rest take turns by branch, so that a
-/// loop's many decisions do not starve a branch that is met once.
+/// Urgent ones go first: mostly the newest, and now and then the oldest, since a quantifier always
+/// has a newer one. The rest take turns by branch, so that a loop's many decisions do not starve a
+/// branch that is met once.
 #[derive(Default)]
 pub struct Frontier {
-    urgent: Vec<Candidate>,
+    urgent: VecDeque<Candidate>,
     /// How many urgent ones were taken in a row.
     streak: u32,
     queues: BTreeMap<Branch, Queue>,
@@ -28,9 +30,6 @@ pub struct Frontier {
     /// The histories that were run or are waiting.
     seen: FxHashSet<u64>,
 }
-
-/// A site with the way that is wanted there.
-type Branch = (Place, bool);
 
 #[derive(Default)]
 struct Queue {
@@ -51,7 +50,8 @@ impl Frontier {
     }
 
     /// Adds the new decisions of a run. Of many at one branch, it takes a few from each end.
-    pub fn extend(&mut self, path: Path, start: Start, rng: &mut Rng) {
+    pub fn extend(&mut self, mut path: Path, start: Start, rng: &mut Rng) {
+        (path.distances, path.choosers) = Default::default();
         let run = Rc::new((path, start));
         let decisions = &run.0.decisions;
         let other_way = |index: usize| {
@@ -105,7 +105,8 @@ impl Frontier {
     fn take(&mut self, rng: &mut Rng) -> Option<Candidate> {
         if self.has_urgent() || self.turns.is_empty() {
             self.streak += 1;
-            return self.urgent.pop();
+            let is_oldest = self.streak.is_multiple_of(4);
+            return if is_oldest { self.urgent.pop_front() } else { self.urgent.pop_back() };
         }
         self.streak = 0;
         let Reverse((_, branch)) = self.turns.pop()?;

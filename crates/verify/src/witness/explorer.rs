@@ -49,8 +49,9 @@ impl<'a> Explorer<'a> {
     }
 
     /// Gives `judge` one trial after another, until it has seen enough or the plan is done.
-    pub fn explore(&self, aim: Aim, plan: Plan, judge: &mut Judge) {
-        stages::explore(&self.subject, aim, plan, judge);
+    /// Tells the steps that it took.
+    pub fn explore(&self, aim: Aim, plan: Plan, judge: &mut Judge) -> u64 {
+        stages::explore(&self.subject, aim, plan, judge)
     }
 
     /// A trial that repeats a hit.

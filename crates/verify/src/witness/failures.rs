@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::ControlFlow;
 
 use implint_ir::{Action, Cfg, CheckKind, Init, NodeId, NodeKind};
+use implint_lattices::Budget;
 use implint_semantics::{Outcome, Point};
 use implint_syntax::stack::with_room;
 use implint_syntax::{Ast, FunId, Origin, Scoping, Span, Stmt};
@@ -12,9 +13,9 @@ use rustc_hash::FxHashSet;
 
 use super::explorer::Explorer;
 use super::follow::Aim;
-use super::plan::Diligence;
+use super::plan::{Diligence, Plan};
 use super::trial::Hit;
-use crate::Witness;
+use crate::{Effort, Options, Witness};
 
 /// How many functions get more than a quick search by themselves.
 const MOST_FUNCTIONS: usize = 6;
@@ -37,25 +38,41 @@ pub fn search(
     targets: &[Check],
     diligence: Diligence,
 ) -> Vec<Option<Found>> {
-    search_on(ast, None, scoping, init, targets, diligence)
+    let explorer = || Explorer::new(&[ast], scoping, init);
+    search_with(explorer, targets, diligence, Effort::Normal, &mut Budget::new(0))
 }
 
-/// The same, with the program's graph for that scoping and `init` if the caller has it.
+/// The same on the graph that the caller has built with `options`. It charges `spent` for its work,
+/// but keeps to budgets of its own.
 pub fn search_on(
     ast: &Ast,
-    cfg: Option<&Cfg>,
-    scoping: Scoping,
-    init: &Init,
+    cfg: &Cfg,
+    options: &Options,
     targets: &[Check],
     diligence: Diligence,
+    spent: &mut Budget,
+) -> Vec<Option<Found>> {
+    let explorer = || {
+        let mut explorer = Explorer::new(&[ast], options.scoping, &options.init);
+        explorer.subject.programs[0].given = Some(cfg);
+        explorer
+    };
+    search_with(explorer, targets, diligence, options.effort, spent)
+}
+
+fn search_with<'a>(
+    explorer: impl FnOnce() -> Explorer<'a>,
+    targets: &[Check],
+    diligence: Diligence,
+    effort: Effort,
+    spent: &mut Budget,
 ) -> Vec<Option<Found>> {
     if targets.is_empty() {
         return Vec::new();
     }
     with_room(|| {
-        let mut explorer = Explorer::new(&[ast], scoping, init);
-        explorer.subject.programs[0].given = cfg;
-        let found = fail(&explorer, targets, diligence);
+        let explorer = explorer();
+        let found = fail(&explorer, targets, explorer.plan(diligence).at(effort), spent);
         targets.iter().map(|target| found.get(target).cloned()).collect()
     })
 }
@@ -100,7 +117,8 @@ pub fn search_calls(
                 let diligence =
                     if searched > MOST_FUNCTIONS { Diligence::Quick } else { diligence };
                 explorer.subject.space.call(ast, function);
-                found.append(&mut fail(&explorer, &reached, diligence));
+                let plan = explorer.plan(diligence);
+                found.append(&mut fail(&explorer, &reached, plan, &mut Budget::new(0)));
                 open.retain(|check| !found.contains_key(check));
             }
         }
@@ -139,17 +157,23 @@ fn checks_after(cfg: &Cfg, node: NodeId) -> Vec<Check> {
 }
 
 /// Explores, shrinks what fails a target, and replays it.
-fn fail(explorer: &Explorer, targets: &[Check], diligence: Diligence) -> BTreeMap<Check, Found> {
+fn fail(
+    explorer: &Explorer,
+    targets: &[Check],
+    plan: Plan,
+    spent: &mut Budget,
+) -> BTreeMap<Check, Found> {
     let open = RefCell::new(targets.iter().copied().collect::<FxHashSet<_>>());
     let is_open = |kind, span| open.borrow().contains(&(kind, span));
     let mut hits = Vec::new();
-    explorer.explore(Aim::Checks(&is_open), explorer.plan(diligence), &mut |trial| {
+    let cost = explorer.explore(Aim::Checks(&is_open), plan, &mut |trial| {
         let mut open = open.borrow_mut();
         if let Some(check) = failure(trial.run(0).outcome).filter(|check| open.remove(check)) {
             hits.push((check, trial.hit()));
         }
         if open.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
+    spent.spend(cost);
     let mut budget = explorer.shrinking_budget(hits.len());
     let mut found = BTreeMap::new();
     for (index, (check, hit)) in hits.iter().enumerate() {

@@ -8,13 +8,14 @@ use implint_lattices::term::{Op, Rel, Var};
 use implint_lattices::{Budget, Int};
 use implint_syntax::Span;
 
+use super::distance::Place;
 use super::feed::{Answer, Feed, begin};
-use super::path::{Path, Place, Value};
+use super::path::{Path, Value};
 use super::space::Start;
 use super::subject::{Guards, Subject};
 use crate::simulate::{Cells, End, Simulation, Site, World};
 
-/// What one step of a concolic run costs, in steps of the concrete semantics.
+/// What one step of a simulation costs, in steps of the concrete semantics.
 const STEP_COST: u64 = 2;
 /// How many written cells of each array are compared between two programs.
 const COMPARED_CELLS: usize = 16;
@@ -41,9 +42,20 @@ impl Aim<'_> {
 
 /// The path of the runs from `start`, for at most `fuel` steps of each.
 pub fn follow(subject: &Subject, aim: Aim, start: &Start, fuel: u64) -> Path {
+    simulate(subject, Some(aim), start, fuel)
+}
+
+/// The same without symbols and decisions, which is cheaper.
+pub fn measure(subject: &Subject, start: &Start, fuel: u64) -> Path {
+    simulate(subject, None, start, fuel)
+}
+
+fn simulate(subject: &Subject, aim: Option<Aim>, start: &Start, fuel: u64) -> Path {
     let mut path = Path::default();
     let first: Vec<Value> = (subject.space.variables.iter().zip(&start.values))
-        .map(|(x, value)| path.variable(value.clone(), x.allowed.single().is_some()))
+        .map(|(x, value)| {
+            path.variable(value.clone(), aim.is_none() || x.allowed.single().is_some())
+        })
         .collect();
     let mut finished = Vec::new();
     for program in 0..subject.programs.len() {
@@ -51,10 +63,10 @@ pub fn follow(subject: &Subject, aim: Aim, start: &Start, fuel: u64) -> Path {
         let feed = Feed::new(subject, program, start);
         let follower = Follower { cfg, guards, program, aim, feed, path };
         let mut run = begin(subject, program, &first, follower);
-        let (mut budget, mut statement) = (Budget::new(fuel), 0);
+        let mut budget = Budget::new(fuel);
         let end = loop {
             if cfg[run.node].kind == NodeKind::Statement {
-                statement = run.world.path.decisions.len();
+                run.world.path.next_statement();
             }
             if let Err(end) = run.step(&mut budget) {
                 break end;
@@ -62,13 +74,14 @@ pub fn follow(subject: &Subject, aim: Aim, start: &Start, fuel: u64) -> Path {
         };
         path = std::mem::take(&mut run.world.path);
         path.cost += STEP_COST * (fuel - budget.left()) + 8 * first.len() as u64;
+        (path.steps, path.end) = (path.steps + fuel - budget.left(), Some(end));
         match end {
             End::Finished => finished.push(run),
-            End::Blocked | End::Failed => path.blame(statement),
+            End::Blocked | End::Failed => path.blame(),
             End::CutShort => {}
         }
     }
-    if let (Aim::Difference, Ok(runs)) = (aim, finished.try_into()) {
+    if let (Some(Aim::Difference), Ok(runs)) = (aim, finished.try_into()) {
         compare_ends(subject, runs, &first, &mut path);
     }
     path.finish()
@@ -114,7 +127,8 @@ struct Follower<'a> {
     cfg: &'a Cfg,
     guards: &'a Guards,
     program: usize,
-    aim: Aim<'a>,
+    /// Without one, no value is symbolic.
+    aim: Option<Aim<'a>>,
     feed: Feed<'a>,
     path: Path,
 }
@@ -123,13 +137,26 @@ impl Follower<'_> {
     fn place(&self, site: Site) -> Place {
         (self.program, site)
     }
+
+    fn is_near(&self, node: NodeId) -> bool {
+        self.aim.is_some_and(|aim| aim.is_near(self.cfg, self.guards, node))
+    }
+
+    /// The next choice. It is a constant in a run without symbols.
+    fn answer(&mut self, node: NodeId, is_test: bool) -> (Answer, Int) {
+        let (answer, number) = self.feed.answer();
+        if matches!(answer, Answer::Choice(_)) && self.program == 0 {
+            self.path.choosers.push((node, is_test.then(|| !number.is_zero())));
+        }
+        (if self.aim.is_some() { answer } else { Answer::Fixed(number.clone()) }, number)
+    }
 }
 
 impl World for Follower<'_> {
     type Value = Value;
 
-    fn choose(&mut self, _: NodeId) -> Value {
-        match self.feed.answer() {
+    fn choose(&mut self, node: NodeId) -> Value {
+        match self.answer(node, false) {
             (Answer::Choice(index), number) => self.path.chosen_number(index, number),
             (Answer::Variable(index), _) => self.path.value_of(Var(index as u32)),
             (Answer::Fixed(_), number) => number.into(),
@@ -137,9 +164,9 @@ impl World for Follower<'_> {
     }
 
     fn choose_truth(&mut self, node: NodeId) -> bool {
-        let (answer, number) = self.feed.answer();
+        let (answer, number) = self.answer(node, true);
         if let Answer::Choice(index) = answer {
-            let is_urgent = self.aim.is_near(self.cfg, self.guards, node);
+            let is_urgent = self.is_near(node);
             let place = self.place(Site { node, part: 0 });
             self.path.chosen_truth(place, index, !number.is_zero(), is_urgent);
         }
@@ -150,7 +177,10 @@ impl World for Follower<'_> {
         let Some((array, number)) = self.feed.cell(array, &index.number) else {
             return Value::default();
         };
-        self.path.first_cell(self.place(site), array, index, number)
+        match self.aim {
+            Some(_) => self.path.first_cell(self.place(site), array, index, number),
+            None => number.into(),
+        }
     }
 
     fn operation(&mut self, op: Op, a: &Value, b: &Value) -> Option<Value> {
@@ -158,9 +188,10 @@ impl World for Follower<'_> {
     }
 
     fn compare(&mut self, site: Site, a: &Value, rel: Rel, b: &Value) -> bool {
-        let is_urgent = (a.is_symbolic() || b.is_symbolic())
-            && self.aim.is_near(self.cfg, self.guards, site.node);
-        self.path.compare(self.place(site), a, rel, b, is_urgent)
+        let is_urgent = (a.is_symbolic() || b.is_symbolic()) && self.is_near(site.node);
+        let holds = self.path.compare(self.place(site), a, rel, b, is_urgent);
+        self.path.distances.note(self.place(site), &a.number, rel, &b.number, holds);
+        holds
     }
 
     fn may_alias(&mut self, site: Site, read: &Value, written: &Value) {

@@ -1,17 +1,21 @@
 //! The search for runs that do something: fail a check, or tell two programs apart.
 //!
-//! An [`Explorer`] proposes starts, by sampling and by solving path constraints, and a judge runs
-//! each in the concrete semantics. So the search may be as rough as it likes: only a real run
-//! ever counts.
+//! An [`Explorer`] proposes starts, by sampling, by solving path constraints and by extrapolating,
+//! and a judge runs each in the concrete semantics. So the search may be as rough as it likes: only
+//! a real run ever counts.
 
 mod directed;
+mod distance;
 mod explorer;
+mod extrapolate;
 mod failures;
+mod family;
 mod feed;
 mod flip;
 mod follow;
 mod path;
 mod plan;
+mod query;
 mod sample;
 mod shrink;
 mod space;
@@ -26,6 +30,3 @@ pub use failures::{Found, failure, search, search_calls, search_on};
 pub use follow::Aim;
 pub use plan::Diligence;
 pub use trial::{Hit, Trial};
-
-/// The former name of [`Diligence`].
-pub type Effort = Diligence;

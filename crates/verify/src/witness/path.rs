@@ -3,11 +3,13 @@
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
+use implint_ir::NodeId;
 use implint_lattices::Int;
 use implint_lattices::term::{Linear, Op, Rel, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::simulate::{Number, Site};
+use super::distance::{Distances, Place};
+use crate::simulate::{End, Number};
 
 /// Past these limits a value is taken for a constant, and a decision is not recorded.
 const MOST_TERMS: usize = 16;
@@ -41,9 +43,6 @@ pub enum Source {
     Operation(Op, Rc<[Linear; 2]>),
 }
 
-/// A place where a run can go two ways, in the program with this number.
-pub type Place = (usize, Site);
-
 /// A way that a run went, and that another input might change.
 pub struct Decision {
     pub site: Place,
@@ -73,6 +72,14 @@ pub struct Path {
     pub decisions: Vec<Decision>,
     /// What following the run cost, in concrete steps.
     pub cost: u64,
+    /// The steps of the simulation, and how that of the last program ended.
+    pub steps: u64,
+    pub end: Option<End>,
+    pub distances: Distances,
+    /// For each of the start's choices that was made, its node, and its value if it was a test.
+    pub choosers: Vec<(NodeId, Option<bool>)>,
+    /// The index of the first decision of the current statement.
+    statement: usize,
     choices: usize,
     operations: usize,
     history: u64,
@@ -194,11 +201,12 @@ impl Path {
     ) -> bool {
         let holds = rel.holds(a.number.cmp(&b.number));
         let mut reason = None;
-        if (a.form.is_some() || b.form.is_some()) && self.has_room(is_urgent) {
+        if (a.form.is_some() || b.form.is_some()) && self.has_room() {
             let form = a.plus(&Int::MINUS_ONE, b);
             let rel = if holds { rel } else { rel.negated() };
             self.cost += 12;
-            if form.as_constant().is_none() && self.held.insert((form.clone(), rel)) {
+            let is_late = self.decisions.len() >= MOST_DECISIONS;
+            if form.as_constant().is_none() && (is_late || self.held.insert((form.clone(), rel))) {
                 reason = Some(Reason::Held(form, rel));
             }
         }
@@ -206,9 +214,19 @@ impl Path {
         holds
     }
 
-    /// Marks the decisions from index `first` on as those that ended the run.
-    pub fn blame(&mut self, first: usize) {
-        self.decisions[first..].iter_mut().for_each(|decision| decision.is_urgent = true);
+    /// Begins a statement. A long run keeps only urgent decisions, and those of its last statement.
+    pub fn next_statement(&mut self) {
+        let (count, first) = (self.decisions.len(), self.statement.max(MOST_DECISIONS));
+        if count > first {
+            let is_dropped = |it: &mut Decision| !it.is_urgent || first > 2 * MOST_DECISIONS;
+            self.decisions.extract_if(first.., is_dropped).for_each(drop);
+        }
+        self.statement = self.decisions.len();
+    }
+
+    /// Marks the decisions of the current statement as those that ended the run.
+    pub fn blame(&mut self) {
+        self.decisions[self.statement..].iter_mut().for_each(|decision| decision.is_urgent = true);
     }
 
     /// For each symbol, whether one of `decisions` depends on it.
@@ -250,13 +268,13 @@ impl Path {
         Value::of(number, var.into())
     }
 
-    fn has_room(&self, is_urgent: bool) -> bool {
-        self.decisions.len() < MOST_DECISIONS * (1 + usize::from(is_urgent))
+    fn has_room(&self) -> bool {
+        self.decisions.len() < 3 * MOST_DECISIONS
     }
 
     fn decide(&mut self, site: Place, taken: bool, reason: Option<Reason>, is_urgent: bool) {
         let (history, choices, symbols) = (self.history, self.choices, self.symbols.len());
-        if let Some(reason) = reason.filter(|_| self.has_room(is_urgent)) {
+        if let Some(reason) = reason.filter(|_| self.has_room()) {
             let decision = Decision { site, taken, reason, history, choices, symbols, is_urgent };
             self.decisions.push(decision);
         }

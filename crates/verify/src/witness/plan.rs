@@ -1,6 +1,12 @@
 //! The stages of a search, and their budgets.
 
 use super::subject::Subject;
+use crate::{Effort, budgets};
+
+/// For runs that are seen to approach a check. It affords a recursion some 200,000 calls deep.
+const EXTRAPOLATION: u64 = 12_000_000;
+/// Nearly every failure is found within this many steps of the last new branch.
+const IDLE: u64 = 400_000;
 
 /// How hard to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +31,8 @@ pub struct Stage {
     /// The steps of each run.
     pub fuel: u64,
     pub budget: u64,
+    /// A directed stage ends once it has spent this much since a run took a new branch.
+    pub idle: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +41,10 @@ pub enum Method {
     Sample,
     /// Starts that take a branch of an earlier run the other way.
     Direct,
-    /// The same with more fuel, if that was lacking.
+    /// Starts that carry on where earlier runs came nearer to a branch. Going far along one way
+    /// may cost `reserve` beside the budget.
+    Extrapolate { reserve: u64 },
+    /// Directed starts with more fuel, if that was lacking.
     DirectFurther,
     /// The starts that lacked fuel, with much more.
     Prolong,
@@ -46,7 +57,8 @@ impl Plan {
         let stage = |method, runs, fuel: u64, budget: u64| {
             // A run may pass each statement a few times, and a stage affords a few such runs.
             let passes = if method == Method::Sample { 4 } else { 40 };
-            Stage { method, runs, fuel: fuel + 3 * size, budget: budget + passes * size }
+            let (idle, budget) = (IDLE + passes * size, budget + passes * size);
+            Stage { method, runs, fuel: fuel + 3 * size, budget, idle }
         };
         let stages = match diligence {
             Diligence::Quick => vec![stage(Method::Sample, 10, 400, 3_000)],
@@ -56,11 +68,12 @@ impl Plan {
                 let mut stages = vec![
                     stage(Method::Sample, 40, 1_000, 15_000),
                     stage(Method::Direct, 400, 1_000, 1_500_000),
-                    stage(Method::Sample, 400, further / 4, 5 * further),
-                    stage(Method::DirectFurther, 100, further, 25 * further),
+                    stage(Method::Extrapolate { reserve: EXTRAPOLATION }, 0, 2_000, 200_000),
+                    stage(Method::Sample, 400, further / 4, 4 * further),
+                    stage(Method::DirectFurther, 100, further, 8 * further),
                 ];
                 if longest > further {
-                    stages.push(stage(Method::Prolong, 16, longest, 10_000_000.min(4 * longest)));
+                    stages.push(stage(Method::Prolong, 16, longest, 10_000_000.min(2 * longest)));
                 }
                 stages
             }
@@ -68,11 +81,24 @@ impl Plan {
         Plan { seed: 0, stages }
     }
 
+    /// The plan with the runs and budgets of `--effort`.
+    pub(super) fn at(mut self, effort: Effort) -> Plan {
+        for stage in &mut self.stages {
+            stage.runs *= budgets::at(effort, 1) as u32;
+            (stage.budget, stage.idle) =
+                (budgets::at(effort, stage.budget), budgets::at(effort, stage.idle));
+            if let Method::Extrapolate { reserve } = &mut stage.method {
+                *reserve = budgets::at(effort, *reserve);
+            }
+        }
+        self
+    }
+
     /// A plan of about `runs` runs of `fuel` steps, half of them random and half directed.
     pub(super) fn survey(subject: &Subject, runs: u32, fuel: u64, seed: u64) -> Plan {
         let fuel = fuel + 3 * subject.size;
         let budget = u64::from(runs).saturating_mul(4 * fuel + 10_000);
-        let stage = |method, runs| Stage { method, runs, fuel, budget };
+        let stage = |method, runs| Stage { method, runs, fuel, budget, idle: budget };
         let stages = vec![stage(Method::Sample, runs / 2), stage(Method::Direct, runs.div_ceil(2))];
         Plan { seed, stages }
     }

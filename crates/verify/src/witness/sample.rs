@@ -214,6 +214,7 @@ pub fn below(rng: &mut Rng, count: usize) -> usize {
     rng.u64(..count as u64) as usize
 }
 
-fn listed_size(n: &Int) -> usize {
+/// An upper bound on the bytes that a number takes in a list.
+pub fn listed_size(n: &Int) -> usize {
     n.bits() / 3 + 2 + usize::from(n.is_negative())
 }

@@ -27,6 +27,7 @@ pub fn shrink(
         let before = shrinker.best.start.clone();
         shrinker.reset_variables();
         for array in 0..before.cells.len() {
+            shrinker.attempt(|start| start.cells[array].clear());
             shrinker.shorten(array);
             shrinker.reset_cells(array);
         }

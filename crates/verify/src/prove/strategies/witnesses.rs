@@ -7,17 +7,17 @@ use implint_lattices::Budget;
 
 use crate::prove::decisions::Decision;
 use crate::prove::progress::Progress;
-use crate::witness::{self, Effort};
+use crate::witness::{self, Diligence};
 
 pub fn quick(progress: &mut Progress, budget: &mut Budget) {
-    refute(progress, Effort::Quick, budget);
+    refute(progress, Diligence::Quick, budget);
 }
 
 pub fn deep(progress: &mut Progress, budget: &mut Budget) {
-    refute(progress, Effort::Deep, budget);
+    refute(progress, Diligence::Deep, budget);
 }
 
-fn refute(progress: &mut Progress, effort: Effort, _budget: &mut Budget) {
+fn refute(progress: &mut Progress, diligence: Diligence, budget: &mut Budget) {
     let targets: BTreeSet<CheckId> =
         progress.open.iter().filter_map(|goal| progress.check_at(*goal)).collect();
     let Progress { ast, cfg, options, open, checks, .. } = progress;
@@ -26,7 +26,7 @@ fn refute(progress: &mut Progress, effort: Effort, _budget: &mut Budget) {
     }
     let sites = targets.iter().map(|check| cfg.checks[check.index()]);
     let sites: Vec<_> = sites.map(|site| (site.kind, site.span)).collect();
-    let found = witness::search(ast, options.scoping, &options.init, &sites, effort);
+    let found = witness::search_on(ast, cfg, options, &sites, diligence, budget);
     for (check, found) in targets.iter().zip(found) {
         if let Some(witness::Found { witness, trace, .. }) = found {
             checks[check.index()] = Decision::Violated { witness, trace };
