@@ -7,8 +7,8 @@ use implint_semantics::Rule;
 use rustc_hash::FxHashMap;
 
 use super::model::{
-    Body, Conclusion, Configuration, Derivation, Ending, Fixpoint, Judgement, State, numeral,
-    truth_name,
+    Application, Body, Case, Conclusion, Configuration, Content, Derivation, Ending, Fixpoint,
+    Judgement, NO_MORE_CASES, State, StateId, numeral, truth_name,
 };
 
 /// Widths in characters: of the widest phrase that is written out, and of the widest tree.
@@ -21,10 +21,11 @@ const TALLEST: usize = 12;
 /// The derivation, to paste into a document or else as a document of its own.
 pub fn write(derivation: &Derivation, is_standalone: bool) -> String {
     let mut writer = Writer::default();
+    writer.arrow = if matches!(derivation.body, Body::Tree(_)) { "\\to" } else { "\\Rightarrow" };
     match &derivation.body {
         Body::Tree(judgements) => writer.trees(judgements),
         Body::Sequence(configurations) => writer.sequence(configurations, derivation),
-        Body::Iterates(fixpoints) => writer.iterates(fixpoints, derivation),
+        Body::Iterates(fixpoints, calls) => writer.iterates(fixpoints, calls, derivation),
     }
     writer.legend(derivation);
     let body = writer.lines.join("\n");
@@ -39,6 +40,7 @@ pub fn write(derivation: &Derivation, is_standalone: bool) -> String {
 #[derive(Default)]
 struct Writer<'a> {
     lines: Vec<String>,
+    arrow: &'static str,
     /// The phrases that have names, and the number of each.
     named: Vec<&'a str>,
     numbers: FxHashMap<&'a str, usize>,
@@ -55,8 +57,7 @@ struct Extent {
 impl<'a> Writer<'a> {
     fn trees(&mut self, judgements: &'a [Judgement]) {
         let extents = extents(judgements);
-        let roots: Vec<_> =
-            (0..judgements.len()).filter(|i| *i == 0 || extents[*i].is_apart).collect();
+        let roots: Vec<_> = (0..judgements.len()).filter(|i| extents[*i].is_apart).collect();
         for (number, root) in roots.iter().enumerate() {
             if number > 0 {
                 self.lines.push(format!("\\noindent $T_{{{number}}}$ is\\nopagebreak"));
@@ -94,34 +95,48 @@ impl<'a> Writer<'a> {
         }
         let result = match &judgement.conclusion {
             None => "{?}".to_owned(),
-            Some((_, Conclusion::State(after))) => format!("s_{{{after}}}"),
-            Some((_, Conclusion::Number(n))) => number(n),
-            Some((_, Conclusion::Truth(truth))) => format!("\\mathbf{{{}}}", truth_name(*truth)),
+            Some((_, it, after)) => self.result(it, Some(judgement.before), *after),
         };
+        let condition = judgement.condition.as_ref().map_or(String::new(), |it| {
+            let (test, truth) = (self.phrase(&it.test, WIDEST_PHRASE), truth_name(it.holds));
+            format!("\\ \\mathcal{{B}}[\\![{test}]\\!]s_{{{}}} = \\mathbf{{{truth}}}", it.state)
+        });
         self.lines.push(match judgement.conclusion {
-            Some((rule, _)) => format!("\\RightLabel{{\\scriptsize ${}$}}", label(rule)),
+            Some((rule, ..)) => {
+                format!("\\RightLabel{{\\scriptsize ${}{condition}$}}", label(rule))
+            }
             None => "\\dashedLine".into(),
         });
-        let (inference, before) = (INFERENCES[count - 1], judgement.before);
+        let (inference, before, arrow) = (INFERENCES[count - 1], judgement.before, self.arrow);
+        let environment =
+            judgement.environment.map(|n| format!("env_{{{n}}} \\vdash ")).unwrap_or_default();
         self.lines.push(format!(
-            "\\{inference}InfC{{$\\langle {phrase}, s_{{{before}}} \\rangle \\to {result}$}}"
+            "\\{inference}InfC{{${environment}\\langle {phrase}, s_{{{before}}} \\rangle {arrow} {result}$}}"
         ));
     }
 
     fn sequence(&mut self, configurations: &'a [Configuration], derivation: &Derivation) {
         let mut rows = Vec::new();
-        for Configuration { rule, statement, state } in configurations {
-            let configuration = match statement {
+        for it in configurations {
+            let (margin, state) = (margin(it.depth), it.state);
+            let configuration = match &it.statement {
                 Some(text) => format!(
                     "\\langle {}, s_{{{state}}} \\rangle",
                     self.phrase(text, 2 * WIDEST_PHRASE)
                 ),
-                None => format!("s_{{{state}}}"),
+                None => self.result(it.result.as_ref().unwrap_or(&Conclusion::State), None, state),
             };
-            rows.push(match rule {
-                Some(rule) => format!("$\\Rightarrow {configuration}$\\hfill ${}$", label(*rule)),
-                None => format!("$\\phantom{{\\Rightarrow{{}}}} {configuration}$"),
+            rows.extend(it.call.iter().map(|call| format!("{margin}{}:", code(call))));
+            rows.push(match it.rule {
+                Some(rule) => {
+                    format!("{margin}$\\Rightarrow {configuration}$\\hfill ${}$", label(rule))
+                }
+                None => format!("{margin}$\\phantom{{\\Rightarrow{{}}}} {configuration}$"),
             });
+            if !it.justification.is_empty() {
+                self.rows(std::mem::take(&mut rows));
+                self.trees(&it.justification);
+            }
         }
         rows.extend((derivation.omitted > 0).then(|| match derivation.ending {
             Ending::Final(last) => format!("$\\Rightarrow^* s_{{{last}}}$"),
@@ -130,23 +145,48 @@ impl<'a> Writer<'a> {
         self.rows(rows);
     }
 
-    fn iterates(&mut self, fixpoints: &'a [Fixpoint], derivation: &'a Derivation) {
+    fn iterates(
+        &mut self,
+        fixpoints: &'a [Fixpoint],
+        calls: &'a [Application],
+        derivation: &'a Derivation,
+    ) {
         for fixpoint in fixpoints {
             let first = fixpoint.states.first().copied().unwrap_or_default();
             let iterate = |n: u64| format!("\\quad $F^{{{n}}}(\\bot)\\, s_{{{first}}}");
             let (line, meaning) = (fixpoint.place.line, self.meaning(&fixpoint.statement));
             let mut rows = vec![format!("Line {line}: ${meaning} = \\mathrm{{FIX}}\\, F$")];
+            if let Some(added) = &fixpoint.cases {
+                rows.extend((0..=added.len()).map(|n| by_cases(n, &added[..n])));
+                let is_short = Some(added.len()) < derivation.style.cases;
+                rows.extend(is_short.then(|| format!("\\quad {NO_MORE_CASES}")));
+            }
             for (n, asked) in (0..).zip(&fixpoint.states) {
                 rows.push(format!("{} = \\bot\\, s_{{{asked}}} = {UNDEFINED}$", iterate(n)));
             }
             rows.extend(fixpoint.is_cut.then(|| "\\quad $\\vdots$".to_owned()));
-            rows.extend(fixpoint.limit.map(|(n, last)| format!("{} = s_{{{last}}}$", iterate(n))));
+            rows.extend(fixpoint.limit.map(|(n, last)| match &fixpoint.jump {
+                Some(jump) => format!("{} = ({}, s_{{{last}}})$", iterate(n), code(jump)),
+                None => format!("{} = s_{{{last}}}$", iterate(n)),
+            }));
             self.rows(rows);
         }
+        let mut rows = Vec::new();
+        for it in calls {
+            let start = format!("{}${}\\, s_{{{}}}", margin(it.depth), code(&it.call), it.before);
+            rows.push(match &it.limit {
+                Some((n, value, after)) => {
+                    let result = self.result(value, Some(it.before), *after);
+                    format!("{start} = {result}$, from $F^{{{n}}}(\\bot)$ on")
+                }
+                None => format!("{start} = {{?}}$"),
+            });
+        }
+        self.rows(rows);
         let value = match derivation.ending {
             Ending::Final(last) => format!("s_{{{last}}}"),
             Ending::Stuck(_) => UNDEFINED.to_owned(),
-            Ending::OutOfFuel(_) => "{?}".to_owned(),
+            Ending::OutOfFuel(_) | Ending::Repeats(_) => "{?}".to_owned(),
         };
         let whole = format!("${}\\, s_0 = {value}$", self.meaning(&derivation.program));
         self.rows(vec![whole]);
@@ -157,7 +197,14 @@ impl<'a> Writer<'a> {
             (1..).zip(&self.named).map(|(n, text)| format!("$P_{{{n}}}$ = {}", code(text)));
         let states =
             (0..).zip(&derivation.states).map(|(n, it)| format!("$s_{{{n}}} = {}$", state(it)));
-        self.rows(phrases.chain(states).collect());
+        let environments = (0..)
+            .zip(&derivation.environments)
+            .map(|(n, it)| format!("$env_{{{n}}} = [{}]$", bindings(it)));
+        let equations = derivation
+            .equations
+            .iter()
+            .map(|(left, right)| format!("{} = {}", code(left), code(right)));
+        self.rows(phrases.chain(states).chain(environments).chain(equations).collect());
         self.rows(derivation.remarks().iter().map(|remark| remark.replace("--", "-{}-")).collect());
     }
 
@@ -167,6 +214,23 @@ impl<'a> Writer<'a> {
             self.lines
                 .push(format!("\\begin{{flushleft}}\n{}\n\\end{{flushleft}}", rows.join("\\\\\n")));
         }
+    }
+
+    /// The right side of a judgement. An expression shows its state only if it changed it.
+    fn result(&mut self, it: &'a Conclusion, before: Option<StateId>, after: StateId) -> String {
+        let value = match it {
+            Conclusion::State => return format!("s_{{{after}}}"),
+            Conclusion::Statement(text) => {
+                return format!(
+                    "\\langle {}, s_{{{after}}} \\rangle",
+                    self.phrase(text, WIDEST_PHRASE)
+                );
+            }
+            Conclusion::Jump(jump) => return format!("({}, s_{{{after}}})", code(jump)),
+            Conclusion::Number(n) => number(n),
+            Conclusion::Truth(truth) => format!("\\mathbf{{{}}}", truth_name(*truth)),
+        };
+        if before == Some(after) { value } else { format!("({value}, s_{{{after}}})") }
     }
 
     fn meaning(&mut self, text: &'a str) -> String {
@@ -194,7 +258,7 @@ fn extents(judgements: &[Judgement]) -> Vec<Extent> {
     const FRAME: usize = 10;
     const LABEL: usize = 6;
     const NAME: usize = 6;
-    let mut extents = vec![Extent::default(); judgements.len()];
+    let mut extents = vec![Extent { is_apart: true, ..Extent::default() }; judgements.len()];
     for (index, judgement) in judgements.iter().enumerate().rev() {
         let premises = &judgement.premises;
         let is_crowded = premises.len() + usize::from(judgement.is_cut) > INFERENCES.len();
@@ -216,7 +280,9 @@ fn extents(judgements: &[Judgement]) -> Vec<Extent> {
         let drawn = drawn(&extents);
         let length = judgement.phrase.chars().count();
         let own = FRAME + LABEL + if length <= WIDEST_PHRASE { length } else { 2 };
-        extents[index].width = own.max(row(&drawn) + 1);
+        let test = judgement.condition.as_ref().map(|it| it.test.len().min(WIDEST_PHRASE) + LABEL);
+        let environment = judgement.environment.map_or(0, |_| NAME);
+        extents[index].width = (own + environment).max(row(&drawn) + 1) + test.unwrap_or(0);
         extents[index].height = 1 + drawn.iter().map(|(_, it)| it.height).max().unwrap_or(0);
     }
     extents
@@ -224,16 +290,46 @@ fn extents(judgements: &[Judgement]) -> Vec<Extent> {
 
 fn label(rule: Rule) -> String {
     let case = rule.case.map(|case| format!("^{{\\mathrm{{{}}}}}", truth_name(case)));
-    format!("[\\mathrm{{{}}}{}]", rule.name, case.unwrap_or_default())
+    format!("[\\mathrm{{{}}}{}]", rule.name.replace('-', "\\mbox{-}"), case.unwrap_or_default())
 }
 
 fn state(state: &State) -> String {
-    let list = |cells: &[(String, Int)]| {
-        let cells = cells.iter().map(|(name, n)| format!("{} \\mapsto {}", code(name), number(n)));
+    let list = |cells: &[(String, Content)]| {
+        let cells = cells.iter().map(|(name, n)| format!("{} \\mapsto {}", code(name), content(n)));
         cells.collect::<Vec<_>>().join(",\\allowbreak ")
     };
     let bar = if state.locals.is_empty() { "" } else { " \\mid " };
     format!("[{}{bar}{}]", list(&state.globals), list(&state.locals))
+}
+
+fn content(content: &Content) -> String {
+    if let Content::Number(n) = content { number(n) } else { code(&content.abridged()) }
+}
+
+fn bindings(pairs: &[(String, String)]) -> String {
+    let pairs = pairs.iter().map(|(name, it)| format!("{} \\mapsto {}", code(name), code(it)));
+    pairs.collect::<Vec<_>>().join(",\\allowbreak ")
+}
+
+/// Fⁿ(⊥), which has all these cases.
+fn by_cases(n: usize, added: &[Vec<Case>]) -> String {
+    let row = |case: &Case| {
+        let updates = if case.updates.is_empty() {
+            String::new()
+        } else {
+            format!("[{}]", bindings(&case.updates))
+        };
+        format!("s{updates} & \\mbox{{if }} {} \\\\ ", code(&case.condition))
+    };
+    let rows: String = added.iter().flatten().map(row).collect();
+    let table = format!(
+        "\\left\\{{\\begin{{array}}{{ll}} {rows}{UNDEFINED} & \\mbox{{otherwise}} \\end{{array}}\\right."
+    );
+    format!("\\quad $F^{{{n}}}(\\bot)\\, s = {}$", if rows.is_empty() { UNDEFINED } else { &table })
+}
+
+fn margin(depth: usize) -> String {
+    if depth == 0 { String::new() } else { format!("\\hspace*{{{}em}}", depth.min(12)) }
 }
 
 fn number(n: &Int) -> String {
@@ -250,6 +346,7 @@ fn code(text: &str) -> String {
             format!("\\symbol{{{}}}", u32::from(c))
         }
         '…' => "\\ldots{}".to_owned(),
+        '↦' => "$\\mapsto$".to_owned(),
         '`' => "{`}".to_owned(),
         ' '..='~' => c.to_string(),
         // The letters of Latin-1 that TeX's default fonts have.

@@ -2,35 +2,49 @@
 //!
 //! The statements that the rules make are added to a copy of the tree, for the printer to write.
 
-use implint_lattices::Int;
 use implint_semantics::{Pending, Phrase};
-use implint_syntax::{
-    AExpr, AExprId, Ast, BExpr, BExprId, Block, Origin, PrintItem, Span, Stmt, StmtId, print,
-};
+use implint_syntax::{Ast, BExpr, BExprId, Block, Ident, Origin, Span, Stmt, StmtId, print};
 use rustc_hash::FxHashMap;
 
 use super::model::abridged;
+use super::rewrite::{Evaluated, Rewriter};
 
 /// The longest text, and as many parts of a sequence as surely fill it.
 const LONGEST: usize = 2_000;
 const MOST_PARTS: usize = LONGEST / 4;
 
+/// The longest statement that is not worth a name.
+const SHORT: usize = 20;
+
+/// A named statement is printed as a call of a procedure whose name begins with this.
+const MARK: char = '\u{ffff}';
+
 pub struct Phrases {
     ast: Ast,
-}
-
-/// The expressions of the first statement that small steps have replaced by their values.
-#[derive(Default)]
-pub struct Evaluated {
-    pub numbers: FxHashMap<AExprId, Int>,
-    pub truths: FxHashMap<BExprId, bool>,
-    /// The value of the `not b` that a `repeat` tests.
-    pub negation: Option<bool>,
+    /// How many statements the program has, if long ones get names.
+    abbreviated: Option<usize>,
+    placeholders: FxHashMap<StmtId, StmtId>,
+    named: Vec<StmtId>,
 }
 
 impl Phrases {
-    pub fn new(ast: &Ast) -> Phrases {
-        Phrases { ast: ast.clone() }
+    pub fn new(ast: &Ast, abbreviates: bool) -> Phrases {
+        let abbreviated = abbreviates.then(|| ast.stmts().len());
+        Phrases {
+            ast: ast.clone(),
+            abbreviated,
+            placeholders: FxHashMap::default(),
+            named: Vec::new(),
+        }
+    }
+
+    /// Each name that was given, with its statement.
+    pub fn abbreviations(&mut self) -> Vec<(String, String)> {
+        let mut all = Vec::new();
+        while let Some(&id) = self.named.get(all.len()) {
+            all.push((format!("S{}", all.len() + 1), self.text(Phrase::Stmt(id))));
+        }
+        all
     }
 
     pub fn text(&mut self, phrase: Phrase) -> String {
@@ -45,13 +59,14 @@ impl Phrases {
                 Stmt::Block(block) => {
                     let decl = &block.vars[index];
                     let value = print::aexpr(&self.ast, decl.value);
-                    format!("var {} := {value}", &self.ast.names[decl.name.name])
+                    format!("var {} := {value}", self.ast.names.shown(decl.name.name))
                 }
                 _ => String::new(),
             },
             _ => {
                 let id = self.statement(phrase);
-                print::stmt(&self.ast, id)
+                let id = if self.abbreviated.is_some() { self.with_named_parts(id) } else { id };
+                print::stmt(&self.ast, id).replace(&format!("call {MARK}"), "")
             }
         };
         abridged(&text, LONGEST)
@@ -59,32 +74,50 @@ impl Phrases {
 
     /// The statement of a configuration, unless it is final.
     pub fn configuration(&mut self, pending: &[Pending], evaluated: &Evaluated) -> Option<String> {
-        let mut parts = Vec::new();
-        // A block that is still declaring has its own `end`.
-        let mut has_end = false;
-        for item in pending.iter().rev() {
-            match *item {
-                Pending::Phrase(phrase) if parts.is_empty() => {
-                    let first = self.statement(phrase);
-                    has_end = matches!(phrase, Phrase::Rest(..));
-                    parts.push(self.partly_evaluated(first, phrase, evaluated));
-                }
-                Pending::Phrase(_) if parts.len() > MOST_PARTS => break,
-                Pending::Phrase(phrase) => {
-                    let next = self.statement(phrase);
-                    parts.extend(self.parts(next));
-                }
-                Pending::End(_) if has_end => has_end = false,
-                Pending::End(_) => {
-                    let body = self.sequence(&parts);
-                    let block = Block { vars: Vec::new(), procs: Vec::new(), body };
-                    parts = vec![self.add(Stmt::Block(Box::new(block)))];
-                }
-                Pending::Return(_) | Pending::Catch(_) => {}
-            }
+        let (Pending::Phrase(first), around) = pending.split_last()? else { return None };
+        let substitution = FxHashMap::default();
+        let mut rewriter = Rewriter { ast: &mut self.ast, evaluated, substitution };
+        let mut first = *first;
+        match &mut first {
+            Phrase::AExpr(a) => rewriter.value(a),
+            Phrase::BExpr(b) => rewriter.cond(b),
+            _ => first = Phrase::Stmt(self.in_context(first, around, evaluated)),
         }
-        let whole = (!parts.is_empty()).then(|| self.sequence(&parts))?;
-        Some(self.text(Phrase::Stmt(whole)))
+        Some(self.text(first))
+    }
+
+    fn in_context(&mut self, first: Phrase, around: &[Pending], evaluated: &Evaluated) -> StmtId {
+        let mut whole = self.partly_evaluated(first, evaluated);
+        // A block that is still declaring has its own `end`.
+        let has_end = usize::from(matches!(first, Phrase::Rest(..)));
+        for item in around.iter().rev().skip(has_end).take(MOST_PARTS) {
+            whole = match *item {
+                Pending::Phrase(phrase) => {
+                    let next = self.following(phrase);
+                    self.sequence(&[vec![whole], next].concat())
+                }
+                Pending::End(_) => {
+                    let block = Block { vars: Vec::new(), procs: Vec::new(), body: whole };
+                    self.add(Stmt::Block(Box::new(block)))
+                }
+                Pending::Catch(id) => {
+                    let Stmt::Try(mut attempt) = self.ast[id].kind.clone() else { continue };
+                    attempt.body = whole;
+                    self.add(Stmt::Try(attempt))
+                }
+                Pending::Return(_) => whole,
+            };
+        }
+        whole
+    }
+
+    fn following(&mut self, phrase: Phrase) -> Vec<StmtId> {
+        if let Phrase::Rest(id, done) = phrase
+            && let Stmt::Seq(parts) = &self.ast[id].kind
+        {
+            return parts[done..].iter().take(MOST_PARTS).copied().collect();
+        }
+        vec![self.statement(phrase)]
     }
 
     fn statement(&mut self, phrase: Phrase) -> StmtId {
@@ -112,7 +145,7 @@ impl Phrases {
             Phrase::Unfolded(id) => {
                 let again = self.statement(Phrase::Loop(id));
                 let Stmt::While { cond, body } = self.ast[again].kind else { return id };
-                let then = self.sequence(&[self.parts(body), vec![again]].concat());
+                let then = self.sequence(&[body, again]);
                 let otherwise = Some(self.add(Stmt::Skip));
                 self.add(Stmt::If { cond, then, otherwise })
             }
@@ -120,68 +153,56 @@ impl Phrases {
         }
     }
 
-    fn parts(&self, id: StmtId) -> Vec<StmtId> {
-        match &self.ast[id].kind {
-            Stmt::Seq(parts) => parts.iter().take(MOST_PARTS).copied().collect(),
-            _ => vec![id],
-        }
-    }
-
     fn sequence(&mut self, parts: &[StmtId]) -> StmtId {
         if let [only] = parts { *only } else { self.add(Stmt::Seq(parts.into())) }
     }
 
-    fn partly_evaluated(&mut self, id: StmtId, phrase: Phrase, evaluated: &Evaluated) -> StmtId {
+    fn partly_evaluated(&mut self, phrase: Phrase, evaluated: &Evaluated) -> StmtId {
+        let id = self.statement(phrase);
         let mut stmt = self.ast[id].kind.clone();
-        match (&mut stmt, evaluated.negation) {
-            (Stmt::If { cond, .. }, Some(truth)) if matches!(phrase, Phrase::Unfolded(_)) => {
-                *cond = self.condition(BExpr::Literal(truth));
+        if let (Stmt::If { cond, .. }, Some(truth)) = (&mut stmt, evaluated.negation) {
+            *cond = self.condition(BExpr::Literal(truth));
+        }
+        Rewriter { ast: &mut self.ast, evaluated, substitution: FxHashMap::default() }
+            .first_step(&mut stmt);
+        self.add(stmt)
+    }
+
+    /// A copy of the statement in which the long ones of the program are names.
+    fn with_named_parts(&mut self, id: StmtId) -> StmtId {
+        let mut stmt = self.ast[id].kind.clone();
+        let parts: Vec<&mut StmtId> = match &mut stmt {
+            Stmt::Seq(parts) => parts.iter_mut().take(MOST_PARTS).collect(),
+            Stmt::If { then, otherwise, .. } => [then].into_iter().chain(otherwise).collect(),
+            Stmt::While { body, .. } | Stmt::Repeat { body, .. } => vec![body],
+            Stmt::Block(block) => {
+                block.procs.iter_mut().map(|it| &mut it.body).chain([&mut block.body]).collect()
             }
-            (Stmt::If { cond, .. } | Stmt::Assume(cond) | Stmt::Assert(cond), _) => {
-                *cond = self.bexpr(*cond, evaluated);
-            }
-            (Stmt::Assign { value, .. }, _) => *value = self.aexpr(*value, evaluated),
-            (Stmt::Print(items), _) => {
-                for item in items {
-                    if let PrintItem::Value(value) = item {
-                        *value = self.aexpr(*value, evaluated);
-                    }
-                }
-            }
-            (Stmt::Block(block), _) => {
-                if let Some(decl) = block.vars.first_mut() {
-                    decl.value = self.aexpr(decl.value, evaluated);
-                }
-            }
-            _ => {}
+            Stmt::Try(it) => [&mut it.body]
+                .into_iter()
+                .chain(it.handlers.iter_mut().map(|it| &mut it.body))
+                .collect(),
+            _ => return id,
+        };
+        for part in parts {
+            let is_written = self.abbreviated.is_some_and(|count| part.index() < count);
+            *part = if is_written { self.placeholder(*part) } else { self.with_named_parts(*part) };
         }
         self.add(stmt)
     }
 
-    fn bexpr(&mut self, id: BExprId, done: &Evaluated) -> BExprId {
-        let kind = match (done.truths.get(&id), self.ast[id].kind.clone()) {
-            (Some(truth), _) => BExpr::Literal(*truth),
-            (None, BExpr::Compare(op, a, b)) => {
-                BExpr::Compare(op, self.aexpr(a, done), self.aexpr(b, done))
-            }
-            (None, BExpr::Not(a)) => BExpr::Not(self.bexpr(a, done)),
-            (None, BExpr::And(a, b)) => BExpr::And(self.bexpr(a, done), self.bexpr(b, done)),
-            (None, BExpr::Or(a, b)) => BExpr::Or(self.bexpr(a, done), self.bexpr(b, done)),
-            (None, _) => return id,
-        };
-        self.condition(kind)
-    }
-
-    fn aexpr(&mut self, id: AExprId, done: &Evaluated) -> AExprId {
-        let kind = match (done.numbers.get(&id), self.ast[id].kind.clone()) {
-            (Some(number), _) => AExpr::Literal(number.clone()),
-            (None, AExpr::Neg(a)) => AExpr::Neg(self.aexpr(a, done)),
-            (None, AExpr::Binary(op, a, b)) => {
-                AExpr::Binary(op, self.aexpr(a, done), self.aexpr(b, done))
-            }
-            (None, _) => return id,
-        };
-        self.ast.add_aexpr(kind, Span::default(), Origin::Sugar)
+    fn placeholder(&mut self, id: StmtId) -> StmtId {
+        if let Some(known) = self.placeholders.get(&id) {
+            return *known;
+        }
+        let mut placeholder = id;
+        if print::stmt(&self.ast, id).len() > SHORT {
+            self.named.push(id);
+            let name = self.ast.names.intern(&format!("{MARK}S{}", self.named.len()));
+            placeholder = self.add(Stmt::Call(Ident { name, span: Span::default() }));
+        }
+        self.placeholders.insert(id, placeholder);
+        placeholder
     }
 
     fn condition(&mut self, kind: BExpr) -> BExprId {

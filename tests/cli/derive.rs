@@ -39,6 +39,76 @@ fn derivations_read_as_in_the_textbook() {
 }
 
 #[test]
+fn functions_jumps_and_arrays_have_rules() {
+    let recursion = "fun f(n) is if n = 0 then return 1; return n * f(n - 1) end x := f(1)";
+    snapshot("recursion", &[], recursion);
+    snapshot("recursion-latex", &["--format", "latex"], recursion);
+    let exits = "fun g(a[]) is a[0] := 1; throw e end
+        v := array(1); while true do try call g(v); x := 1 catch e do break end";
+    snapshot("exits", &[], exits);
+}
+
+#[test]
+fn the_variants_of_a_course_are_offered() {
+    let derive = |(flags, program): (&str, &str)| {
+        let output = implint(&[vec!["derive"], flags.split(' ').collect()].concat(), program);
+        format!("--- {flags}: exit {}\n{}", output.code, output.stdout)
+    };
+    let all = [
+        ("--semantics sos --justify", "(x := 1; y := 2); z := 3"),
+        ("--semantics sos --to-skip", "x := 1; while x > 0 do begin var y := 1; x := x - y end"),
+        ("--semantics sos --abbreviate --init x=2", FACTORIAL),
+        ("--semantics sos", "while true do x := 1 - x"),
+        ("--semantics sos --choices 1,1,1", "while ? do skip"),
+        ("--semantics ds --cases 3 --init x=1", FACTORIAL),
+        ("--semantics ds --cases 3", "while x > 0 and y != 0 do x := x - 2"),
+        ("--environments --free", BLOCKS),
+    ];
+    crate::support::assert_snapshot("derive", "variants", &all.map(derive).concat());
+}
+
+#[test]
+fn an_expression_is_derived_alone() {
+    let derive = |flags: &[&str]| {
+        let output =
+            crate::support::command(&[&["derive", "--eval"], flags].concat()).output().unwrap();
+        format!("--- {flags:?}\n{}", String::from_utf8_lossy(&output.stdout))
+    };
+    let all = [
+        derive(&["x > 0 and 1 / x = 1"]),
+        derive(&["x > 0 and 1 / x = 1", "--strict"]),
+        derive(&["(x + 1) * 2", "--semantics", "sos", "--init", "x=2"]),
+        derive(&[
+            "(sum i in 1 .. y : i * y)",
+            "--substitute",
+            "y := i + 1",
+            "--free",
+            "--semantics",
+            "sos",
+        ]),
+    ];
+    crate::support::assert_snapshot("derive", "alone", &all.concat());
+}
+
+#[test]
+fn every_random_program_has_a_derivation_that_ends_as_its_run_does() {
+    use implint_syntax::generate::{Shape, program};
+    for seed in 0..12 {
+        let text = program(seed, &Shape::everything(seed));
+        let run = implint(&["run", "--format", "json", "--fuel", "500"], &text).json();
+        for flags in [
+            "ns --environments --abbreviate",
+            "sos --justify --expressions",
+            "sos --to-skip",
+            "ds --cases 2",
+        ] {
+            let flags = [vec!["--fuel", "500", "--semantics"], flags.split(' ').collect()].concat();
+            assert_eq!(json(&flags, &text)["outcome"], run["outcome"], "{flags:?}\n{text}");
+        }
+    }
+}
+
+#[test]
 fn stuck_and_endless_runs_are_shown_as_what_they_are() {
     snapshot("stuck", &[], "x := 1; while x > 0 do abort; x := 2");
     snapshot("out-of-fuel", &["--fuel", "50", "--limit", "4"], "while true do x := x + 1");

@@ -149,3 +149,29 @@ fn a_wrong_call_names_its_cause() {
         assert!(output.code == 2 && output.stderr.contains(cause), "{output:?}");
     }
 }
+
+#[test]
+fn arrays_are_lists_or_objects() {
+    assert_eq!(
+        state(&["--init", "v=[3,1,2]"], "v[0] := len(v) + 1"),
+        json!({"v": ["4", "1", "2"]})
+    );
+    assert_eq!(state(&["--init", "v=[0,7]"], "v[-1] := 5"), json!({"v": {"-1": "5", "1": "7"}}));
+    assert_eq!(implint(&["run"], "v := {1, 2}; n := 3").stdout, "n = 3\nv = [1, 2]\n");
+    let huge = run(&[], "v := array(1000000000, 1); print v[5]");
+    assert_eq!((&huge["outcome"], &huge["output"]), (&json!("out-of-fuel"), &json!(["1"])));
+    assert_eq!(implint(&["run", "--init", "v=1"], "v[0] := 1").code, 2);
+}
+
+#[test]
+fn a_call_runs_in_place_of_the_program() {
+    let program = "fun f(n, a[], b[]) is a[0] := n; return b[0] + g[0] end g := {9}; abort";
+    for (call, result) in [("f(3, [1], [2])", "6"), ("f(3, [1], @2)", "7"), ("f(3, g, [1])", "4")] {
+        assert_eq!(run(&["--init", "g=[4]", "--call", call], program)["result"], result, "{call}");
+    }
+    for call in ["f", "h()", "f(1)", "f([1], [1], [1])", "f(1, @1, g)", "f(1, g, @3)", "f(1, g, n)"]
+    {
+        let output = implint(&["run", "--call", call], program);
+        assert!(output.code == 2 && output.stderr.contains("--call: "), "{output:?}");
+    }
+}

@@ -111,7 +111,7 @@ impl Array {
         found
     }
 
-    pub(super) fn into_total(self) -> Array {
+    pub fn into_total(self) -> Array {
         Array { length: Int::ZERO, ..self }
     }
 

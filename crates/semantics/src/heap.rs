@@ -42,6 +42,11 @@ impl Heap {
         &self.arrays[name.index()]
     }
 
+    /// Every array that exists, by location.
+    pub fn all(&self) -> &[Array] {
+        &self.arrays
+    }
+
     /// The array parameters of the running function, each with its location.
     pub fn parameters(&self) -> impl Iterator<Item = (usize, &Array)> {
         let locations = &self.references[self.scope.references as usize..];

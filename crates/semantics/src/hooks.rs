@@ -16,11 +16,14 @@ pub struct Hooks<'a> {
     pub chooser: Option<&'a mut dyn FnMut(Choice) -> Int>,
     /// Sees the rules that are applied.
     pub tracer: Option<&'a mut Tracer<'a>>,
+    /// Sees what each small step leaves, before the blocks and calls that it finishes are removed.
+    pub stepper: Option<&'a mut Stepper<'a>>,
     /// Makes the operational semantics evaluate both sides of `and` and `or`, as the textbook does.
     pub strict: bool,
 }
 
 pub type Observer<'a> = dyn FnMut(Point, &Store) -> ControlFlow<()> + 'a;
+type Stepper<'a> = dyn FnMut(Rule, &[Pending], &Store) + 'a;
 type Tracer<'a> = dyn FnMut(Event, &Store) + 'a;
 
 impl<'a> Hooks<'a> {
@@ -77,7 +80,7 @@ pub enum Event<'a> {
 }
 
 /// A piece of the program, or a statement that the rules make of one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Phrase {
     Stmt(StmtId),
     /// A sequence without its first so many parts, or a block without as many variables.
@@ -115,7 +118,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    pub(super) const fn named(name: &'static str) -> Rule {
+    pub const fn named(name: &'static str) -> Rule {
         Rule { name, case: None }
     }
 

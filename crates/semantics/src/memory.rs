@@ -35,7 +35,7 @@ struct Closure {
 }
 
 /// The environments to return to when a block or a call ends.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Frame {
     variables: Mark,
     procedures: Mark,
@@ -156,7 +156,7 @@ impl<V> IndexMut<Name> for Memory<V> {
 }
 
 /// An environment, as its innermost binding: 0 for none, otherwise that binding's index plus 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Mark(u32);
 
 /// All environments that exist, as a tree of bindings, and a table of the current one. A look-up

@@ -90,7 +90,7 @@ pub fn execute(m: &mut Machine, id: StmtId) -> Partial {
         }
         Stmt::Evaluate(a) => {
             value(m, a)?;
-            Rule::named("call")
+            Rule::named("eval")
         }
         // ⟨return a, s⟩ → (return A⟦a⟧s, s), and likewise for the other three.
         Stmt::Return(a) => {

@@ -13,7 +13,7 @@ use super::memory::Frame;
 use super::{Event, Jump, Outcome, Phrase, Rule};
 
 /// A part of the statement of a configuration.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Pending {
     Phrase(Phrase),
     /// The `end` of the block that all above it is in.
@@ -33,10 +33,12 @@ pub fn execute(m: &mut Machine, program: StmtId) -> Partial {
         rest.expose_first(m);
         m.trace(Event::Step(rule, &rest.0));
         let Some(Pending::Phrase(first)) = rest.0.pop() else { return Ok(()) };
-        rule = Some(match step(m, first, &mut rest) {
+        let taken = match step(m, first, &mut rest) {
             Ok(rule) => rule,
             Err(halted) => rest.unwind(m, level).ok_or(halted)?,
-        });
+        };
+        m.stepped(taken, &rest.0);
+        rule = Some(taken);
     }
 }
 
@@ -124,7 +126,7 @@ fn step_written(m: &mut Machine, id: StmtId, rest: &mut Rest) -> Partial<Rule> {
         }
         Stmt::Evaluate(a) => {
             value(m, a)?;
-            Rule::named("call")
+            Rule::named("eval")
         }
         Stmt::Return(a) => {
             let result = returned(m, a)?;

@@ -12,7 +12,7 @@ use crate::{Answer, Array, Event, Jump, Outcome, Resource, Value};
 const ONE_BODY: usize = 96 << 20;
 
 /// A call of a procedure that has not returned.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Activation {
     pub call: StmtId,
     frame: Frame,

@@ -14,7 +14,8 @@ use super::costs::Costs;
 use super::expressions::{apply, apply_in_word, compare};
 use super::fuel::{self, ITEM_OVERHEAD, OPERATIONS_PER_STEP};
 use super::{
-    Array, Choice, Event, Fuel, Heap, Hooks, Input, Jump, Outcome, Point, Resource, Run, Store,
+    Array, Choice, Event, Fuel, Heap, Hooks, Input, Jump, Outcome, Pending, Point, Resource, Rule,
+    Run, Store,
 };
 
 /// The run has ended early, or a statement is being left by a jump. The machine knows which.
@@ -231,6 +232,13 @@ impl<'a, 'h> Machine<'a, 'h> {
                 _ => {}
             }
             tracer(event, &self.store);
+        }
+    }
+
+    #[inline(always)]
+    pub fn stepped(&mut self, rule: Rule, rest: &[Pending]) {
+        if let Some(stepper) = &mut self.hooks.stepper {
+            stepper(rule, rest, &self.store);
         }
     }
 
