@@ -22,7 +22,11 @@ fn read(bytes: &[u8]) {
         Err(Refusal::Syntax(said) | Refusal::AmbiguousBodies(said)) => {
             assert!(said.iter().all(|diagnostic| text.get(diagnostic.span.range()).is_some()));
         }
-        Err(refusal) => assert!(has_keyword_as_name(&text, &options), "{}", refusal.reason()),
+        Err(refusal) => {
+            // A step inside an expression may have no canonical spelling.
+            let has_step = text.contains("++") || text.contains("--");
+            assert!(has_step || has_keyword_as_name(&text, &options), "{}", refusal.reason());
+        }
     }
 }
 

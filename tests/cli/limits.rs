@@ -17,6 +17,12 @@ fn past_a_limit_the_refusal_names_it() {
         (nested("(", "skip", ")", 100_000), "1000 levels"),
         (nested("skip [] ", "skip", "", 2_000), "1000 levels"),
         (nested("begin", &" skip; var x := 1;".repeat(2_000), "end", 1), "1000 levels"),
+        (nested("try ", "skip", " catch e do skip end", 1_001), "1000 levels"),
+        (format!("x := {}", nested("abs(v[", "1", "])", 50_000)), "10000 operators"),
+        (
+            format!("assume {}", nested("(forall i in 0 .. 1 : ", "true", ")", 20_000)),
+            "10000 operators",
+        ),
         (sum(100_000), "10000 operators"),
         (format!("x := {}", nested("(", "1", ")", 100_000)), "10000 operators"),
         (format!("assume {}", nested("not ", "true", "", 100_000)), "10000 operators"),

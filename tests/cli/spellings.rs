@@ -1,4 +1,4 @@
-//! Dialects and encodings, from the command line. `src/syntax/tests` has each form.
+//! Dialects and encodings, from the command line. `crates/syntax/src/tests` has each form.
 
 use serde_json::{Value, json};
 
@@ -127,4 +127,20 @@ fn old_is_the_first_value() {
         ["x = old(y) and y = old(x) and x < y", "x = old(x)"].map(safety),
         ["safe", "unsafe"]
     );
+}
+
+#[test]
+fn the_functions_of_other_dialects_run() {
+    let programs = [
+        "procedure d(a, b; q, r) begin q := a / b; r := a % b + k end; k := 9; d(17, 5; x, y)",
+        "void swap(int &a, int &b) { int t = a; a = b; b = t; } int x = 2, y = 3; swap(x, y);",
+        "function f(n: integer): integer; begin f := n + 1 end; x := f(2); y := f(1)",
+        "int v[2]; int i = 0; v[i++] = 3; v[i++] = 2; x = v[0]; y = v[1];",
+        "x := 3; try y := x / 0 catch y := 2",
+        "for i := 1 to 5 do (if i > 3 then continue; x += 1; if i < 3 then y += 1)",
+    ];
+    for program in programs {
+        let state = state(&[], program);
+        assert_eq!([&state["x"], &state["y"]], ["3", "2"], "{program}");
+    }
 }

@@ -1,7 +1,8 @@
 //! `cargo xtask wild`: how much of a survey of public IMP programs is read, and read correctly.
 
+use std::fs::File;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
@@ -12,6 +13,9 @@ pub struct Args {
     /// Fail if fewer `core` files are read
     #[arg(long, default_value_t = 107)]
     at_least: usize,
+    /// Fail if fewer `beyond` files are read
+    #[arg(long, default_value_t = 40)]
+    beyond: usize,
 }
 
 /// How many files passed one test.
@@ -35,7 +39,8 @@ pub fn run(args: Args) -> Result<()> {
     let (implint, folder) = (binary::implint()?, binary::shared("wild")?);
     let table =
         std::fs::read_to_string(folder.join("files.tsv")).context("cannot read files.tsv")?;
-    let [mut read, mut exact, mut explained] = [(); 3].map(|()| Tally::default());
+    let [mut read, mut exact, mut explained, mut converted] = [(); 4].map(|()| Tally::default());
+    let mut beyond = Tally::default();
     for row in table.lines().skip(1) {
         let columns: Vec<&str> = row.split('\t').collect();
         let [file, class, values, ..] = columns[..] else { anyhow::bail!("a short row: {row}") };
@@ -43,7 +48,11 @@ pub fn run(args: Args) -> Result<()> {
         let errors = syntax_errors(&implint, &path)?;
         if class == "core" {
             read.add(file, errors.first().cloned());
-        } else if class == "beyond" && !errors.is_empty() {
+        } else if class == "beyond" && errors.is_empty() {
+            beyond.add(file, None);
+            converted.add(file, changed_by_conversion(&implint, &path)?);
+        } else if class == "beyond" {
+            beyond.add(file, errors.first().cloned());
             let is_named = errors.iter().any(|error| error.contains("not supported"));
             explained.add(file, (!is_named).then(|| format!("names no construct: {}", errors[0])));
         }
@@ -57,9 +66,13 @@ pub fn run(args: Args) -> Result<()> {
         }
     }
     println!("core files read:                  {} of {}", read.passed, read.total);
+    println!("beyond files read:                {} of {}", beyond.passed, beyond.total);
+    println!("of those, same output converted:  {} of {}", converted.passed, converted.total);
     println!("files with the right final state: {} of {}", exact.passed, exact.total);
     println!("refusals that name the construct: {} of {}", explained.passed, explained.total);
     ensure!(read.passed >= args.at_least, "fewer than {} core files are read", args.at_least);
+    ensure!(beyond.passed >= args.beyond, "fewer than {} beyond files are read", args.beyond);
+    ensure!(converted.passed == converted.total, "a conversion changes a program");
     ensure!(exact.total > 0 && exact.passed == exact.total, "a file is misread");
     ensure!(explained.passed == explained.total, "a refusal does not name its construct");
     Ok(())
@@ -77,6 +90,29 @@ fn syntax_errors(implint: &Path, path: &Path) -> Result<Vec<String>> {
         .iter()
         .filter_map(|finding| Some(finding["message"].as_str()?.to_owned()))
         .collect())
+}
+
+/// How a run of the file's canonical form differs from its own.
+fn changed_by_conversion(implint: &Path, path: &Path) -> Result<Option<String>> {
+    let mut convert = Command::new(implint)
+        .args(["fmt", "--convert", "-"])
+        .stdin(File::open(path)?)
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let canonical = convert.stdout.take().context("no output")?;
+    let run = |program: Stdio| {
+        binary::json(
+            Command::new(implint)
+                .args(["run", "--format", "json", "--fuel", "100000", "-"])
+                .stdin(program),
+        )
+    };
+    let (after, before) = (run(canonical.into())?, run(File::open(path)?.into())?);
+    let both_end = before["outcome"] != "out-of-fuel";
+    let agrees = convert.wait()?.success()
+        && before["outcome"] == after["outcome"]
+        && (!both_end || before["output"] == after["output"]);
+    Ok((!agrees).then(|| format!("{before} becomes {after}")))
 }
 
 /// How a run differs from `values`, which are written as `x=1 y=2`.

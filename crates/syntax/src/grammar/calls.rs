@@ -85,7 +85,18 @@ impl<'a> Grammar<'a> {
             return Ok((rest, self.length(array, name.until(rest))?));
         }
         if self.survey.is_some() && function.is_none() && builtin.is_none() {
-            return self.unknown_function(name);
+            let failure = self.unknown_function(name);
+            let is_declared = || {
+                name.seek(|i| i.kind() == Kind::Fun && i.next().text() == name.text()).kind()
+                    == Kind::Fun
+            };
+            // The error that hid a later function is the one to report.
+            if !self.survey.is_some_and(|survey| survey.is_incomplete)
+                || !(self.missed_function.is_some() || is_declared())
+            {
+                return failure;
+            }
+            self.missed_function.get_or_insert(name.span());
         }
         self.notes.has_calls = true;
         self.notes.calls_main |= name.is_word(&["main"]);

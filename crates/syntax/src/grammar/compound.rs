@@ -105,7 +105,7 @@ impl Grammar<'_> {
         let (i, cond) = self.guard(start.next())?;
         self.dialect.add_if(i.kind() != Kind::Then, Form::NoThen);
         self.slips.note(Mark::Then, i.kind() == Kind::Then, i.back().span());
-        let first = i.past(Kind::Then);
+        let first = if i.kind() == Kind::Colon { i.next() } else { i.past(Kind::Then) };
         let (rest, (then, otherwise)) = if self.dialect.has(Form::ClosedIfs) {
             self.closed_branches(start, first)?
         } else {
@@ -140,7 +140,8 @@ impl Grammar<'_> {
         let keyword = i.past_semicolons();
         let (rest, otherwise) = if keyword.kind() == Kind::Else {
             self.check_else(start, keyword);
-            self.body(keyword, keyword.next())?
+            self.dialect.add_if(keyword.next().kind() == Kind::Colon, Form::Keywords);
+            self.body(keyword, keyword.next().past(Kind::Colon))?
         } else if first.kind() == Kind::OpenBrace
             && i.kind() == Kind::OpenBrace
             && !self.starts_annotation(i)

@@ -120,10 +120,11 @@ fn is_plain(start: Tokens) -> bool {
     start.next().seek(|i| {
         let kind = i.kind();
         let follows_name = i.back().kind() == Name;
-        is_plain &= !(follows_name
-            && matches!(kind, OpenParen | OpenBracket | Increment | Decrement))
-            && !(kind.compares() && !i.is_before(first) && !i.back().token().starts_line)
-            && !(kind.connects() || matches!(kind, IfValue | Forall | Exists | Sum | Colon));
+        let is_applied =
+            follows_name && matches!(kind, OpenParen | OpenBracket | Increment | Decrement);
+        let compares = kind.compares() && !i.is_before(first) && !i.back().token().starts_line;
+        let branches = kind.connects() || matches!(kind, IfValue | Forall | Exists | Sum | Colon);
+        is_plain &= !(is_applied || compares || branches);
         !is_plain
             || kind == Semicolon
             || kind == Assign && !i.is_before(first)

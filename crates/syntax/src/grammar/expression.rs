@@ -89,7 +89,11 @@ impl Grammar<'_> {
                 return Ok((i, left));
             }
             if matches!(operator, Operator::Or)
-                && i.next().starts_statement(false)
+                && i.next().starts_statement(
+                    self.equals_assigns
+                        && self.effects.is_some()
+                        && (self.has_double_equals || i.text() == "or"),
+                )
                 && !is_value(i.next())
             {
                 return Ok((i, left));

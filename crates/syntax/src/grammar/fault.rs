@@ -25,6 +25,7 @@ const KEYWORDS: &[&str] = &[
 
 /// Words of other languages, with the construct that they belong to.
 const FOREIGN_WORDS: &[(&[&str], &str)] = &[
+    (&["handle"], "`handle` clauses"),
     (&["finally"], "`finally` clauses"),
     (
         &["spawn", "join", "par", "fork", "parallel", "cobegin", "thread", "atomic", "await"],

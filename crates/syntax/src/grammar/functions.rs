@@ -103,7 +103,13 @@ impl Grammar<'_> {
             parameters: heading.parameters.iter().map(|&(_, formal)| formal).collect(),
             free_names: match () {
                 () if heading.is_split => FreeNames::Local,
-                () if is_canonical || is_procedure || self.tracks_mentions => FreeNames::Global,
+                () if is_canonical
+                    || is_procedure
+                    || title.is_word(&["main"])
+                    || self.tracks_mentions =>
+                {
+                    FreeNames::Global
+                }
                 () => FreeNames::ByUse,
             },
             ..Signature::default()

@@ -73,6 +73,7 @@ impl Grammar<'_> {
             match i.kind() {
                 Kind::Name
                     if describes
+                        || self.is_array(i.text())
                         || i.next().kind() == Kind::OpenBracket
                         || i.is_word(&["void", "input", "output"]) => {}
                 Kind::Name => {

@@ -42,8 +42,9 @@ impl Grammar<'_> {
         let (rest, extent) = result?;
         // In a proof outline, the assertions around a body do what brackets would.
         let is_outlined = self.starts_annotation(first) && self.ends_with_claim();
+        let has_colon = first.back().kind() == Kind::Colon;
         match extent.second {
-            Some(_) if is_outlined && reach != Reach::Rest => {}
+            Some(_) if (is_outlined || has_colon) && reach != Reach::Rest => {}
             Some(second) if reach != Reach::Rest => {
                 self.warn_of_extent(keyword, second, extent.span)
             }

@@ -207,8 +207,11 @@ impl Grammar<'_> {
         if start.kind() == Kind::While {
             self.slips.note(Mark::Do, i.kind() == Kind::Do, i.back().span());
         }
-        let (i, ()) =
-            self.loop_annotations(i.past(Kind::Do), &mut round.invariants, &mut round.variant)?;
+        let (i, ()) = self.loop_annotations(
+            if i.kind() == Kind::Colon { i.next() } else { i.past(Kind::Do) },
+            &mut round.invariants,
+            &mut round.variant,
+        )?;
         self.in_loop(round, |grammar| {
             if !grammar.dialect.has(Form::ClosedLoops) || start.kind() == Kind::Repeat {
                 return grammar.body(start, i);

@@ -6,11 +6,13 @@
 mod annotations;
 mod array_declarations;
 mod arrays;
+mod assignments;
 mod brackets;
 mod calls;
 mod compound;
 mod declarations;
 mod effects;
+mod exceptions;
 mod expression;
 mod fault;
 mod functions;
@@ -100,13 +102,15 @@ struct Grammar<'a> {
     in_annotation: bool,
     saved: scopes::Saved,
     scopes: scopes::Scopes,
-    /// Whether each global that is an array somewhere was first used as one, and where.
+    /// Whether each global was first used as an array, and where.
     first_uses: FxHashMap<Name, (bool, Span)>,
     binders: u32,
     /// The functions that have been read. One inside another is finished before it.
     functions: Vec<(FunId, Function)>,
     /// Where functions declare arrays.
     local_arrays: Vec<(FunId, Span)>,
+    /// A call of a function that the first reading did not reach.
+    missed_function: Option<Span>,
     try_depth: u32,
     /// Whether the innermost body is a `then` branch.
     is_in_branch: bool,
@@ -122,10 +126,11 @@ struct Grammar<'a> {
 }
 
 pub fn program(lexer: Lexer, options: &ParseOptions) -> Parsed {
-    let survey;
+    let mut survey;
     let mut grammar = read(&lexer, options, None);
     if grammar.notes.need_second_reading() {
         survey = std::mem::take(&mut grammar.notes).survey(&grammar.ast.names);
+        survey.is_incomplete = !grammar.errors.is_empty();
         grammar = read(&lexer, options, Some(&survey));
     }
     let usual = if grammar.notes.has_lengths { Arrays::Bounded } else { Arrays::Total };
@@ -224,6 +229,7 @@ impl<'a> Grammar<'a> {
             has_throws: lexer.has(Kind::Throw),
             functions: Vec::new(),
             local_arrays: Vec::new(),
+            missed_function: None,
             try_depth: 0,
             is_in_branch: false,
             late_preconditions: Vec::new(),

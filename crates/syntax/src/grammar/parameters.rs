@@ -147,9 +147,11 @@ pub fn type_name(i: Tokens) -> Parse<bool> {
     if i.is_word(&["array"]) {
         let has_cell_type = i.next().is_word(&["of"]) || i.next().kind() == Kind::Lt;
         let cell = i.next().next();
-        return match cell.kind() {
+        return match () {
             _ if !has_cell_type => Ok((i.next(), true)),
-            Kind::Type => Ok((cell.next().past(Kind::Gt), true)),
+            _ if cell.kind() == Kind::Type || cell.is_word(&["int", "bool"]) => {
+                Ok((cell.next().past(Kind::Gt), true))
+            }
             _ => Fault::expected(cell, "`int`"),
         };
     }

@@ -67,6 +67,15 @@ impl Grammar<'_> {
             body = self.catch_returns(body);
         }
         self.ast.root = self.specified(body, start, end)?;
+        let has_missed = self
+            .survey
+            .is_some_and(|survey| survey.signatures.len() != self.notes.signatures.len());
+        if self.errors.is_empty() && (has_missed || self.missed_function.is_some()) {
+            return Fault::fatal(
+                self.missed_function.unwrap_or(start.span()),
+                "declare the functions before the statements",
+            );
+        }
         self.functions.sort_by_key(|(id, _)| *id);
         self.ast.functions = self.functions.drain(..).map(|(_, function)| function).collect();
         self.refuse_recursive_arrays().map(|()| (end, ()))

@@ -178,7 +178,7 @@ impl Grammar<'_> {
             );
             return Fault::mistake(ident.span, message);
         }
-        if !self.survey.is_some_and(|survey| survey.arrays.contains(name)) {
+        if self.survey.is_none() {
             return Ok(());
         }
         let place = self.placed(ident).span;

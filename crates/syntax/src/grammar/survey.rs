@@ -35,7 +35,7 @@ pub enum FreeNames {
     Global,
     /// It starts at 0 in each call.
     Local,
-    /// It is local if the function assigns it and then reads it, unless the program reads it unassigned.
+    /// It is local if the function assigns it and then reads it, unless some part reads it unassigned.
     ByUse,
 }
 
@@ -102,6 +102,8 @@ pub struct Survey {
     pub arrays: FxHashSet<String>,
     /// The globals that some function uses.
     pub shared: FxHashSet<String>,
+    /// Whether the first reading had errors, and so may have missed a function.
+    pub is_incomplete: bool,
     pub calls_main: bool,
     pub catches_division: bool,
     pub has_postcondition: bool,
@@ -164,6 +166,11 @@ impl Notes {
 
 impl Survey {
     fn settle_free_names(&mut self, uses: &BTreeMap<(Option<FunId>, Name), Use>, names: &Names) {
+        let inputs: FxHashSet<Name> = uses
+            .iter()
+            .filter(|(_, used)| !used.is_written_first)
+            .map(|(&(_, name), _)| name)
+            .collect();
         for (&(function, name), used) in uses {
             let Some(signature) = function.map(|id| &mut self.signatures[id.index()]) else {
                 continue;
@@ -175,11 +182,7 @@ impl Survey {
             let is_local = match signature.free_names {
                 FreeNames::Global => false,
                 FreeNames::Local => true,
-                FreeNames::ByUse => {
-                    used.is_written_first
-                        && used.is_read
-                        && outside.is_none_or(|outside| outside.is_written_first)
-                }
+                FreeNames::ByUse => used.is_read && !inputs.contains(&name),
             };
             let has_outputs = signature.parameters.iter().any(|formal| formal.is_output());
             if is_result

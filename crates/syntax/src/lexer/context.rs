@@ -1,10 +1,10 @@
 //! The words that are keywords only where no name could stand, such as `fun`, `try` and `forall`.
 
 use super::Lexer;
+use super::headers::FUNCTION_WORDS;
 use crate::dialect::Form;
 use crate::token::{Kind, Token};
 
-const FUNCTION_WORDS: &[&str] = &["fun", "def", "func", "function", "fn", "method"];
 const TYPE_WORDS: &[&str] = &["bool", "boolean", "void", "long"];
 
 impl Lexer<'_> {
@@ -105,33 +105,11 @@ impl Lexer<'_> {
         self.peek(then).kind == Then && !is_statement
     }
 
-    /// Reads `var f = fun(x)` as `fun f(x)`.
-    fn name_function_values(&mut self) {
-        let declares = |&at: &usize| {
-            (self.tokens[at].kind == Kind::Var || self.spelling(at) == "const")
-                && matches!(self.peek(at + 2).kind, Kind::Eq | Kind::Assign)
-                && self.peek(at + 4).kind == Kind::OpenParen
-                && self.is_word(at + 3, &["fun", "func", "function", "fn"])
-        };
-        let starts: Vec<usize> = (0..self.tokens.len()).filter(declares).collect();
-        if starts.is_empty() {
-            return;
-        }
-        self.dialect.add(Form::FunctionValues);
-        for &at in &starts {
-            self.tokens[at].kind = Kind::Fun;
-            self.tokens[at + 2].kind = Kind::Eof;
-            self.tokens[at + 3].kind = Kind::Eof;
-        }
-        let end = self.tokens.pop();
-        self.tokens.retain(|token| token.kind != Kind::Eof);
-        self.tokens.extend(end);
-    }
-
     fn promoted(&self, at: usize, previous: Kind, is_operand: bool) -> Option<Kind> {
         use Kind::*;
         let (next, after) = (self.peek(at + 1), self.peek(at + 2));
-        if !(2..=8).contains(&self.spelling(at).len()) || next.kind.assigns() {
+        if !(2..=8).contains(&self.spelling(at).len()) || (next.kind.assigns() && previous != Colon)
+        {
             return None;
         }
         if next.kind == Name && !next.starts_line {
@@ -146,11 +124,19 @@ impl Lexer<'_> {
         }
         let is_declared = next.kind == Name && !next.starts_line && !after.kind.steps();
         let lists = next.kind == OpenBracket && after.kind == CloseBracket;
-        let is_typed = previous == Colon
+        let follows_name = at > 1 && matches!(self.tokens[at - 2].kind, Name | CloseParen);
+        let is_compared = next.kind.is_arithmetic() || (next.kind.compares() && next.kind != Eq);
+        let is_typed = (previous == Colon && follows_name && !is_compared)
             || (previous == Implies && self.spelling(at - 1) == "->" && next.kind == OpenBrace);
         let in_list = matches!(previous, OpenParen | Comma) || !is_operand;
         if (is_typed || (in_list && (is_declared || lists))) && self.is_word(at, TYPE_WORDS) {
             return Some(Type);
+        }
+        let declares = next.kind >= Name
+            && after.kind == OpenParen
+            && (next.touches(after) || !next.kind.needs_operand());
+        if declares && !is_operand && self.is_word(at, FUNCTION_WORDS) {
+            return Some(Fun);
         }
         let is_used = next.kind.assigns()
             || next.kind.steps()
@@ -178,123 +164,6 @@ impl Lexer<'_> {
             (&["catch", "except"], Catch),
             (&["endc", "endtry"], EndTry),
         ];
-        let declares = next.kind >= Name && after.kind == OpenParen;
-        (declares && self.is_word(at, FUNCTION_WORDS)).then_some(Fun).or_else(|| {
-            words.iter().find(|(words, _)| self.is_word(at, words)).map(|&(_, kind)| kind)
-        })
-    }
-
-    /// Marks the headers that start with a type or with `proc`. One that only wraps the program is none.
-    fn promote_headers(&mut self) {
-        use Kind::*;
-        let headers: Vec<usize> = (0..self.tokens.len())
-            .filter(|&at| {
-                let open = self.peek(at + 2);
-                match self.tokens[at].kind {
-                    Fun | Proc => true,
-                    Type => {
-                        self.peek(at + 1).kind == Name
-                            && open.kind == OpenParen
-                            && !open.starts_line
-                    }
-                    _ => false,
-                }
-            })
-            .collect();
-        if let [only] = headers[..]
-            && self.only_wraps(only)
-        {
-            if self.tokens[only].kind == Fun {
-                self.tokens[only].kind = Name;
-            }
-            return;
-        }
-        let has_parameters = |&at: &usize| {
-            let open = self.peek(at + 2);
-            open.kind == OpenParen && !open.starts_line && self.peek(at + 3).kind != CloseParen
-        };
-        // Functions see no procedure, so in a dialect's file all routines are functions or none is.
-        let all = headers.iter().any(|at| {
-            self.spelling(*at) != "fun"
-                && self.spelling(*at) != "def"
-                && (has_parameters(at) || self.tokens[*at].kind != Proc)
-        });
-        for at in headers {
-            if self.tokens[at].kind != Proc || all {
-                self.tokens[at].kind = Fun;
-                if self.peek(at + 1).kind.is_keyword() {
-                    self.tokens[at + 1].kind = Name;
-                }
-            }
-        }
-    }
-
-    /// Whether the file starts with `main()` or with `proc p(...) is`, which nothing calls.
-    fn only_wraps(&self, at: usize) -> bool {
-        use Kind::*;
-        let is_first =
-            at == 0 || self.tokens[0].kind.annotates() || self.tokens[0].kind == OpenBrace;
-        let after = self.peek(self.past_parameters(at)).kind;
-        let has_contract = after == Is || after.annotates();
-        let wraps = if self.is_word(at + 1, &["main"]) {
-            !(has_contract && self.spelling(at) == "fun")
-        } else {
-            self.tokens[at].kind == Proc && has_contract
-        };
-        let calls = |other: usize| {
-            self.tokens[other].kind == Call
-                || (self.spelling(other) == self.spelling(at + 1)
-                    && self.peek(other + 1).kind == OpenParen)
-        };
-        is_first
-            && !self.dialect.has(Form::FunctionValues)
-            && self.peek(at + 2).kind == OpenParen
-            && wraps
-            && !(at + 2..self.tokens.len()).any(calls)
-    }
-
-    /// The index after the name and parameters of the header at `at`.
-    pub(super) fn past_parameters(&self, at: usize) -> usize {
-        if self.peek(at + 2).kind != Kind::OpenParen {
-            return at + 2;
-        }
-        let ends = |&close: &usize| {
-            matches!(self.peek(close).kind, Kind::CloseParen | Kind::Fun | Kind::Eof)
-        };
-        (at + 2..).find(ends).map_or(at, |close| close + 1)
-    }
-
-    /// How many functions must have an `end` of their own, and how many others may.
-    pub(super) fn function_ends(&self) -> (i64, i64) {
-        use Kind::*;
-        let (mut certain, mut possible) = (0, 0);
-        for at in (0..self.tokens.len()).filter(|&at| self.tokens[at].kind == Fun) {
-            let mut next = self.past_parameters(at);
-            if self.is_word(next, &["returns"]) {
-                next = if self.peek(next + 1).kind == OpenParen {
-                    self.past_parameters(next - 1)
-                } else {
-                    next + 1
-                };
-            }
-            for kinds in [&[Colon, Implies][..], &[Type], &[Semicolon]] {
-                next += usize::from(kinds.contains(&self.peek(next).kind));
-            }
-            if self.peek(next).kind.annotates() {
-                let opens_body = |&at: &usize| match self.peek(at).kind {
-                    OpenBrace => !self.tokens[at - 1].kind.annotates(),
-                    kind => matches!(kind, Is | Begin | Do | Fun | Eof),
-                };
-                next = (next..).find(opens_body).unwrap_or(next);
-            }
-            match self.peek(next).kind {
-                Is if self.is_word(at, &["fun"]) => certain += 1,
-                Eq | Assign | Begin => {}
-                _ if self.peek(next - 1).kind == Semicolon => {}
-                OpenBrace if self.dialect.has(Form::BraceBlocks) => {}
-                _ => possible += 1,
-            }
-        }
-        (certain, possible)
+        words.iter().find(|(words, _)| self.is_word(at, words)).map(|&(_, kind)| kind)
     }
 }

@@ -4,6 +4,7 @@ pub mod characters;
 mod comments;
 mod context;
 mod detect;
+mod headers;
 mod prose;
 mod scan;
 mod words;

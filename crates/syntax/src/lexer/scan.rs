@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::characters::{
-    self, advance, closing_quote, is_invisible, is_superscript, name_length, run, starts_name,
+    self, advance, closing_quote, continues_name, is_invisible, is_superscript, name_length, run,
+    starts_name,
 };
 use super::comments::Mark;
 use super::prose::{opens_array, opens_sum};
@@ -147,7 +148,11 @@ impl<'a> Lexer<'a> {
         let Some(last) = self.tokens.last() else { return false };
         let is_tight = !rest.trim_start_matches('|').starts_with(' ');
         match last.kind {
-            Not if self.open_bars > 0 => false,
+            Not if self.text[..last.span.start as usize]
+                .ends_with(|c| continues_name(c) || matches!(c, ')' | ']')) =>
+            {
+                false
+            }
             OpenParen | OpenBracket | OpenBrace | Colon | Dot => true,
             Name => is_tight && &self.text[last.span.range()] == "variant",
             kind if self.text[last.span.range()].starts_with(starts_name) => {

@@ -19,6 +19,10 @@ impl<'a> Lexer<'a> {
     /// Turns keywords that are used as names into [`Kind::Name`]. In formulas, all that start no operand are.
     pub(super) fn settle_words(&mut self, in_formulas: bool) {
         let mut variables = std::mem::take(&mut self.variables);
+        for at in self.keywords_in_headers().collect::<Vec<_>>() {
+            self.tokens[at].kind = Kind::Name;
+            variables.insert(&self.text[self.tokens[at].span.range()]);
+        }
         let mut is_canonical = true;
         // A variable may be read before the place that shows it to be one. Then a second pass is needed.
         for _ in 0..2 {
@@ -69,6 +73,16 @@ impl<'a> Lexer<'a> {
                 }
                 // As an operand, `input` is complete, and so is the `*` of `if *`.
                 Kind::Input | Kind::Star => !is_operand,
+                // The `!` of a factorial.
+                Kind::Not => {
+                    is_operand
+                        || index == 1
+                        || !self.tokens[index - 2].touches(token)
+                        || !matches!(
+                            previous,
+                            Kind::Name | Kind::Number | Kind::CloseParen | Kind::CloseBracket
+                        )
+                }
                 Kind::PrintLine => next.kind == Kind::OpenParen,
                 Kind::Type => previous != Kind::Colon,
                 Kind::Var | Kind::Proc | Kind::Call => true,
@@ -143,8 +157,8 @@ impl Word<'_> {
         }
         if !self.is_operand {
             // What precedes is `{`, `pre` or `to`, which the pass does not know to need an operand.
-            let ends_operand =
-                next.compares() || matches!(next, Plus | Star | Slash | Percent | Do | Then);
+            let ends_operand = next.compares()
+                || matches!(next, Plus | Star | Slash | Percent | Do | Then | DotDot);
             return ends_operand
                 && (is_variable || !self.is_canonical())
                 && self.can_start_formula(is_variable);

@@ -58,6 +58,7 @@ fn each_mistake_gets_one_error_that_teaches() {
         "try skip end",
         "try skip catch e do skip catch e do skip end",
         "x := 1 + array(2)",
+        "x := g(1); fun g(a b) is skip end",
         "x := sum i in 1 .. n : i + 1",
         "assert x => 1",
         "x == 1",

@@ -15,6 +15,8 @@ const CANONICAL: &[&str] = &[
     "fun f(a) is return a end a[0] := f(1)",
     "fun := 1; def := 2; try := 3; catch := 4; throw := 5; break := 6; continue := 7; forall := 8; exists := 9; sum := 0; \
      print fun, def, try + catch, throw, break * continue, forall, exists, sum, len, array, old, result, variant",
+    "fun f(start, end, input) is return end - start + input end x := f(1, 2, 3)",
+    "fun read() is return 1 end fun div(a, b) is return a end x := div(read(), 2)",
     "sum[0] := 1; len[1] := sum[0]; try[0] := 1; for_ := max",
 ];
 
@@ -111,6 +113,14 @@ fn other_headers() {
             "fun p(a[], b) is return (if b != 0 and a[0] > 0 then 1 else 0) end",
         ),
         (
+            "add(a, b) { return a + b; } main() { x = add(1, 2); }",
+            "fun add(a, b) is return a + b end fun main() is x := add(1, 2) end call main()",
+        ),
+        (
+            "def f(n):\n  if n < 2:\n    return n\n  else:\n    return 0\nprint(f(1))",
+            "fun f(n) is if n < 2 then return n else return 0 end print f(1)",
+        ),
+        (
             "func first(v) { return v[0] }\nx = first(a)",
             "fun first(v[]) is return v[0] end x := first(a)",
         ),
@@ -162,6 +172,10 @@ fn free_names_follow_the_dialect() {
         ),
         ("func f() { t = 1; return t }", "fun f() is begin var t := ?; t := 1; return t end end"),
         ("func f() { t = t + 1 }", "fun f() is t := t + 1 end"),
+        (
+            "func f() { t = 1; return t } func g() { return t }",
+            "fun f() is t := 1; return t end fun g() is return t end",
+        ),
         ("func f() { t = 1 }", "fun f() is t := 1 end"),
         (
             "func f() { t = 1; return t }\nf(); print t",
@@ -186,6 +200,8 @@ fn other_arrays_and_values() {
             "bool b = x > 0; m = b ? 1 : y < 0 ? 2 : 3;",
             "b := (if x > 0 then 1 else 0); m := (if b != 0 then 1 else (if y < 0 then 2 else 3))",
         ),
+        ("x = 1 or y = 2", "if ? then x := 1 else y := 2"),
+        ("while ? do y := n! od", "while ? do y := fact(n)"),
         ("x, y := y, x", "begin var x_new1 := y; var y_new2 := x; x := x_new1; y := y_new2 end"),
         ("do { x = x - 1; } while (x > 0);", "repeat x := x - 1 until not (x > 0)"),
         (
@@ -208,4 +224,42 @@ fn other_exceptions() {
              try x := a / nonzero(b) / 2 catch exception do x := 1 / c end",
         ),
     ]);
+}
+
+#[test]
+fn a_damaged_program_is_refused_or_gives_a_whole_tree() {
+    let dialects = [
+        "procedure d(a; q, r) begin q := a; r := k end; d(1; x, y)",
+        "int a[3]; int f(int & x, int v[]) { int t[2]; x = v[x++]; } int main() { for (i = 0; i < 2; i++) { f(y, a); continue; } }",
+        "try x := a / b catch x := | a | ! { forall i . 0 <= i < n ==> v[i] > old(x) }",
+        "function f(n : integer) : integer ; var t : integer ; begin f := t end ; method m() returns (r : int) ensures r > 0 { return ; }",
+    ];
+    let texts: Vec<String> = CANONICAL
+        .iter()
+        .chain(&dialects)
+        .map(|text| {
+            text.replace('(', "( ").replace(')', " )").replace(';', " ;").replace(',', " ,")
+        })
+        .collect();
+    let all: Vec<&str> = texts.iter().flat_map(|text| text.split(' ')).chain(["\n"]).collect();
+    let mut rng = fastrand::Rng::with_seed(0);
+    let mut attempt = || {
+        let mut words: Vec<&str> = texts[rng.usize(..texts.len())].split(' ').collect();
+        for _ in 0..rng.usize(1..3) {
+            let (at, other) = (rng.usize(..words.len()), all[rng.usize(..all.len())]);
+            match rng.u8(..3) {
+                0 => words[at] = "",
+                1 => words.insert(at, other),
+                _ => words[at] = other,
+            }
+        }
+        let text = words.join(" ");
+        let parsed = parse(&text, &ParseOptions::default());
+        if parsed.errors.is_empty() {
+            assert_well_formed(&text, &parsed.ast);
+            print::program(&parsed.ast);
+            format(&text, &ParseOptions::default(), OtherDialects::Convert).ok();
+        }
+    };
+    stack::with_room(|| (0..3_000).for_each(|_| attempt()));
 }
