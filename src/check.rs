@@ -32,14 +32,24 @@ fn report(path: &str, text: &str, options: &Options) -> FileReport {
     }
     let cfg = implint_verify::lower(&parsed.ast, &options.proving());
     let (decisions, _) = implint_verify::contracts::decide(&parsed.ast, &cfg, &options.proving());
-    for (site, decision) in cfg.checks.iter().zip(&decisions.checks) {
+    for (index, (site, decision)) in cfg.checks.iter().zip(&decisions.checks).enumerate() {
         let (line, column) = lines.position(site.span.start);
         let (verdict, witness) = match decision {
             Decision::Proved => (Verdict::Proved, None),
             Decision::Violated { witness, .. } => (Verdict::Violated, Some(witness.clone())),
             Decision::Unknown { .. } => (Verdict::Unknown, None),
         };
-        report.checks.push(Check { kind: site.kind, line, column, verdict, witness });
+        let cost = decisions.costs[index];
+        let (strategy, steps) = (cost.strategy.map(str::to_owned), cost.steps);
+        report.checks.push(Check {
+            kind: site.kind,
+            line,
+            column,
+            verdict,
+            witness,
+            strategy,
+            steps,
+        });
     }
     let mut definitions = parsed.ast.functions.iter().zip(&cfg.definitions);
     let has_meaning = definitions.all(|(it, equation)| !it.is_definition || equation.is_some());

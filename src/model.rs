@@ -74,6 +74,12 @@ pub struct Check {
     /// The run that fails, for a violated check.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub witness: Option<Witness>,
+    /// The strategy that decided it, if one did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub strategy: Option<String>,
+    /// The steps of all strategies that worked on it. Shared work counts for each check.
+    #[serde(default)]
+    pub steps: u64,
 }
 
 /// Whether a check can fail.

@@ -19,6 +19,9 @@ pub struct ReportFlags {
     /// Count findings by rule: in place of a text or concise report, else on standard error
     #[arg(long, help_heading = "Report")]
     statistics: bool,
+    /// Say on standard error which strategy decided each check, and in how many steps
+    #[arg(long, help_heading = "Report")]
+    stats: bool,
 }
 
 impl ReportFlags {
@@ -43,6 +46,9 @@ impl ReportFlags {
         match self.output.as_deref().filter(|path| !super::files::is_standard_input(path)) {
             Some(path) => writing::save(path, report.as_bytes())?,
             None => output::print(&report),
+        }
+        if self.stats {
+            output::print_error(&text::costs(&run));
         }
         if self.format == Format::Github {
             add_job_summary(&run);

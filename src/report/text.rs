@@ -9,7 +9,7 @@ use implint_syntax::{Diagnostic, LineIndex};
 use super::lines::Lines;
 use super::run::{Summary, severity_name};
 use super::{Colour, Finding, Region, Run, Safety, Verdict, counted, excerpt, terminal_safe};
-use crate::model::Severity;
+use crate::model::{Check, FileReport, Severity};
 
 /// Each finding with its excerpt, then the totals.
 pub fn full(run: &Run, colour: Colour) -> String {
@@ -76,6 +76,20 @@ pub fn statistics(run: &Run) -> String {
     let [safe, not_safe, unknown] = [Safety::Safe, Safety::Unsafe, Safety::Unknown]
         .map(|safety| run.files.iter().filter(|file| file.report.safety == safety).count());
     format!("{out}{}\nFiles: {safe} safe, {not_safe} unsafe, {unknown} unknown.\n", totals(run))
+}
+
+/// For each check, the strategy that decided it and the steps that it took.
+pub fn costs(run: &Run) -> String {
+    let mut out = format!("{:>12}  {:<8}  {:<20}  check\n", "steps", "verdict", "strategy");
+    for FileReport { path, checks, .. } in run.files.iter().map(|file| &file.report) {
+        for Check { line, column, verdict, strategy, steps, .. } in checks {
+            let verdict = format!("{verdict:?}").to_lowercase();
+            let (path, strategy) =
+                (terminal_safe(path), terminal_safe(strategy.as_deref().unwrap_or("-")));
+            out += &format!("{steps:>12}  {verdict:<8}  {strategy:<20}  {path}:{line}:{column}\n");
+        }
+    }
+    out
 }
 
 fn severity_style(severity: Severity) -> Style {

@@ -23,6 +23,7 @@ fn each_format_looks_as_it_should() {
         assert_eq!((output.code, &*output.stderr), (1, ""), "{format}");
         let shown = match format {
             "sarif" => without_rules(output.json()),
+            "json" => without_costs(&output.stdout),
             "html" => output
                 .stdout
                 .split("<main>")
@@ -37,6 +38,26 @@ fn each_format_looks_as_it_should() {
         assert_snapshot("formats", format, &shown.replace(env!("CARGO_PKG_VERSION"), "VERSION"));
     }
     assert_snapshot("formats", "statistics", &project.run(&["check", "--statistics"]).stdout);
+}
+
+/// They change with the provers.
+fn without_costs(report: &str) -> String {
+    let mask = |line: &str| match line.split_once(": ") {
+        Some((key, _)) if ["\"strategy\"", "\"steps\""].contains(&key.trim()) => {
+            format!("{key}: ...\n")
+        }
+        _ => format!("{line}\n"),
+    };
+    report.lines().map(mask).collect()
+}
+
+#[test]
+fn stats_give_each_check_its_strategy_and_cost() {
+    let output = class().run(&["check", "clean.imp", "--stats", "--format", "json"]);
+    let check = output.json()["files"][0]["checks"][0].take();
+    let expected =
+        format!("{} proved {} clean.imp:4:1", check["steps"], check["strategy"].as_str().unwrap());
+    assert_eq!(Vec::from_iter(output.stderr.split_whitespace().skip(4)).join(" "), expected);
 }
 
 /// The rules' pages have tests of their own.
