@@ -44,7 +44,7 @@ pub fn read(
             return Err("a substitution is written `x := a`".into());
         };
         let (name, replacement) = (&ast.names[target.name], print::aexpr(ast, value));
-        let left = format!("({})[{name} ↦ {replacement}]", written(ast, phrase));
+        let left = format!("({})[{name} ↦ {replacement}]", unbracketed(ast, phrase));
         let substitution = [(target.name, value)].into_iter().collect();
         let mut rewriter = Rewriter { ast, evaluated: &Evaluated::default(), substitution };
         let mut stmt = rewriter.ast[last].kind.clone();
@@ -61,8 +61,14 @@ pub fn free_variables(ast: &Ast, subject: Option<Phrase>) -> (String, String) {
     let names = [globals(ast), global_arrays(ast)].concat();
     let mut names: Vec<_> = names.iter().map(|name| &ast.names[*name]).collect();
     names.sort_unstable();
-    let phrase = written(ast, subject.unwrap_or(Phrase::Stmt(ast.root)));
+    let phrase = unbracketed(ast, subject.unwrap_or(Phrase::Stmt(ast.root)));
     (format!("FV({})", super::model::abridged(&phrase, 160)), format!("{{{}}}", names.join(", ")))
+}
+
+/// The text without the brackets that a quantifier or a sum comes with.
+fn unbracketed(ast: &Ast, phrase: Phrase) -> String {
+    let text = written(ast, phrase);
+    if super::sequence::is_ranged(ast, phrase) { text[1..text.len() - 1].into() } else { text }
 }
 
 fn written(ast: &Ast, phrase: Phrase) -> String {

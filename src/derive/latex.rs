@@ -20,8 +20,8 @@ const TALLEST: usize = 12;
 
 /// The derivation, to paste into a document or else as a document of its own.
 pub fn write(derivation: &Derivation, is_standalone: bool) -> String {
-    let mut writer = Writer::default();
-    writer.arrow = if matches!(derivation.body, Body::Tree(_)) { "\\to" } else { "\\Rightarrow" };
+    let arrow = if matches!(derivation.body, Body::Tree(_)) { "\\to" } else { "\\Rightarrow" };
+    let mut writer = Writer { arrow, ..Writer::default() };
     match &derivation.body {
         Body::Tree(judgements) => writer.trees(judgements),
         Body::Sequence(configurations) => writer.sequence(configurations, derivation),

@@ -167,7 +167,10 @@ impl Derivation {
 
     /// The sentences that say what is cut, and why the derivation does not end in a state.
     pub(super) fn remarks(&self) -> Vec<String> {
-        let (unit, lack) = match self.body {
+        let (unit, lack) = match &self.body {
+            Body::Tree(all) if all.first().is_some_and(|root| root.conclusion.is_some()) => {
+                ("more judgement", "The run is aborted.")
+            }
             Body::Tree(_) => ("more judgement", "No rule applies, so there is no derivation tree."),
             Body::Sequence(_) => ("more step", "No rule applies, so the configuration is stuck."),
             Body::Iterates(..) => ("more iterate", "The program's meaning is undefined here."),

@@ -109,7 +109,7 @@ impl Rewriter<'_> {
             while self.ast.names.find(&fresh).is_some() {
                 fresh.push('\'');
             }
-            let fresh = self.ast.names.intern(&fresh);
+            let fresh = self.ast.names.intern(&(fresh + "#0"));
             let variable = self.ast.add_aexpr(AExpr::Var(fresh), Span::default(), Origin::Sugar);
             self.substitution.insert(std::mem::replace(&mut range.variable.name, fresh), variable);
         }

@@ -188,7 +188,7 @@ fn is_value(ast: &Ast, phrase: Phrase) -> bool {
 }
 
 /// Whether it is a quantifier or a sum, which takes one step.
-fn is_ranged(ast: &Ast, phrase: Phrase) -> bool {
+pub fn is_ranged(ast: &Ast, phrase: Phrase) -> bool {
     match phrase {
         Phrase::AExpr(a) => matches!(ast[a].kind, AExpr::Sum(_)),
         Phrase::BExpr(b) => matches!(ast[b].kind, BExpr::Quantified(..)),
