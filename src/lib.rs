@@ -25,6 +25,7 @@
 // Only the commands call the formats, the pictures and the derivations.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod analyze;
 mod annotate;
 mod audit;
 mod check;

@@ -6,7 +6,8 @@ use implint_syntax::{Ast, StmtId};
 use implint_verify::prove;
 use rustc_hash::FxHashMap;
 
-use super::points::{Gathered, Site};
+use super::points::Gathered;
+use super::sites::Site;
 use crate::options::Options;
 
 /// The most comparisons in a lemma that is still worth reading.
@@ -29,8 +30,10 @@ pub fn add(ast: &Ast, cfg: &Cfg, options: &Options, sites: &[Site], gathered: &m
     for (node, invariant) in proof.lemmas.iter().flat_map(|lemma| &lemma.invariants) {
         found.entry(*node).or_default().extend(invariant.conjuncts().iter().filter(|c| is_news(c)));
     }
+    let takes_arrays = |site: &Site| site.function.is_some_and(|id| ast[id].parameters.iter().any(|it| it.is_array));
     for (site, point) in sites.iter().zip(gathered) {
         let lemmas = heads.get(&site.stmt).and_then(|head| found.get(&(*head)?));
+        let lemmas = lemmas.filter(|_| point.copies == 1 && !takes_arrays(site));
         if let (Some(lemmas), [known]) = (lemmas, &mut point.cases[..]) {
             *known = Cond::all([&*known].into_iter().chain(lemmas.iter().copied()).cloned());
         }

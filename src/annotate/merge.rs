@@ -5,7 +5,7 @@ use implint_lattices::relational::{Octagons, Polyhedra};
 use implint_lattices::state::NonRelational;
 use implint_lattices::term::{Cond, Var};
 use implint_lattices::value::{Congruence, Constant, Interval, Sign};
-use implint_verify::analysis::Strongest;
+use implint_verify::analysis::PolyhedraWithCongruences;
 
 use crate::options::DomainName;
 
@@ -26,7 +26,7 @@ pub fn visible(domain: DomainName, mut cases: Vec<Cond>, is_visible: IsVisible) 
         DomainName::Congruence => join::<NonRelational<Congruence>>(&cases, is_visible),
         DomainName::Octagon => join::<Octagons>(&cases, is_visible),
         DomainName::Polyhedra => join::<Polyhedra>(&cases, is_visible),
-        _ => join::<Strongest>(&cases, is_visible),
+        _ => join::<PolyhedraWithCongruences>(&cases, is_visible),
     };
     // What the domain cannot express is kept if every case says it.
     let is_common = |part: &&Cond| {

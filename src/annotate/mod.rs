@@ -9,22 +9,27 @@ mod lemmas;
 pub mod listing;
 mod merge;
 pub mod phrase;
+mod place;
 mod points;
 mod simplify;
+mod sites;
+pub mod signs;
 pub mod steps;
 pub mod textbook;
 
 use implint_lattices::term::{Cond, Expr, Linear, Rel, Var};
 use implint_lattices::value::{Congruence, Constant, Facts, Interval, Sign, Value};
 use implint_lattices::{Budget, Lattice};
-use rustc_hash::FxHashSet;
+use implint_smt::term::Formula;
 
-pub use self::points::sites;
-use self::points::{Gathered, Site};
+pub use self::place::Place;
+use self::points::Gathered;
+use self::sites::Site;
+pub use self::sites::sites;
 use self::simplify::Simplifier;
 use crate::options::{DomainName, Options};
-use implint_ir::{Cfg, ScopeId};
-use implint_syntax::{Ast, Name, Origin, Parsed, Span, StmtId};
+use implint_ir::{Cfg, ScopeId, Variable};
+use implint_syntax::{Ast, Name, Parsed, Span, StmtId};
 use implint_verify::termination::{self, Status, Wanted};
 
 /// The nodes above which a brief annotation under `auto` uses intervals alone.
@@ -109,7 +114,7 @@ pub fn annotate_graph(
         named => named,
     };
     let sites = sites(text, ast);
-    let mut gathered = points::gather(cfg, domain, &sites, detail.most_variables());
+    let mut gathered = points::gather(ast, cfg, (options, domain), &sites, detail.most_variables());
     if detail == Detail::Full && domain == DomainName::Auto {
         lemmas::add(ast, cfg, options, &sites, &mut gathered);
     }
@@ -119,8 +124,8 @@ pub fn annotate_graph(
     let (values, invariant) = writer.write(gathered.pop().unwrap_or_default());
     let exit = Exit { values, invariant };
     let point = |(site, gathered): (&Site, Gathered)| {
-        let Site { stmt, span, is_loop } = *site;
-        let ranking = match cycles.as_ref().and_then(|cycles| cycles.of_loop(stmt)) {
+        let Site { stmt, span, is_loop, .. } = *site;
+        let ranking = match cycles.as_ref().filter(|_| is_loop).and_then(|cycles| cycles.of_loop(stmt)) {
             Some(Status::Ends(ranking)) => {
                 Some(ranking.describe(|function| writer.function(function, &gathered)))
             }
@@ -135,10 +140,20 @@ pub fn annotate_graph(
 /// What `known` says of the variables that `scope` can name, as a condition that a person would
 /// write. It is `true` if that is nothing.
 pub fn describe(ast: &Ast, cfg: &Cfg, scope: ScopeId, known: &Cond) -> String {
-    let (domain, simplifier) = (DomainName::Auto, Simplifier::new(Budget::new(50_000)));
-    let unwritten = Unwritten::among(ast, cfg, cfg.scopes.enclosing(scope));
-    let mut writer = Writer { ast, cfg, domain, unwritten, simplifier };
-    writer.invariant(scope, vec![known.clone()])
+    let mut writer = Writer::new(ast, cfg, DomainName::Auto, Budget::new(50_000));
+    writer.invariant(&Place::new(ast, cfg, scope), vec![known.clone()], Vec::new())
+}
+
+/// `cond` with each variable under its own name, wherever that is in scope.
+pub fn plain(ast: &Ast, cfg: &Cfg, cond: &Cond) -> String {
+    phrase::formula(&cond.into(), &|var| Some(plain_name(ast, cfg, var))).unwrap_or_default()
+}
+
+fn plain_name(ast: &Ast, cfg: &Cfg, var: Var) -> String {
+    match cfg.variables.meaning(var) {
+        Variable::Length(array) => format!("len({})", plain_name(ast, cfg, array)),
+        _ => cfg.name_of(var).map_or("?".into(), |name| ast.names.shown(name).into_owned()),
+    }
 }
 
 /// Turns states into text.
@@ -146,7 +161,6 @@ struct Writer<'a> {
     ast: &'a Ast,
     cfg: &'a Cfg,
     domain: DomainName,
-    unwritten: Unwritten,
     simplifier: Simplifier,
 }
 
@@ -156,18 +170,18 @@ impl<'a> Writer<'a> {
             ast,
             cfg,
             domain,
-            unwritten: Unwritten::of(ast, cfg),
             simplifier: Simplifier::new(budget),
         }
     }
 
     fn write(&mut self, gathered: Gathered) -> (Values, String) {
-        let invariant = self.invariant(gathered.scope, gathered.cases);
+        let place = Place::new(self.ast, self.cfg, gathered.scope).in_any_call();
+        let invariant = self.invariant(&place, gathered.cases, gathered.lemmas);
         let value = |facts: &Facts| match &*invariant {
             "false" => value(self.domain, &Facts::bottom()),
             _ => value(self.domain, facts),
         };
-        let shown = gathered.values.iter().filter(|(name, ..)| !self.unwritten.contains(*name));
+        let shown = gathered.values.iter().filter(|(name, ..)| !self.ast.names.is_internal(*name));
         let values = shown.map(|(name, _, facts)| (*name, value(facts)));
         (values.collect(), invariant)
     }
@@ -175,8 +189,10 @@ impl<'a> Writer<'a> {
     /// A ranking function of the loop at `point`. A variable of sugar, such as the bound of a `for`,
     /// gives way to what the invariant equates it with.
     fn function(&self, function: &Expr, point: &Gathered) -> String {
-        let is_unwritten =
-            |var| self.cfg.name_of(var).is_none_or(|name| self.unwritten.contains(name));
+        let is_unwritten = |var| match self.cfg.variables.meaning(var) {
+            Variable::Length(_) => false,
+            _ => self.cfg.name_of(var).is_none_or(|name| self.ast.names.is_internal(name)),
+        };
         let solved = |cond: &Cond, var: Var| {
             let Cond::Compare(Rel::Eq, left, right) = cond else { return None };
             let form = Linear::difference(left, right)?;
@@ -189,38 +205,22 @@ impl<'a> Writer<'a> {
             conds.find_map(|cond| solved(cond, var)).unwrap_or(var.into())
         });
         let plain = Linear::of(&plain).map_or(plain, |form| form.to_expr());
-        phrase::expr(&plain, &|var| self.cfg.name_of(var).map_or("?", |name| &self.ast.names[name]))
+        let name = |var| Some(plain_name(self.ast, self.cfg, var));
+        phrase::term(&(&plain).into(), &name).unwrap_or_default()
     }
 
-    /// A condition that follows from each of `cases`.
-    fn invariant(&mut self, scope: ScopeId, cases: Vec<Cond>) -> String {
-        let name =
-            |var| self.cfg.name_in(scope, var).filter(|&name| !self.unwritten.contains(name));
-        let merged = merge::visible(self.domain, cases, &|var| name(var).is_some());
-        let spelling = |var| name(var).map_or("?", |name| &self.ast.names[name]);
-        phrase::cond(&self.simplifier.simplify(&merged), &spelling)
-    }
-}
-
-/// The names of the variables that sugar declares, which the user cannot write.
-pub struct Unwritten(FxHashSet<Name>);
-
-impl Unwritten {
-    pub fn of(ast: &Ast, cfg: &Cfg) -> Unwritten {
-        Unwritten::among(ast, cfg, 0..cfg.scopes.variables.len())
-    }
-
-    fn among(ast: &Ast, cfg: &Cfg, declarations: impl Iterator<Item = usize>) -> Unwritten {
-        let name = |index: usize| {
-            let declared = &cfg.scopes.variables[index];
-            (declared.origin == Origin::Sugar || ast.names.is_internal(declared.name))
-                .then_some(declared.name)
+    /// A condition that follows from each of `cases`, and those of the `lemmas` that can be said.
+    fn invariant(&mut self, place: &Place, cases: Vec<Cond>, mut lemmas: Vec<Formula>) -> String {
+        let merged = merge::visible(self.domain, cases, &|var| place.mentions(var));
+        let simple = self.simplifier.simplify(&merged);
+        // No length is negative, which goes without saying.
+        let is_obvious = |part: &&Cond| {
+            matches!(part, Cond::Compare(Rel::Ge, Expr::Var(var), zero) if *zero == Expr::from(0)
+                && matches!(self.cfg.variables.meaning(*var), Variable::Length(_)))
         };
-        Unwritten(declarations.filter_map(name).collect())
-    }
-
-    pub fn contains(&self, name: Name) -> bool {
-        self.0.contains(&name)
+        let parts = simple.conjuncts().iter().filter(|part| !is_obvious(part)).map(Formula::from);
+        lemmas.retain(|lemma| phrase::formula(lemma, place).is_some());
+        phrase::formula(&Formula::all(parts.chain(lemmas)), place).unwrap_or_else(|| "true".into())
     }
 }
 

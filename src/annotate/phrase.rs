@@ -1,20 +1,44 @@
-//! Terms in IMP's canonical spelling, with only the brackets that they need.
+//! Terms and formulas in IMP's canonical spelling, so that they can be pasted into a program.
 
-use implint_lattices::term::{Cond, Expr, Op, Rel, Var};
+use implint_lattices::term::{Cond, Op, Rel, Var};
+use implint_smt::term::{Array, Formula, Function, Ranged, Term, Value};
+
+/// What a place calls things. `None` is for what it cannot mention.
+pub trait Naming {
+    /// An integer, an array, or a length as `len(v)`.
+    fn variable(&self, var: Var) -> Option<String>;
+
+    /// The name of a function, and whether a length follows each of its array operands.
+    fn function(&self, _: Function) -> Option<(String, bool)> {
+        None
+    }
+
+    /// Whether a bound variable had better not be called `name`.
+    fn is_taken(&self, _name: &str) -> bool {
+        false
+    }
+}
+
+impl<F: Fn(Var) -> Option<String>> Naming for F {
+    fn variable(&self, var: Var) -> Option<String> {
+        self(var)
+    }
+}
+
+/// `formula`, unless it has a part that `naming` cannot mention.
+pub fn formula(formula: &Formula, naming: &dyn Naming) -> Option<String> {
+    Printer { naming, bound: Vec::new() }.formula(formula)
+}
+
+pub fn term(term: &Term, naming: &dyn Naming) -> Option<String> {
+    Printer { naming, bound: Vec::new() }.term(term, Level::Sum)
+}
 
 /// The spelling of each variable.
 pub type Spelling<'a, 'b> = &'a dyn Fn(Var) -> &'b str;
 
 pub fn cond(cond: &Cond, spelling: Spelling) -> String {
-    let mut text = String::new();
-    write_cond(&mut text, cond, spelling);
-    text
-}
-
-pub fn expr(expr: &Expr, spelling: Spelling) -> String {
-    let mut text = String::new();
-    write_expr(&mut text, expr, Level::Sum, spelling);
-    text
+    formula(&cond.into(), &|var| Some(spelling(var).to_owned())).unwrap_or_default()
 }
 
 /// How tightly a place binds what stands in it, loosest first.
@@ -25,76 +49,138 @@ enum Level {
     Atom,
 }
 
-fn write_cond(text: &mut String, cond: &Cond, spelling: Spelling) {
-    let (parts, connective, unit) = match cond {
-        Cond::And(parts) => (parts, " and ", "true"),
-        Cond::Or(parts) => (parts, " or ", "false"),
-        Cond::Compare(rel, left, right) => {
-            write_expr(text, left, Level::Sum, spelling);
-            text.push_str(match rel {
-                Rel::Eq => " = ",
-                Rel::Ne => " != ",
-                Rel::Lt => " < ",
-                Rel::Le => " <= ",
-                Rel::Gt => " > ",
-                Rel::Ge => " >= ",
-            });
-            return write_expr(text, right, Level::Sum, spelling);
-        }
-    };
-    if parts.is_empty() {
-        text.push_str(unit);
-    }
-    for (index, part) in parts.iter().enumerate() {
-        // A conjunction among alternatives needs no brackets, but is easier to read with them.
-        let (open, close) = if matches!(part, Cond::Compare(..)) { ("", "") } else { ("(", ")") };
-        text.extend([if index == 0 { "" } else { connective }, open]);
-        write_cond(text, part, spelling);
-        text.push_str(close);
-    }
+struct Printer<'a> {
+    naming: &'a dyn Naming,
+    /// The variables of the quantifiers and sums around the current part, innermost last.
+    bound: Vec<(Var, String)>,
 }
 
-fn write_expr(text: &mut String, expr: &Expr, place: Level, spelling: Spelling) {
-    let (op, [left, right]) = match expr {
-        Expr::Const(n) => return text.push_str(&n.to_string()),
-        Expr::Var(var) => return text.push_str(spelling(*var)),
-        Expr::Binary(op, operands) => (*op, &**operands),
-    };
-    if op == Op::Sub && *left == Expr::from(0) && !matches!(right, Expr::Const(_)) {
-        text.push('-');
-        // The sign may stand on the first factor of a product, but not on a dividend.
-        let is_product = |expr: &Expr| match expr {
-            Expr::Binary(Op::Mul, factors) => {
-                matches!(&factors[0], Expr::Const(n) if n.is_positive())
+impl Printer<'_> {
+    fn formula(&mut self, formula: &Formula) -> Option<String> {
+        let (parts, connective, unit) = match formula {
+            Formula::And(parts) => (parts, " and ", "true"),
+            Formula::Or(parts) => (parts, " or ", "false"),
+            Formula::Forall(all) => return self.ranged("forall", all, Self::formula),
+            Formula::Exists(all) => return self.ranged("exists", all, Self::formula),
+            Formula::Compare(rel, left, right) => {
+                let symbol = match rel {
+                    Rel::Eq => "=",
+                    Rel::Ne => "!=",
+                    Rel::Lt => "<",
+                    Rel::Le => "<=",
+                    Rel::Gt => ">",
+                    Rel::Ge => ">=",
+                };
+                return Some(format!("{} {symbol} {}", self.whole(left)?, self.whole(right)?));
             }
-            _ => false,
         };
-        let level =
-            if place == Level::Sum && is_product(right) { Level::Product } else { Level::Atom };
-        let is_negation =
-            matches!(right, Expr::Binary(Op::Sub, inner) if inner[0] == Expr::from(0));
-        text.push_str(if is_negation { " " } else { "" });
-        return write_expr(text, right, level, spelling);
+        // A conjunction among alternatives needs no brackets, but is easier to read with them.
+        let part = |part: &Formula| match matches!(part, Formula::And(_) | Formula::Or(_)) {
+            true => Some(format!("({})", self.formula(part)?)),
+            false => self.formula(part),
+        };
+        let parts: Vec<String> = parts.iter().map(part).collect::<Option<_>>()?;
+        Some(if parts.is_empty() { unit.to_owned() } else { parts.join(connective) })
     }
-    let (symbol, level, right_level) = match op {
-        Op::Add => (" + ", Level::Sum, Level::Product),
-        Op::Sub => (" - ", Level::Sum, Level::Product),
-        Op::Mul => (" * ", Level::Product, Level::Atom),
-        Op::Quot => (" / ", Level::Product, Level::Atom),
-        Op::Rem => (" % ", Level::Product, Level::Atom),
-        Op::Div => (" div ", Level::Product, Level::Atom),
-        Op::Mod => (" mod ", Level::Product, Level::Atom),
-    };
-    let (open, close) = if level < place { ("(", ")") } else { ("", "") };
-    text.push_str(open);
-    write_expr(text, left, level, spelling);
-    text.push_str(symbol);
-    write_expr(text, right, right_level, spelling);
-    text.push_str(close);
+
+    fn ranged<Body>(
+        &mut self,
+        keyword: &str,
+        all: &Ranged<Body>,
+        body: fn(&mut Self, &Body) -> Option<String>,
+    ) -> Option<String> {
+        let (low, high) = (self.whole(&all.low)?, self.whole(&all.high)?);
+        let usual = ["k", "j", "m", "p", "q"].map(String::from).into_iter();
+        let name = usual.chain((1..).map(|number| format!("k{number}"))).find(|name| {
+            !self.naming.is_taken(name) && self.bound.iter().all(|(_, other)| other != name)
+        })?;
+        self.bound.push((all.var, name));
+        let body = body(self, &all.body);
+        let (_, name) = self.bound.pop()?;
+        Some(format!("({keyword} {name} in {low} .. {high} : {})", body?))
+    }
+
+    fn whole(&mut self, term: &Term) -> Option<String> {
+        self.term(term, Level::Sum)
+    }
+
+    fn term(&mut self, term: &Term, place: Level) -> Option<String> {
+        match term {
+            Term::Const(n) => Some(n.to_string()),
+            Term::Var(var) => match self.bound.iter().rfind(|(bound, _)| bound == var) {
+                Some((_, name)) => Some(name.clone()),
+                None => self.naming.variable(*var),
+            },
+            Term::Binary(op, operands) => self.binary(*op, operands, place),
+            Term::Select(cell) => match cell.as_ref() {
+                (Array::Var(var), index) => {
+                    Some(format!("{}[{}]", self.naming.variable(*var)?, self.whole(index)?))
+                }
+                (Array::Filled(value), _) => self.term(value, place),
+                (Array::Store(store), index) => {
+                    let (before, at, value) = store.as_ref().clone();
+                    let is_there = Formula::Compare(Rel::Eq, index.clone(), at);
+                    self.whole(&Term::choice(is_there, value, before.select(index.clone())))
+                }
+            },
+            Term::Apply(function, operands) => self.application(*function, operands),
+            Term::If(choice) => {
+                let (test, yes, no) = choice.as_ref();
+                let test = self.formula(test)?;
+                Some(format!("(if {test} then {} else {})", self.whole(yes)?, self.whole(no)?))
+            }
+            Term::Sum(sum) => self.ranged("sum", sum, Self::whole),
+        }
+    }
+
+    fn application(&mut self, function: Function, operands: &[Value]) -> Option<String> {
+        let (name, has_lengths) = self.naming.function(function)?;
+        let (mut operands, mut shown) = (operands.iter(), Vec::new());
+        while let Some(operand) = operands.next() {
+            shown.push(match operand {
+                Value::Int(term) => self.whole(term)?,
+                Value::Array(Array::Var(var)) => {
+                    let array = self.naming.variable(*var)?;
+                    // The text can pass an array only with its own length.
+                    if has_lengths {
+                        let Value::Int(length) = operands.next()? else { return None };
+                        (self.whole(length)? == format!("len({array})")).then_some(())?;
+                    }
+                    array
+                }
+                Value::Array(Array::Filled(_) | Array::Store(_)) => return None,
+            });
+        }
+        Some(format!("{name}({})", shown.join(", ")))
+    }
+
+    fn binary(&mut self, op: Op, [left, right]: &[Term; 2], place: Level) -> Option<String> {
+        if op == Op::Sub && *left == Term::from(0) && !matches!(right, Term::Const(_)) {
+            // The sign may stand on the first factor of a product, but not on a dividend.
+            let is_product = matches!(right, Term::Binary(Op::Mul, factors)
+                if matches!(&factors[0], Term::Const(n) if n.is_positive()));
+            let level = if place == Level::Sum && is_product { Level::Product } else { Level::Atom };
+            let operand = self.term(right, level)?;
+            return Some(format!("-{}{operand}", if operand.starts_with('-') { " " } else { "" }));
+        }
+        let (symbol, level, right_level) = match op {
+            Op::Add => ("+", Level::Sum, Level::Product),
+            Op::Sub => ("-", Level::Sum, Level::Product),
+            Op::Mul => ("*", Level::Product, Level::Atom),
+            Op::Quot => ("/", Level::Product, Level::Atom),
+            Op::Rem => ("%", Level::Product, Level::Atom),
+            Op::Div => ("div", Level::Product, Level::Atom),
+            Op::Mod => ("mod", Level::Product, Level::Atom),
+        };
+        let text = format!("{} {symbol} {}", self.term(left, level)?, self.term(right, right_level)?);
+        Some(if level < place { format!("({text})") } else { text })
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use implint_lattices::term::Expr;
+
     use super::*;
 
     #[test]
@@ -108,11 +194,46 @@ mod tests {
             (-Expr::binary(Op::Div, x(), 2.into()), "-(x div 2)"),
             (Expr::binary(Op::Div, y(), -(Expr::from(2) * x())), "y div -(2 * x)"),
         ];
-        for (term, text) in cases {
-            assert_eq!(expr(&term, &spelling), text);
+        for (expr, text) in cases {
+            assert_eq!(term(&(&expr).into(), &|var| Some(spelling(var).into())).unwrap(), text);
         }
         let either = Cond::any([Cond::compare(x(), Rel::Lt, 0), Cond::compare(y(), Rel::Ne, x())]);
         let both = Cond::all([Cond::compare(y(), Rel::Eq, 1), either]);
         assert_eq!(cond(&both, &spelling), "y = 1 and (x < 0 or y != x)");
+    }
+
+    struct Place;
+
+    impl Naming for Place {
+        fn variable(&self, var: Var) -> Option<String> {
+            ["v", "k", "len(v)"].get(var.index()).map(|name| (*name).to_owned())
+        }
+
+        fn function(&self, function: Function) -> Option<(String, bool)> {
+            (function == Function::Defined(0)).then(|| ("total".to_owned(), true))
+        }
+
+        fn is_taken(&self, name: &str) -> bool {
+            name == "k"
+        }
+    }
+
+    #[test]
+    fn binders_get_names_of_their_own() {
+        let (v, k, length) = (|| Array::Var(Var(0)), || Term::from(Var(1)), Term::from(Var(2)));
+        let cell = |var| v().select(Var(var).into());
+        let body = Formula::compare(cell(8), Rel::Le, cell(9));
+        let inner = Ranged { var: Var(9), low: Var(8).into(), high: k(), body };
+        let body = Formula::Exists(inner.into());
+        let outer = Formula::Forall(Ranged { var: Var(8), low: 0.into(), high: k() - 1, body }.into());
+        let text = "(forall j in 0 .. k - 1 : (exists m in j .. k : v[j] <= v[m]))";
+        assert_eq!(formula(&outer, &Place).unwrap(), text);
+        let stored = v().store(0.into(), 7.into()).select(k());
+        assert_eq!(term(&stored, &Place).unwrap(), "(if k = 0 then 7 else v[k])");
+        let total = |length| Term::Apply(Function::Defined(0), [Value::Array(v()), Value::Int(length)].into());
+        assert_eq!(term(&total(length), &Place).unwrap(), "total(v)");
+        for nameless in [total(k()), cell(8), Term::apply(Function::Abs, [k()])] {
+            assert_eq!(term(&nameless, &Place), None);
+        }
     }
 }

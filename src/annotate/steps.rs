@@ -6,8 +6,9 @@ use implint_ir::{Cfg, NodeId, NodeKind};
 use implint_syntax::{Ast, Span};
 use implint_verify::analysis::{self, Job, Observer, Phase, View};
 
-use super::points::Gathered;
+use super::points::{Gathered, place_of};
 use super::{Detail, Values, Writer};
+use crate::dataflow::is_point;
 use crate::options::DomainName;
 
 /// The most rows of one loop before its last. An inner loop starts again in each outer round.
@@ -30,13 +31,14 @@ pub struct Row {
 
 /// The iteration of each loop that is reached, in source order.
 pub fn steps(ast: &Ast, cfg: &Cfg, domain: DomainName) -> Vec<Iteration> {
-    let mut recorder = Recorder { cfg, domain, heads: BTreeMap::new() };
+    let mut recorder = Recorder { ast, cfg, domain, heads: BTreeMap::new() };
     if analysis::run(cfg, &Job::new(domain), &mut recorder).is_err() {
         return Vec::new();
     }
     let mut writer = Writer::new(ast, cfg, domain, Detail::Full.budget());
     let mut iterations = Vec::new();
-    for (head, History { states, omitted }) in recorder.heads {
+    let loops = recorder.heads.into_iter().filter(|(head, _)| is_point(ast, &cfg[*head]));
+    for (head, History { states, omitted }) in loops {
         let rows = states.into_iter().map(|(step, state)| {
             let (values, invariant) = writer.write(state);
             Row { step, values, invariant }
@@ -58,6 +60,7 @@ struct History {
 }
 
 struct Recorder<'a> {
+    ast: &'a Ast,
     cfg: &'a Cfg,
     domain: DomainName,
     heads: BTreeMap<NodeId, History>,
@@ -65,8 +68,8 @@ struct Recorder<'a> {
 
 impl Recorder<'_> {
     fn record(&mut self, head: NodeId, step: &'static str, state: &dyn View) {
-        let mut gathered = Gathered::new(self.cfg, head, Detail::Brief.most_variables());
-        gathered.add(state);
+        let mut gathered = Gathered::new(self.ast, self.cfg, head, Detail::Brief.most_variables());
+        gathered.add(&place_of(self.ast, self.cfg, head), self.domain, state);
         self.heads.entry(head).or_default().states.push((step, gathered));
     }
 }

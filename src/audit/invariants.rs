@@ -54,6 +54,11 @@ impl<'a> Invariants<'a> {
         if matches!((point, &node.kind), (Point::Before(_), Stmt::While { .. })) {
             return None;
         }
+        // A definition with an equation need not be in the graph.
+        let function = store.arrays.function().filter(|id| self.ast[*id].is_definition);
+        if function.is_some() || self.nodes.is_empty() && !self.cfg.is_exact {
+            return None;
+        }
         let copies = std::mem::take(self.nodes.entry(point).or_default());
         let found = self.compare(&copies, node.span, &|name| store[name].clone());
         self.nodes.insert(point, copies);

@@ -71,8 +71,10 @@ pub fn audit(text: &str, ast: &Ast, options: &Options, scrutiny: &Scrutiny) -> A
         // A witness for a check would hide a wrong proof of it.
         let options =
             Options { domain, witnesses: false, shows_termination: true, ..options.clone() };
-        let claims = Claims::new(text, ast, &cfg, &check("", text, &options));
-        let printed = Printed::new(ast, annotate_graph(text, ast, &cfg, &options, Detail::Full));
+        let report = check("", text, &options);
+        let claims = Claims::new(text, ast, &cfg, &report);
+        let annotation = annotate_graph(text, ast, &cfg, &options, Detail::Full);
+        let printed = Printed::new(text, ast, annotation, &report);
         Analysis { domain, invariants: Invariants::new(ast, &cfg, states), printed, claims }
     };
     confront(ast, options, scrutiny, scrutiny.domains.iter().map(analyze).collect())

@@ -1,9 +1,10 @@
 //! Audits of generated programs.
 
 use implint_syntax::generate::{self, Shape};
-use implint_syntax::{Ast, Scoping, Stmt};
+use implint_syntax::{Ast, Scoping, Span, Stmt};
 
 use super::{Audit, Scrutiny, audit};
+use crate::dataflow::mentions;
 use crate::options::Options;
 
 /// The audit of one generated program under one scoping.
@@ -18,7 +19,7 @@ pub struct Case {
 pub fn cases(seed: u64, options: &Options, scopings: &[Scoping], scrutiny: &Scrutiny) -> Vec<Case> {
     let text = generate::program(seed, &shape(seed));
     let ast = implint_syntax::parse(&text, &options.syntax).ast;
-    let has_blocks = ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Block(_)));
+    let has_blocks = !ast.functions.is_empty() || ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Block(_)));
     let scrutiny = Scrutiny { seed, ..scrutiny.clone() };
     let mut cases = Vec::new();
     for &scoping in scopings.iter().take(if has_blocks { scopings.len() } else { 1 }) {
@@ -38,11 +39,16 @@ pub fn cases(seed: u64, options: &Options, scopings: &[Scoping], scrutiny: &Scru
 /// Programs with every feature seldom have strong invariants, so some have fewer.
 fn shape(seed: u64) -> Shape {
     let all = Shape::default();
-    match seed % 4 {
+    let tame = Shape { variables: 3, products: false, huge_numbers: false, ..Shape::everything(seed / 8) };
+    match seed % 8 {
         0 => Shape { blocks: false, ..all },
         1 => Shape { variables: 3, products: false, huge_numbers: false, blocks: false, ..all },
         2 => Shape { variables: 3, division: false, products: false, ..all },
-        _ => all,
+        3 => all,
+        4 => Shape { arrays: None, specifications: false, ..tame },
+        5 => Shape { functions: false, contracts: false, blocks: false, ..tame },
+        6 => Shape { division: false, blocks: false, exits: false, ..tame },
+        _ => Shape::everything(seed / 8),
     }
 }
 
@@ -69,16 +75,17 @@ fn simplifications(text: &str, ast: &Ast) -> Vec<String> {
     for id in ast.stmts() {
         let range = ast[id].span.range();
         let (before, after) = (&text[..range.start], &text[range.end..]);
-        let parts = match &ast[id].kind {
-            Stmt::If { then, otherwise, .. } => otherwise.iter().chain([then]).copied().collect(),
-            Stmt::While { body, .. } => vec![*body],
-            Stmt::Block(block) => vec![block.body],
-            _ => Vec::new(),
-        };
+        let is_sequence = matches!(ast[id].kind, Stmt::Seq(_));
+        let parts: Vec<_> = mentions::children(&ast[id].kind).filter(|_| !is_sequence).collect();
         let replacements = parts.iter().map(|part| &text[ast[*part].span.range()]).chain(["skip"]);
         texts.extend(replacements.map(|replacement| [before, replacement, after].concat()));
         let rest = after.strip_prefix(';').map(|rest| [before, rest.trim_start()].concat());
         texts.extend(rest);
+    }
+    let without = |span: Span| [&text[..span.start as usize], &text[span.end as usize..]].concat();
+    for function in &ast.functions {
+        let clauses = function.requires.iter().chain(&function.ensures).map(|clause| clause.span);
+        texts.extend(clauses.chain([function.span]).map(without));
     }
     texts.retain(|shorter| shorter.len() < text.len());
     texts.reverse();

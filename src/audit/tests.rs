@@ -87,7 +87,7 @@ fn violations<S: State + 'static>(
     let analysis = Analysis {
         domain: options.domain,
         invariants: Invariants::new(&ast, &cfg, states),
-        printed: Printed::new(&ast, annotation),
+        printed: Printed::new(text, &ast, annotation, &report),
         claims: Claims::new(text, &ast, &cfg, &report),
     };
     let audit = confront(&ast, &options, &scrutiny(&[], 40), vec![analysis]);
@@ -140,7 +140,7 @@ fn audit_random(seeds: std::ops::Range<u64>, domains: &[DomainName]) {
     let mut states = 0;
     for seed in seeds.clone() {
         // Each scoping gets its share of the programs of each shape.
-        let scoping = [Scoping::ALL[(seed / 4 % 4) as usize]];
+        let scoping = [Scoping::ALL[(seed / 8 % 4) as usize]];
         let audited = || random::cases(seed, &Options::default(), &scoping, &scrutiny(domains, 8));
         for case in with_room(audited) {
             assert!(case.audit.violations.is_empty(), "seed {seed}\n{}{:?}", case.text, case.audit);

@@ -17,9 +17,10 @@ pub enum Paths {
 }
 
 /// Shows `visit` each read in the main program whose variable may still have its first value.
-pub fn for_each_early_read(cfg: &Cfg, visit: impl FnMut(NodeId, Var, Paths)) {
+/// Paths take only the edges that are `open`.
+pub fn for_each_early_read(cfg: &Cfg, open: &dyn Fn(EdgeId) -> bool, visit: impl FnMut(NodeId, Var, Paths)) {
     let initial = Assigned(Some(Sets::default()));
-    super::solve(&Forward(cfg), cfg.main(), initial, &mut Equations { cfg, visit });
+    super::solve(&Forward(cfg, open), cfg.main(), initial, &mut Equations { cfg, visit });
 }
 
 #[derive(Clone)]
@@ -66,8 +67,8 @@ impl Lattice for Assigned {
     }
 }
 
-/// The graph without its back edges.
-struct Forward<'a>(&'a Cfg);
+/// The graph without its back edges, and without those that are not open.
+struct Forward<'a>(&'a Cfg, &'a dyn Fn(EdgeId) -> bool);
 
 impl Graph for Forward<'_> {
     type Edge = EdgeId;
@@ -77,7 +78,7 @@ impl Graph for Forward<'_> {
     }
 
     fn successors(&self, node: usize) -> impl Iterator<Item = (EdgeId, usize)> {
-        self.0.successors(node).filter(move |(_, target)| *target > node)
+        self.0.successors(node).filter(move |(edge, target)| *target > node && self.1(*edge))
     }
 }
 

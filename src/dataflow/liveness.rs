@@ -1,10 +1,10 @@
 //! Live variables: those whose value may still be read. Global variables are read at the exit.
 
-use implint_ir::{Cfg, EdgeId, NodeId, NodeKind, ScopeId, Variables};
+use implint_ir::{Cfg, EdgeId, NodeId, NodeKind, ScopeId, Variable, Variables};
 use implint_lattices::Lattice;
 use implint_lattices::fixpoint::{Graph, Problem};
 use implint_lattices::term::Var;
-use implint_syntax::{Name, StmtId};
+use implint_syntax::{Ast, Name, StmtId};
 use rustc_hash::FxHashMap;
 
 use super::access::{Change, change, for_each_use};
@@ -17,11 +17,11 @@ pub struct Liveness<'a> {
 }
 
 impl<'a> Liveness<'a> {
-    pub fn of(cfg: &'a Cfg) -> Liveness<'a> {
+    pub fn of(ast: &Ast, cfg: &'a Cfg) -> Liveness<'a> {
         let mut before = FxHashMap::<StmtId, (ScopeId, Bits)>::default();
-        for_each_node(cfg, |node, live| {
+        for_each_node(cfg, &[], |node, live| {
             let node = cfg[node];
-            if super::is_point(node.kind) {
+            if super::is_point(ast, &node) {
                 let entry = before.entry(node.stmt).or_insert((node.scope, Bits::default()));
                 entry.1.union_with(&live.vars);
             }
@@ -103,11 +103,12 @@ impl Lattice for Live {
     }
 }
 
-/// Shows `visit` what is live at each node.
-pub fn for_each_node(cfg: &Cfg, visit: impl FnMut(NodeId, &Live)) {
+/// Shows `visit` what is live at each node. The variables of the blocks in `results`, which are
+/// sorted, are read where they end.
+pub fn for_each_node(cfg: &Cfg, results: &[StmtId], visit: impl FnMut(NodeId, &Live)) {
     let graph = Reversed::of(cfg);
     let initial = Live::at_end(cfg, graph.order[0]);
-    super::solve(&graph, 0..graph.order.len(), initial, &mut Equations { graph: &graph, visit });
+    super::solve(&graph, 0..graph.order.len(), initial, &mut Equations { graph: &graph, results, visit });
 }
 
 /// The graph backward, numbered so that each loop is still a range that starts with its head.
@@ -165,6 +166,7 @@ impl Graph for Reversed<'_> {
 
 struct Equations<'a, F> {
     graph: &'a Reversed<'a>,
+    results: &'a [StmtId],
     visit: F,
 }
 
@@ -177,12 +179,17 @@ impl<F: FnMut(NodeId, &Live)> Problem<Step> for Equations<'_, F> {
             Step::Start(node) => return *live = Live::at_end(cfg, node),
             Step::Against(edge) => &cfg[edge].action,
         };
+        let is_result = |var| {
+            matches!(cfg.variables.meaning(var), Variable::Local(index) | Variable::Hidden(index)
+                if self.results.binary_search(&cfg.scopes.variables[index].block).is_ok())
+        };
         match change(cfg, action) {
+            Change::Forget(var) if is_result(var) && cfg.name_of(var).is_some() => live.vars.set(var.0, true),
             Change::None => {}
             Change::Write(var) | Change::Forget(var) => live.vars.set(var.0, false),
             Change::Move { from, to } => {
                 live.vars.set(from.0, live.contains(to) || live.contains(from));
-                live.vars.set(to.0, false);
+                live.vars.set(to.0, is_result(from));
             }
         }
         for_each_use(cfg, action, &mut |var| live.vars.set(var.0, true));

@@ -80,6 +80,17 @@ pub fn calls_function(ast: &Ast, whole: Part) -> bool {
     found
 }
 
+/// Whether the state may change between the start of the statement and a check in it.
+pub fn has_effects(ast: &Ast, stmt: StmtId) -> bool {
+    let mut found = matches!(ast[stmt].kind, Stmt::Block(_));
+    own_parts(ast, Part::Stmt(stmt), &mut |part| {
+        let Part::Value(id) = part else { return };
+        found |= matches!(&ast[id].kind, AExpr::Update(..))
+            || matches!(&ast[id].kind, AExpr::Call(call) if !ast[call.function].is_definition);
+    });
+    found
+}
+
 /// Where the statement's own expressions first read `name`.
 pub fn first_read(ast: &Ast, id: StmtId, name: Name) -> Option<Span> {
     let mut first = None;

@@ -13,7 +13,9 @@ mod reaching;
 mod stores;
 pub mod tested;
 
+use implint_ir::{Node, NodeKind};
 use implint_lattices::Budget;
+use implint_syntax::{Ast, Stmt};
 use implint_lattices::fixpoint::{self, Graph, Problem};
 
 pub use access::for_each_use;
@@ -22,7 +24,6 @@ pub use liveness::Liveness;
 pub use reaching::{Definition, Reaching};
 pub use stores::{Store, StoreKind, stores};
 
-use implint_ir::NodeKind;
 
 /// Solves a problem whose lattice is finite and whose transfer is monotone, so that it needs no
 /// budget and cannot fail.
@@ -36,7 +37,9 @@ fn solve<G: Graph, P: Problem<G::Edge>>(
     debug_assert_eq!(solved, Ok(()));
 }
 
-/// Whether a node is the point just before its statement.
-fn is_point(kind: NodeKind) -> bool {
-    matches!(kind, NodeKind::Statement | NodeKind::LoopHead)
+/// Whether a node is the point just before its statement, or before a round of it.
+pub fn is_point(ast: &Ast, node: &Node) -> bool {
+    // A quantifier whose body has effects is a loop of the graph too.
+    let is_loop = matches!(ast[node.stmt].kind, Stmt::While { .. } | Stmt::Repeat { .. });
+    node.kind == if is_loop { NodeKind::LoopHead } else { NodeKind::Statement }
 }

@@ -13,7 +13,7 @@ pub static RULE: Rule = Rule {
 ## What it finds
 
 An `assert` or a Hoare annotation that is false in some run. The finding gives that run's initial
-state and choices, which `implint run` replays.
+state and choices, which `implint run` replays, and the values that the assertion met.
 
 ## Why it matters
 

@@ -1,11 +1,15 @@
 //! What the rules about checks have in common.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use implint_syntax::{AExpr, Name, Scope, Span, Stmt};
+use implint_syntax::{AExpr, Annotation, Name, Scope, Span, Stmt, StmtId};
+use rustc_hash::FxHashSet;
 use implint_verify::prove::Decision;
 
+use super::replay::Replay;
 use super::{Context, Rule, Sink};
+use crate::dataflow;
 use crate::model::{CheckKind, Witness};
 use crate::wording::suggestion;
 
@@ -24,9 +28,12 @@ pub fn report_violated(
     (rule, kind): (&'static Rule, CheckKind),
     describe: impl Fn(Span, String) -> String,
 ) {
+    let mut replay = None;
     for (span, decision) in decisions(context, kind) {
         if let Decision::Violated { witness, trace } = decision {
-            let draft = sink.report(rule, span, describe(span, run_phrase(witness)));
+            let values = replay.get_or_insert_with(|| Replay::of(context, kind)).values(span, witness);
+            let there = state_phrase(&values).map_or(String::new(), |it| format!("; there {it}"));
+            let draft = sink.report(rule, span, describe(span, run_phrase(witness)) + &there);
             draft.witness = Some(witness.clone());
             draft.trace = trace.iter().map(|step| (*step, context.quote(*step))).collect();
         }
@@ -40,17 +47,33 @@ pub fn report_unknown(
     (rule, kind): (&'static Rule, CheckKind),
     describe: impl Fn(Span) -> String,
 ) {
+    let (ast, cfg) = (context.ast(), context.cfg);
+    let mut copies = None;
     for (span, decision) in decisions(context, kind) {
         if let Decision::Unknown { node, known } = decision {
-            let scope = context.cfg[*node].scope;
-            let message = match crate::annotate::describe(context.ast(), context.cfg, scope, known)
-            {
+            let stmt = cfg[*node].stmt;
+            // What is known is about one copy of the check.
+            let place = match ast.outline.annotations.get(&stmt) {
+                _ if copies.get_or_insert_with(|| repeated(context)).contains(&stmt) => "in one call",
+                Some(Annotation::Entry(_)) => "before the loop",
+                Some(Annotation::Preserved(_)) => "after a round",
+                Some(Annotation::Precondition | Annotation::Claim) | None => "here",
+            };
+            let message = match crate::annotate::describe(ast, cfg, cfg[*node].scope, known) {
                 known if known == "true" => describe(span),
-                known => format!("{}; known here: {}", describe(span), short(&known, MOST_KNOWN)),
+                known => format!("{}; known {place}: {}", describe(span), short(&known, MOST_KNOWN)),
             };
             sink.report(rule, span, message);
         }
     }
+}
+
+/// The statements that the graph has more than once.
+fn repeated(context: &Context) -> FxHashSet<StmtId> {
+    let (ast, cfg) = (context.ast(), context.cfg);
+    let points = cfg.graph.node_indices().filter(|node| dataflow::is_point(ast, &cfg[*node]));
+    let mut seen = FxHashSet::default();
+    points.map(|node| cfg[node].stmt).filter(|stmt| !seen.insert(*stmt)).collect()
 }
 
 fn decisions<'a>(
@@ -142,8 +165,8 @@ impl<'a> Places<'a> {
         Places { context, names }
     }
 
-    pub fn name(&self, span: Span) -> &'a str {
-        self.names.get(&span).map_or("?", |(name, _)| &self.context.ast().names[*name])
+    pub fn name(&self, span: Span) -> Cow<'a, str> {
+        self.names.get(&span).map_or("?".into(), |(name, _)| self.context.ast().names.shown(*name))
     }
 
     pub fn is_creation(&self, span: Span) -> bool {

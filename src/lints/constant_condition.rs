@@ -3,7 +3,7 @@
 use implint_syntax::{Origin, Stmt, StmtId};
 use rustc_hash::FxHashSet;
 
-use super::{Context, Rule, Severity, Sink, idioms};
+use super::{Context, Rule, Severity, Sink, idioms, presets};
 
 pub static RULE: Rule = Rule {
     name: "constant-condition",
@@ -43,9 +43,10 @@ while n > 0 do (
 These are not reported:
 
 - A test without variables, such as `true` or `0 < 1`.
-- A defensive test, whose dead branch ends in `abort` or `assert false`.
+- A defensive test, whose dead branch ends in `abort`, `throw` or `assert false`.
 - The last test of an `else if` chain, when it spells out the one case that is left.
-- A test on an input that the program sets itself: see `unreachable-code`.
+- A test that would vary with other literals, or in other calls: see `unreachable-code`.
+- The test of a loop that `break`, `return` or `throw` may leave.
 - A test that `unreachable-code` or `infinite-loop` already points to.
 
 The test is judged as a whole, and over all calls of its procedure together.
@@ -53,7 +54,7 @@ The test is judged as a whole, and over all calls of its procedure together.
 };
 
 fn check(context: &Context, sink: &mut Sink) {
-    let (ast, coverage) = (context.ast(), context.coverage());
+    let (ast, coverage) = (context.ast(), presets::coverage(context));
     let later_case = |id: StmtId| match ast[id].kind {
         Stmt::If { otherwise, .. } => {
             otherwise.filter(|next| coverage.at(*next).constant_test().is_some())
@@ -80,9 +81,11 @@ fn check(context: &Context, sink: &mut Sink) {
             (Stmt::Repeat { until, .. }, false) => (*until, None, ", so it never ends the loop"),
             _ => continue,
         };
+        let is_loop = !matches!(ast[id].kind, Stmt::If { .. });
         let is_meant = ast[id].origin == Origin::Sugar
             || idioms::is_literal(ast, test)
-            || context.is_preset(id)
+            || !context.coverage().at(id).is_reached
+            || is_loop && idioms::has_early_exit(ast, id)
             || idioms::is_defensive(ast, dead.as_slice());
         if !is_meant && !sink.explained_tests.contains(&id) {
             let (span, runs) = (ast[test].span, context.given_runs());

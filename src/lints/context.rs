@@ -3,12 +3,11 @@
 use std::cell::OnceCell;
 
 use implint_ir::Cfg;
-use implint_syntax::{Ast, LineIndex, Parsed, Span, StmtId};
+use implint_syntax::{Ast, LineIndex, Parsed, Span};
 use implint_verify::prove::Decisions;
 use implint_verify::termination::Outcome;
 
 use super::coverage::Coverage;
-use super::presets::Presets;
 use crate::options::Options;
 
 /// The finished analysis of one file.
@@ -28,7 +27,7 @@ pub struct Context<'a> {
 #[derive(Default)]
 pub struct Cache {
     coverage: OnceCell<Coverage>,
-    presets: OnceCell<Presets>,
+    pub(super) wider_coverage: OnceCell<Coverage>,
 }
 
 impl<'a> Context<'a> {
@@ -40,11 +39,6 @@ impl<'a> Context<'a> {
         self.cache
             .coverage
             .get_or_init(|| Coverage::of(self.ast(), self.cfg, &self.decisions.reach))
-    }
-
-    /// Whether the test of `stmt` is settled by an input that the program sets itself.
-    pub(super) fn is_preset(&self, stmt: StmtId) -> bool {
-        self.cache.presets.get_or_init(|| Presets::of(self.ast())).decide(self.ast(), stmt)
     }
 
     /// The start of the user's text at `span`, short enough for a message.

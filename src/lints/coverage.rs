@@ -6,6 +6,7 @@ use implint_verify::analysis::Reach;
 use petgraph::visit::EdgeRef;
 
 /// Indexed by statement.
+#[derive(Clone)]
 pub struct Coverage(Vec<Covered>);
 
 /// What some run may do at one statement. No run does the rest.
@@ -23,7 +24,14 @@ pub struct Covered {
 
 impl Coverage {
     pub fn of(ast: &Ast, cfg: &Cfg, reach: &Reach) -> Coverage {
-        let mut all = vec![Covered::default(); ast.stmts().len()];
+        let mut coverage = Coverage(vec![Covered::default(); ast.stmts().len()]);
+        coverage.add(ast, cfg, reach);
+        coverage
+    }
+
+    /// Adds the runs of another graph of the same program.
+    pub fn add(&mut self, ast: &Ast, cfg: &Cfg, reach: &Reach) {
+        let all = &mut self.0;
         for node in cfg.graph.node_indices() {
             if matches!(cfg[node].kind, NodeKind::Statement | NodeKind::LoopHead) {
                 let covered = &mut all[cfg[node].stmt.index()];
@@ -47,7 +55,15 @@ impl Coverage {
                 all[id.index()] = Covered { is_built, is_reached, ..Covered::default() };
             }
         }
-        Coverage(all)
+    }
+
+    /// Whether all that is built is reached, and no test is one-sided.
+    pub fn is_full(&self, ast: &Ast) -> bool {
+        let is_open = |id: StmtId| {
+            let covered = self.at(id);
+            covered.is_built && !covered.is_reached || covered.constant_test().is_some()
+        };
+        !ast.stmts().any(is_open)
     }
 
     pub fn at(&self, stmt: StmtId) -> Covered {

@@ -27,7 +27,7 @@ pub fn named<'a>(
         if cycle.kind == Kind::Recursion {
             let procedures = procedures.get_or_insert_with(|| procedure_names(context));
             let name = procedures.get(&cycle.stmt)?;
-            let words = format!("the recursion of `{}`", &ast.names[name.name]);
+            let words = format!("the recursion of `{}`", ast.names.shown(name.name));
             return Some((cycle, name.span, words));
         }
         let head = match ast[cycle.stmt].kind {
@@ -41,12 +41,13 @@ pub fn named<'a>(
     cycles.filter(|cycle| wanted(cycle)).filter_map(name).collect()
 }
 
-/// For the body of each procedure, its declared name.
+/// For the body of each procedure and function, its declared name.
 fn procedure_names(context: &Context) -> FxHashMap<StmtId, Ident> {
     let ast = context.ast();
     let procedures = ast.stmts().flat_map(|id| match &ast[id].kind {
         Stmt::Block(block) => block.procs.as_slice(),
         _ => &[],
     });
-    procedures.map(|proc| (proc.body, proc.name)).collect()
+    let functions = ast.functions.iter().map(|function| (function.body, function.name));
+    procedures.map(|proc| (proc.body, proc.name)).chain(functions).collect()
 }

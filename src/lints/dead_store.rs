@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use implint_ir::{Action, Cfg, NodeId, NodeKind};
 use implint_lattices::term::Var;
-use implint_syntax::{AExpr, AExprId, Origin, Span};
+use implint_syntax::{AExpr, AExprId, Origin, Span, StmtId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Rule, Severity, Sink, idioms};
@@ -21,6 +21,7 @@ pub static RULE: Rule = Rule {
 
 An assignment, `input` or `var` whose value nothing reads: on every path the variable is overwritten
 first, or its block ends. Global variables are the program's output, so they are read at the exit.
+So are those of a block that is the whole program.
 
 ## Why it matters
 
@@ -46,13 +47,16 @@ y := t
 
 A 0 or `?` that only introduces a variable is not reported. That is `var t := 0` if `t` is read
 later, and a first `t := 0` unless a plain assignment replaces it before any branch, loop or call.
-A store in a procedure is reported only if it is dead in every call.
+A store in a procedure or function is reported only if it is dead in every call. Arrays are not
+followed.
 ",
 };
 
 fn check(context: &Context, sink: &mut Sink) {
     let (ast, cfg) = (context.ast(), context.cfg);
-    let dead = dead_nodes(cfg);
+    let mut results = idioms::outermost_blocks(ast);
+    results.sort_unstable();
+    let dead = dead_nodes(cfg, &results);
     if dead.is_empty() {
         return;
     }
@@ -63,7 +67,11 @@ fn check(context: &Context, sink: &mut Sink) {
         let site = sites.entry(store.span).or_insert(Some(index));
         *site = site.filter(|_| dead.contains(&store.node));
     }
-    let uses = Uses::of(cfg, &stores);
+    let mut uses = Uses::of(cfg, &stores);
+    let is_result = |store: &&Store| {
+        matches!(store.kind, StoreKind::Declare(_)) && results.binary_search(&cfg[store.node].stmt).is_ok()
+    };
+    uses.read.extend(stores.iter().filter(is_result).map(|store| store.var));
     let is_reached = |store: &Store| context.coverage().at(cfg[store.node].stmt).is_reached;
     // The graph does not know that the state at a `halt` is output too.
     let halts = ast.stmts().any(|stmt| idioms::is_halt(ast, stmt));
@@ -74,7 +82,7 @@ fn check(context: &Context, sink: &mut Sink) {
         {
             continue;
         }
-        let name = &ast.names[store.target.name];
+        let name = ast.names.shown(store.target.name);
         let message = match store.kind {
             StoreKind::Declare(_) if !uses.read.contains(&store.var) => {
                 format!("the local variable `{name}` is never read")
@@ -94,9 +102,9 @@ fn check(context: &Context, sink: &mut Sink) {
 
 /// The nodes whose edge writes a named variable that is then dead. Paths that can only end in an
 /// error are left out: their author has other worries than the output.
-fn dead_nodes(cfg: &Cfg) -> FxHashSet<NodeId> {
+fn dead_nodes(cfg: &Cfg, results: &[StmtId]) -> FxHashSet<NodeId> {
     let mut dead = FxHashSet::default();
-    liveness::for_each_node(cfg, |node, live| {
+    liveness::for_each_node(cfg, results, |node, live| {
         for (edge, source) in cfg.incoming(node) {
             if let Action::Assign(var, _) | Action::Input(var) = cfg[edge].action
                 && !live.contains(var)
@@ -155,6 +163,7 @@ impl<'a> Uses<'a> {
         }
         let is_bend = |node: &NodeId| {
             cfg[*node].kind == NodeKind::LoopHead
+                || cfg.actions(node.index()..node.index() + 1).any(|it| matches!(it, Action::Call(_)))
                 || cfg.scopes.call(cfg[*node].stmt).is_some()
                 || cfg.incoming(*node).any(|(edge, _)| cfg[edge].branch.is_some())
                 || cfg.incoming(*node).count() != 1

@@ -7,7 +7,7 @@ use implint_verify::termination::Kind;
 use rustc_hash::FxHashSet;
 
 use super::{Context, Rule, Severity, Sink, checks, cycles};
-use crate::annotate::phrase;
+use crate::annotate;
 use crate::dataflow::liveness;
 
 pub static RULE: Rule = Rule {
@@ -66,11 +66,12 @@ fn check(context: &Context, sink: &mut Sink) {
         let state: BTreeMap<_, _> = endless
             .state
             .iter()
-            .map(|(name, n)| (ast.names[*name].to_owned(), n.to_string()))
+            .map(|(name, n)| (ast.names.shown(*name).into_owned(), n.to_string()))
             .collect();
-        let spelling = |var| cfg.name_of(var).map_or("?", |name| &ast.names[name]);
-        let stays = phrase::cond(&endless.stays, &spelling);
+        let stays = annotate::plain(ast, cfg, &endless.stays);
         let reason = match checks::state_phrase(&state) {
+            _ if endless.repeats => "it comes back to the same state".to_owned(),
+            None if stays != "true" => format!("{stays} stays true"),
             None => "nothing in it leads out".to_owned(),
             Some(values) if state.len() == 1 => format!("from {values}, {stays} stays true"),
             Some(values) => format!("from ({values}), {stays} stays true"),
@@ -89,11 +90,11 @@ fn check(context: &Context, sink: &mut Sink) {
 fn read_at_entry<'a>(context: &Context<'a>) -> FxHashSet<&'a str> {
     let (ast, cfg) = (context.ast(), context.cfg);
     let mut names = FxHashSet::default();
-    liveness::for_each_node(cfg, |node, live| {
+    liveness::for_each_node(cfg, &[], |node, live| {
         if node.index() == Cfg::ENTRY {
             let globals = cfg.variables.globals.iter();
             let read = globals.filter(|name| live.contains(Variables::named(**name)));
-            names.extend(read.map(|name| &ast.names[*name]));
+            names.extend(read.chain(&cfg.variables.arrays).map(|name| &ast.names[*name]));
         }
     });
     names

@@ -8,6 +8,7 @@ mod cycles;
 mod idioms;
 pub mod manual;
 mod presets;
+mod replay;
 mod rule;
 mod sink;
 mod suppression;

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use implint_ir::{Action, Cfg, EdgeId, NodeId};
+use implint_ir::{Action, Cfg, CheckKind, CheckSite, EdgeId, NodeId};
 use implint_lattices::fixpoint::{Strategy, invariants};
 use implint_lattices::relational::Octagons;
 use implint_lattices::term::Var;
 use implint_lattices::{Budget, Domain, Lattice, State};
-use implint_syntax::Origin;
+use implint_syntax::{Origin, StmtId};
+use implint_verify::analysis::Reach;
+use implint_verify::prove::Decision;
 
 use super::{Context, Rule, Severity, Sink};
 use crate::dataflow::assigned::{self, Paths};
@@ -49,7 +51,7 @@ print max
 A variable's first value is the program's input. So a variable that is read anywhere that no
 assignment reaches, except through the back edge of a loop, is an input and gets no finding. That
 includes one that only the body of an earlier `while` assigns, and one that `--init` gives a value.
-A path is ignored if a quick analysis shows that no run takes it.
+A path is ignored if a quick analysis shows that no run takes it. An assertion that is proved is no read.
 ",
 };
 
@@ -60,7 +62,8 @@ fn check(context: &Context, sink: &mut Sink) {
     let (ast, cfg) = (context.ast(), context.cfg);
     let mut suspects = BTreeMap::<Var, Vec<NodeId>>::new();
     let mut inputs = Vec::new();
-    assigned::for_each_early_read(cfg, |node, var, paths| match paths {
+    let reach = &context.decisions.reach;
+    assigned::for_each_early_read(cfg, &|edge| reach.has_edge(edge), |node, var, paths| match paths {
         Paths::None => inputs.push(var),
         Paths::Some => suspects.entry(var).or_default().push(node),
     });
@@ -76,10 +79,12 @@ fn check(context: &Context, sink: &mut Sink) {
     for (var, mut reads) in suspects {
         reads.retain(|node| {
             ast[cfg[*node].stmt].origin == Origin::Written
-                && context.decisions.reach.has_node(*node)
+                && reach.has_node(*node)
+                && !is_proved_assertion(context, cfg[*node].stmt)
         });
-        keep_possible(cfg, var, &mut reads, &mut budget);
-        let (Some(name), Some(node)) = (cfg.name_of(var), reads.first()) else { continue };
+        keep_possible(cfg, reach, var, &mut reads, &mut budget);
+        let name = cfg.name_of(var).filter(|name| !ast.names.is_internal(*name));
+        let (Some(name), Some(node)) = (name, reads.first()) else { continue };
         let stmt = cfg[*node].stmt;
         let span = mentions::first_read(ast, stmt, name).unwrap_or(ast[stmt].span);
         let message = format!("`{}` is not assigned on every path to this read", &ast.names[name]);
@@ -90,9 +95,16 @@ fn check(context: &Context, sink: &mut Sink) {
     }
 }
 
+/// Such an assertion holds whatever the variable's first value is.
+fn is_proved_assertion(context: &Context, stmt: StmtId) -> bool {
+    let site = CheckSite { span: context.ast()[stmt].span, kind: CheckKind::Assert };
+    let found = context.cfg.checks.binary_search(&site);
+    found.is_ok_and(|index| matches!(context.decisions.checks[index], Decision::Proved))
+}
+
 /// Drops the reads that no run reaches without assigning `var`, as after `if a < b then m := a;
 /// if a >= b then m := b`. They are unreachable in the program whose assignments to `var` block.
-fn keep_possible(cfg: &Cfg, var: Var, reads: &mut Vec<NodeId>, budget: &mut Budget) {
+fn keep_possible(cfg: &Cfg, reach: &Reach, var: Var, reads: &mut Vec<NodeId>, budget: &mut Budget) {
     // Under dynamic scoping the same variable also holds the values of declarations.
     let is_shared = |action: &Action| {
         matches!(action, Action::Assign(other, value)
@@ -104,9 +116,9 @@ fn keep_possible(cfg: &Cfg, var: Var, reads: &mut Vec<NodeId>, budget: &mut Budg
     {
         return;
     }
-    let assigns = |action: &Action| matches!(action, Action::Assign(other, _) | Action::Input(other) if *other == var);
+    let assigns = |action: &Action| matches!(action, Action::Assign(other, _) | Action::Define(other, _) | Action::Input(other) if *other == var);
     let transfer = |edge: EdgeId, state: &mut Octagons| match &cfg[edge].action {
-        action if assigns(action) => *state = Octagons::bottom(),
+        action if assigns(action) || !reach.has_edge(edge) => *state = Octagons::bottom(),
         Action::Assign(other, value) => state.assign(*other, value),
         Action::Assume(cond) => state.assume(cond),
         action => cfg.for_each_write(action, &mut |other| state.forget(other)),

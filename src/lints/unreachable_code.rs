@@ -1,9 +1,9 @@
 //! `unreachable-code`.
 
-use implint_syntax::{Ast, Origin, Span, Stmt, StmtId};
+use implint_syntax::{Ast, Origin, Part, Span, Stmt, StmtId};
 
 use super::coverage::Coverage;
-use super::{Context, Rule, Severity, Sink, idioms};
+use super::{Context, Rule, Severity, Sink, idioms, presets};
 use crate::dataflow::mentions;
 
 pub static RULE: Rule = Rule {
@@ -41,29 +41,32 @@ else grade := 0
 
 These are not reported:
 
-- A region that ends in `abort` or `assert false`, or holds only `skip`. It is meant to be dead.
+- A region that ends in `abort`, `throw` or `assert false`, or holds only `skip`. It is meant to be
+  dead. So are a handler, the dead side of a literal test such as `if true`, and a last `return`.
+- Code that another input would reach, where the program sets its inputs itself: `n := 5; if n = 0 ...`.
+  Any literal that is assigned outside all branches and loops counts as an input, except a 0 or 1
+  for a variable that a loop goes on to change.
+- Code in a function that other arguments would reach.
 - Code that is dead only because of a failing check or an endless loop that is reported itself.
   Code after a plain `abort`, `assert false` or `while true` is reported.
 - The body of a procedure that is never entered: see `unused-procedure`.
-- The other cases of an input that the program sets itself. That is an `if` before every loop, on
-  variables that the opening assignments fix, of which one is in a loop's test: `n := 5; if n = 0 ...`.
 
 `--init` and `--pre` leave runs out, so they can make more code dead.
 ",
 };
 
 fn check(context: &Context, sink: &mut Sink) {
-    let (ast, coverage) = (context.ast(), context.coverage());
+    let (ast, coverage) = (context.ast(), presets::coverage(context));
     let mut search = Search { context, ast, coverage, sink, has_faults: None };
     for id in ast.stmts().filter(|id| coverage.at(*id).is_reached) {
         let is_dead = |stmt: &StmtId| !coverage.at(*stmt).is_reached;
         if let Stmt::Seq(parts) = &ast[id].kind {
             if let Some(first) = parts.iter().position(is_dead) {
-                search.report(&parts[first..], search.blocker(parts[first - 1]));
+                search.report(&parts[first..], parts[first - 1], search.blocker(parts[first - 1]));
             }
-        } else {
+        } else if !matches!(ast[id].kind, Stmt::Try(_)) {
             for child in mentions::children(&ast[id].kind).filter(is_dead) {
-                search.report(&[child], id);
+                search.report(&[child], id, id);
             }
         }
     }
@@ -79,8 +82,8 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Reports `region`, which `cause` keeps every run from reaching.
-    fn report(&mut self, region: &[StmtId], cause: StmtId) {
+    /// Reports `region`, which comes after or in `before`, and which `cause` keeps every run from reaching.
+    fn report(&mut self, region: &[StmtId], before: StmtId, cause: StmtId) {
         let ast = self.ast;
         let is_work = |stmt: &StmtId| !idioms::is_idle(ast, *stmt);
         let (Some(first), Some(last)) =
@@ -88,7 +91,14 @@ impl Search<'_> {
         else {
             return;
         };
-        if idioms::is_defensive(ast, &region[first..=last]) || self.context.is_preset(cause) {
+        let is_switched_off = matches!(ast[cause].kind,
+            Stmt::If { cond, .. } | Stmt::While { cond, .. }
+            if idioms::is_literal(ast, cond) && ast[cause].span.contains(ast[region[first]].span));
+        let is_return = |stmt: StmtId| matches!(ast[stmt].kind, Stmt::Return(_));
+        // Many languages demand a `return` at the end, whether or not a run gets there.
+        let is_formality = first == last && is_return(region[first]) && !is_return(before)
+            && !ast[cause].span.contains(ast[region[first]].span);
+        if idioms::is_defensive(ast, &region[first..=last]) || is_switched_off || is_formality {
             return;
         }
         self.sink.explained_tests.insert(cause);
@@ -121,6 +131,7 @@ impl Search<'_> {
         let (ast, covered) = (self.ast, self.coverage.at(cause));
         match ast[cause].kind {
             _ if idioms::is_stop(ast, cause) => false,
+            Stmt::Return(_) => false,
             Stmt::While { cond: test, .. } | Stmt::Repeat { until: test, .. }
                 if covered.repeats =>
             {
@@ -132,7 +143,7 @@ impl Search<'_> {
                 has_fault(self.sink, head)
             }
             _ if covered.passes_test || covered.fails_test => false,
-            Stmt::Call(_) => {
+            _ if is_call(ast, cause) => {
                 let everywhere = Span { start: 0, end: u32::MAX };
                 *self.has_faults.get_or_insert_with(|| has_fault(self.sink, everywhere))
             }
@@ -149,10 +160,14 @@ impl Search<'_> {
             ) if node.origin == Origin::Written => {
                 (ast[*cond].span, format!("this is always {truth}"))
             }
-            (Stmt::Call(_), _) => (node.span, "this call never returns".to_owned()),
+            (Stmt::Call(_) | Stmt::Evaluate(_), _) => (node.span, "this call never returns".to_owned()),
             _ => (node.span, "no run gets past this".to_owned()),
         }
     }
+}
+
+fn is_call(ast: &Ast, stmt: StmtId) -> bool {
+    matches!(ast[stmt].kind, Stmt::Call(_)) || mentions::calls_function(ast, Part::Stmt(stmt))
 }
 
 /// The last offset before the first statement of `body`.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use implint_syntax::{AExpr, AExprId, Ast, BExpr, BExprId, Name, Span, Stmt, StmtId};
+use implint_syntax::{AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, Name, Span, Stmt, StmtId};
 
 use super::Refusal;
 
@@ -29,7 +29,7 @@ impl Walk<'_> {
         let span = self.ast[id].span;
         self.size += 1;
         match &self.ast[id].kind {
-            Stmt::Skip => Ok(()),
+            Stmt::Skip | Stmt::Abort => Ok(()),
             Stmt::Assign { target, value } => {
                 self.names.insert(target.name);
                 self.aexpr(*value)
@@ -41,7 +41,6 @@ impl Walk<'_> {
             }
             Stmt::While { cond, body } => self.bexpr(*cond).and_then(|()| self.stmt(*body)),
             Stmt::Repeat { .. } => lacks(span, "`repeat`"),
-            Stmt::Abort => lacks(span, "`abort`"),
             Stmt::Assume(_) => lacks(span, "an assumption"),
             Stmt::Assert(_) => lacks(span, "an assertion"),
             Stmt::Input(_) => lacks(span, "input"),
@@ -79,7 +78,7 @@ impl Walk<'_> {
             }
             AExpr::Choice => lacks(self.ast[id].span, "`?`"),
             AExpr::Neg(operand) => self.aexpr(operand),
-            AExpr::Binary(op, ..) if op.divides() => lacks(self.ast[id].span, "division"),
+            AExpr::Binary(ArithOp::Quot | ArithOp::Div, ..) => lacks(self.ast[id].span, "division"),
             AExpr::Binary(_, left, right) => self.aexpr(left).and_then(|()| self.aexpr(right)),
             AExpr::Cell(..) | AExpr::Length(_) => lacks(self.ast[id].span, "an array"),
             AExpr::Call(_) | AExpr::Builtin(..) => lacks(self.ast[id].span, "a call"),

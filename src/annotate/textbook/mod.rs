@@ -8,11 +8,11 @@ mod language;
 
 use std::rc::Rc;
 
-use implint_ir::relation;
+use implint_ir::{operator, relation};
 use implint_lattices::term::{Cond, Op, Var};
 use implint_lattices::value::{Facts, Interval, Sign, Truth, Value};
 use implint_lattices::{Budget, Lattice};
-use implint_syntax::{AExpr, AExprId, ArithOp, Ast, BExpr, BExprId, Name, Span, Stmt, StmtId};
+use implint_syntax::{AExpr, AExprId, Ast, BExpr, BExprId, Name, Span, Stmt, StmtId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplify::Simplifier;
@@ -25,6 +25,9 @@ const STEPS: u64 = 50_000_000;
 /// The most tables of one loop, and the most rows of one table.
 const MAX_TABLES: usize = 8;
 const MAX_ROWS: usize = 40;
+
+/// The most variables of a loop whose iterates are shown as functions.
+const MAX_TABULATED: usize = 3;
 
 /// Why there is no result.
 #[derive(Debug)]
@@ -39,6 +42,16 @@ pub struct Analysis {
     pub exit: Exit,
     /// In source order, and for one loop in the order in which they were needed.
     pub tables: Vec<Table>,
+    /// In source order, for each loop that is reached and has few variables.
+    pub iterates: Vec<Iterates>,
+}
+
+/// The iterates of one loop's H as functions, on each state whose signs are NEG, NULL or POS.
+pub struct Iterates {
+    pub span: Span,
+    pub names: Rc<[Name]>,
+    /// Each σ with H¹(⊥) σ, H²(⊥) σ and so on, until no row changes again.
+    pub rows: Vec<(Vec<Sign>, Vec<Vec<Sign>>)>,
 }
 
 /// The iterates of one loop's H on one state, for the variables of that loop.
@@ -77,7 +90,11 @@ pub fn analyze(ast: &Ast, init: &Init) -> Result<Analysis, Refusal> {
     let cond = Simplifier::new(Budget::new(0)).simplify(&Cond::all(conds));
     let values: Vec<_> = shown().map(|(name, sign)| (*name, sign.to_string())).collect();
     let invariant = phrase::cond(&cond, &|var| &ast.names[values[var.index()].0]);
-    Ok(Analysis { exit: Exit { values, invariant }, tables: solver.tables })
+    let tables = std::mem::take(&mut solver.tables);
+    let mut loops: Vec<StmtId> = solver.loops.keys().copied().collect();
+    loops.sort_by_key(|id| ast[*id].span.start);
+    let iterates = loops.into_iter().filter_map(|id| solver.iterates(id)).collect();
+    Ok(Analysis { exit: Exit { values, invariant }, tables, iterates })
 }
 
 fn sign_of(allowed: Allowed) -> Sign {
@@ -150,6 +167,7 @@ impl Solver<'_> {
                 }
             }
             Stmt::While { cond, body } => self.repetition(id, *cond, *body, names, state)?,
+            Stmt::Abort => *state = State::none(names.len()),
             // `language` has refused all but `skip`.
             _ => {}
         }
@@ -179,7 +197,10 @@ impl Solver<'_> {
         let result = match self.loops[&id].results.get(&start) {
             Some(known) => known.clone(),
             None => {
-                let result = self.fix(id, cond, body, &own, start.clone())?;
+                let (result, table) = self.fix(id, cond, body, &own, start.clone())?;
+                if self.loops[&id].results.len() < MAX_TABLES {
+                    self.tables.push(table);
+                }
                 self.loops
                     .entry(id)
                     .and_modify(|found| _ = found.results.insert(start, result.clone()));
@@ -204,7 +225,7 @@ impl Solver<'_> {
         body: StmtId,
         names: &Rc<[Name]>,
         start: Vec<Sign>,
-    ) -> Result<State, Refusal> {
+    ) -> Result<(State, Table), Refusal> {
         let mut table =
             Table { span: self.ast[id].span, names: names.clone(), rows: Vec::new(), omitted: 0 };
         let mut state = State { signs: start, keeps_others: true };
@@ -230,10 +251,28 @@ impl Solver<'_> {
             }
             self.stmt(body, names, &mut state)?;
         }
-        if self.loops[&id].results.len() < MAX_TABLES {
-            self.tables.push(table);
+        Ok((result, table))
+    }
+
+    fn iterates(&mut self, id: StmtId) -> Option<Iterates> {
+        let Stmt::While { cond, body } = self.ast[id].kind else { return None };
+        let names = Some(self.loops[&id].names.clone()).filter(|it| it.len() <= MAX_TABULATED)?;
+        let mut starts = vec![Vec::new()];
+        for _ in names.iter() {
+            let longer = |start: Vec<Sign>| [Sign::Neg, Sign::Null, Sign::Pos].map(|sign| [&start[..], &[sign]].concat());
+            starts = starts.into_iter().flat_map(longer).collect();
         }
-        Ok(result)
+        let mut rows = Vec::new();
+        for start in starts {
+            let (_, table) = self.fix(id, cond, body, &names, start.clone()).ok().filter(|it| it.1.omitted == 0)?;
+            rows.push((start, Vec::from_iter(table.rows.into_iter().map(|row| row.iterate))));
+        }
+        let settled = |values: &Vec<Vec<Sign>>| 1 + values.iter().take_while(|it| Some(*it) != values.last()).count();
+        let count = rows.iter().map(|(_, values)| settled(values)).max()?;
+        for (_, values) in &mut rows {
+            values.resize(count, values.last()?.clone());
+        }
+        Some(Iterates { span: self.ast[id].span, names, rows })
     }
 
     /// DB.
@@ -270,12 +309,7 @@ impl Solver<'_> {
             AExpr::Binary(op, left, right) => {
                 let (left, right) =
                     (self.aexpr(*left, names, state), self.aexpr(*right, names, state));
-                match op {
-                    ArithOp::Add => Sign::apply(Op::Add, &left, &right),
-                    ArithOp::Sub => Sign::apply(Op::Sub, &left, &right),
-                    ArithOp::Mul => Sign::apply(Op::Mul, &left, &right),
-                    _ => Sign::Any,
-                }
+                Sign::apply(operator(*op), &left, &right)
             }
             // `language` has refused these.
             AExpr::Cell(..) | AExpr::Length(_) | AExpr::Call(_) | AExpr::Builtin(..) => Sign::Any,

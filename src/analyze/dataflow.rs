@@ -6,14 +6,14 @@ use std::fmt;
 use implint_syntax::{LineIndex, Name, Span, StmtId};
 use serde::Serialize;
 
-use super::Format;
+use super::Style;
 use crate::annotate::listing::{Note, listing, table};
-use crate::annotate::{Unwritten, sites};
-use crate::cli::source::Source;
-use crate::cli::{CliError, output};
+use crate::annotate::sites;
+use super::Source;
+use crate::escape::Colour;
 use crate::dataflow::{Definition, Liveness, Reaching, free_variables};
-use crate::options::spelling;
-use crate::report::json;
+use crate::wording::spelling;
+use crate::escape::pretty_json;
 
 /// The most statements times variables. Each statement may list each variable.
 const MAX_ENTRIES: usize = 10_000_000;
@@ -69,33 +69,32 @@ struct Place {
     column: u32,
 }
 
-pub fn write(source: &Source, show: Show, format: Format) -> Result<String, CliError> {
+pub fn write(source: &Source, show: Show, style: Style) -> Result<String, String> {
     let ast = &source.parsed.ast;
     let (statements, variables) = (ast.stmts().len(), ast.names.len());
     if statements.saturating_mul(variables) > MAX_ENTRIES {
-        return Err(CliError::new(format!(
+        return Err(format!(
             "{} has {statements} statements and {variables} names; --show lists at most \
              {MAX_ENTRIES} pairs of them",
             source.path
-        )));
+        ));
     }
     let report = Report::new(source, show);
-    Ok(match format {
-        Format::Text => report.text(source, show),
-        Format::Json => json::pretty(&report),
+    Ok(match style {
+        Style::Text(colour) => report.text(source, show, colour),
+        Style::Json => pretty_json(&report),
     })
 }
 
 impl<'a> Report<'a> {
     fn new(source: &'a Source, show: Show) -> Report<'a> {
-        let (ast, lines) = (&source.parsed.ast, LineIndex::new(&source.text));
+        let (ast, lines) = (&source.parsed.ast, LineIndex::new(source.text));
         let cfg = implint_ir::build(ast, source.options.scoping, &source.options.init);
         let place = |span: Span| {
             let (line, column) = lines.position(span.start);
             Place { line, column }
         };
-        let unwritten = Unwritten::of(ast, &cfg);
-        let name = |name: Name| (!unwritten.contains(name)).then(|| &ast.names[name]);
+        let name = |name: Name| (!ast.names.is_internal(name)).then(|| &ast.names[name]);
         let variables = |names: Vec<Name>| {
             let mut names: Vec<&str> = names.into_iter().filter_map(name).collect();
             names.sort_unstable();
@@ -112,7 +111,7 @@ impl<'a> Report<'a> {
             Set::Definitions(all.into_iter().filter_map(entry).collect())
         };
         let report = |before: &dyn Fn(StmtId) -> Set<'a>, exit, chains| {
-            let points = sites(&source.text, ast).into_iter().map(|site| Point {
+            let points = sites(source.text, ast).into_iter().map(|site| Point {
                 span: site.span,
                 place: place(site.span),
                 set: before(site.stmt),
@@ -121,10 +120,10 @@ impl<'a> Report<'a> {
         };
         match show {
             Show::Live => {
-                let live = Liveness::of(&cfg);
+                let live = Liveness::of(ast, &cfg);
                 report(
                     &|stmt| variables(live.before(stmt)),
-                    variables(cfg.variables.globals.clone()),
+                    variables([&cfg.variables.globals[..], &cfg.variables.arrays].concat()),
                     None,
                 )
             }
@@ -149,7 +148,7 @@ impl<'a> Report<'a> {
         }
     }
 
-    fn text(&self, source: &Source, show: Show) -> String {
+    fn text(&self, source: &Source, show: Show, colour: Colour) -> String {
         let note = |point: &Point| Note {
             span: point.span,
             text: format!("{}: {}", self.show, point.set),
@@ -158,7 +157,7 @@ impl<'a> Report<'a> {
         let whole = if show == Show::Free { " in the program" } else { "" };
         let last = format!("{}{whole}: {}", self.show, self.exit);
         let mut text =
-            listing(&source.text, self.points.iter().map(note), Some(&last), output::colour());
+            listing(source.text, self.points.iter().map(note), Some(&last), colour);
         if let Some(chains) = self.chains.as_ref().filter(|chains| !chains.is_empty()) {
             let mut rows = vec![["variable", "defined at", "read at"].map(String::from).to_vec()];
             rows.extend(chains.iter().map(|Chain { variable, definition, uses }| {
@@ -168,7 +167,7 @@ impl<'a> Report<'a> {
                     places(uses.iter().copied().map(Some)),
                 ]
             }));
-            text.extend(["\nDef-use chains\n", &table(&rows, output::colour())]);
+            text.extend(["\nDef-use chains\n", &table(&rows, colour)]);
         }
         text
     }

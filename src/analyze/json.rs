@@ -9,9 +9,10 @@ use serde::Serialize;
 use crate::annotate::steps::Iteration;
 use crate::annotate::textbook::Table;
 use crate::annotate::{Annotation, Exit, Values};
-use crate::cli::source::Source;
-use crate::options::{DomainName, spelling};
-use crate::report::json;
+use super::Source;
+use crate::options::DomainName;
+use crate::wording::spelling;
+use crate::escape::pretty_json;
 
 type Signs<'a> = BTreeMap<&'a str, &'static str>;
 
@@ -68,7 +69,7 @@ struct TextbookRow<'a> {
 }
 
 pub fn invariants(source: &Source, annotation: &Annotation, steps: Option<&[Iteration]>) -> String {
-    let (names, lines) = (&source.parsed.ast.names, LineIndex::new(&source.text));
+    let (names, lines) = (&source.parsed.ast.names, LineIndex::new(source.text));
     let points = annotation.points.iter().map(|point| {
         let state = State::new(names, &point.values, &point.invariant);
         At::new(&lines, point.span, Point { state, ranking: point.ranking.as_deref() })
@@ -85,11 +86,11 @@ pub fn invariants(source: &Source, annotation: &Annotation, steps: Option<&[Iter
     });
     let exit = State::new(names, &annotation.exit.values, &annotation.exit.invariant);
     let domain = spelling(&source.options.domain);
-    json::pretty(&Report { version: 1, domain, points: points.collect(), exit, steps })
+    pretty_json(&Report { version: 1, domain, points: points.collect(), exit, steps })
 }
 
 pub fn textbook(source: &Source, exit: &Exit, tables: Option<&[Table]>) -> String {
-    let (names, lines) = (&source.parsed.ast.names, LineIndex::new(&source.text));
+    let (names, lines) = (&source.parsed.ast.names, LineIndex::new(source.text));
     let signs = |own: &[Name], signs: &[Sign]| -> Signs {
         own.iter().zip(signs).map(|(name, sign)| (&names[*name], sign.name())).collect()
     };
@@ -106,7 +107,7 @@ pub fn textbook(source: &Source, exit: &Exit, tables: Option<&[Table]>) -> Strin
     });
     let exit = State::new(names, &exit.values, &exit.invariant);
     let domain = spelling(&DomainName::Sign);
-    json::pretty(&Report { version: 1, domain, points: Vec::new(), exit, steps })
+    pretty_json(&Report { version: 1, domain, points: Vec::new(), exit, steps })
 }
 
 impl<T> At<T> {
