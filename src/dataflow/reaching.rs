@@ -56,7 +56,7 @@ impl<'a> Reaching<'a> {
             at_exit: Sources(None),
             reads: Vec::new(),
         };
-        let globals = cfg.variables.globals.iter().map(|name| Variables::named(*name));
+        let globals = cfg.variables.globals.iter().chain(&cfg.variables.arrays).map(|name| Variables::named(*name));
         let initial: VarMap<Bits> = globals.map(|var| (var, Bits::from_iter([INITIAL]))).collect();
         if !cfg.procedures.is_empty() {
             this.anywhere.extend(initial.iter().map(|(var, bits)| (var, bits.clone())));
@@ -134,7 +134,12 @@ impl Problem<EdgeId> for Reaching<'_> {
         let (Some(sources), action) = (&mut state.0, &self.cfg[edge].action) else { return };
         match (change(self.cfg, action), action) {
             (Change::Write(var), _) => {
-                sources.insert(var, self.number_of(edge).into_iter().collect())
+                let mut numbers: Bits = self.number_of(edge).into_iter().collect();
+                // A store to a cell leaves the others as they were.
+                if matches!(action, Action::Define(_, value) if value.part().mentions(var)) {
+                    sources.get(var).inspect(|earlier| numbers.union_with(earlier));
+                }
+                sources.insert(var, numbers)
             }
             (Change::Forget(var), _) => sources.remove(var),
             (Change::Move { from, to }, _) => match sources.get(from).cloned() {
@@ -156,7 +161,7 @@ impl Problem<EdgeId> for Reaching<'_> {
         let (cfg, id) = (self.cfg, NodeId::new(node));
         if id == cfg.exit {
             self.at_exit = state.clone();
-        } else if super::is_point(cfg[id].kind) {
+        } else if super::is_point(self.ast, &cfg[id]) {
             let entry = self.before.entry(cfg[id].stmt).or_insert((cfg[id].scope, Sources(None)));
             entry.1.join_with(state);
         }

@@ -1,8 +1,8 @@
 //! The places where the source gives a variable a value.
 
-use implint_ir::{Action, Cfg, NodeId, NodeKind};
+use implint_ir::{Action, Cfg, NodeId, NodeKind, ScopeId, Variable};
 use implint_lattices::term::Var;
-use implint_syntax::{AExprId, Ast, Ident, Origin, Span, Stmt};
+use implint_syntax::{AExprId, Ast, Ident, Origin, Span, Stmt, StmtId};
 
 use super::access::{Change, change};
 
@@ -24,7 +24,9 @@ pub enum StoreKind {
     Assign(AExprId),
     Declare(AExprId),
     Input,
-    /// An assignment to a whole array.
+    /// A call gives a parameter its value.
+    Parameter,
+    /// An assignment to an array, or to one of its cells.
     Array,
 }
 
@@ -40,10 +42,17 @@ pub fn stores(ast: &Ast, cfg: &Cfg) -> Vec<Store> {
         let Change::Write(var) = change(cfg, &cfg[edge].action) else { continue };
         let stmt = &ast[cfg[node].stmt];
         let (target, kind, span, origin) = match (&stmt.kind, cfg[node].kind) {
+            // A parameter is written before its scope opens.
+            _ if cfg[node].scope == ScopeId::GLOBAL && matches!(cfg.variables.meaning(var), Variable::Local(index) if cfg.scopes.variables[index].is_parameter) => {
+                let Some(target) = parameter(ast, cfg, cfg[node].stmt, var) else { continue };
+                let (kind, span) = (StoreKind::Parameter, target.span);
+                all.push(Store { node, var, target, kind, span, origin: Origin::Sugar });
+                continue;
+            }
             (Stmt::Assign { target, value }, _) => {
                 (*target, StoreKind::Assign(*value), stmt.span, stmt.origin)
             }
-            (Stmt::AssignArray { array, .. }, _) => {
+            (Stmt::AssignArray { array, .. } | Stmt::Store { array, .. }, _) => {
                 (array.name, StoreKind::Array, stmt.span, stmt.origin)
             }
             (Stmt::Input(targets), _) if matches!(cfg[edge].action, Action::Input(_)) => {
@@ -60,7 +69,7 @@ pub fn stores(ast: &Ast, cfg: &Cfg) -> Vec<Store> {
         // The parts of an expression and the parameters of a call are written on the way.
         let scope = cfg[node].scope;
         let is_target = match kind {
-            StoreKind::Declare(_) => cfg.name_of(var) == Some(target.name),
+            StoreKind::Declare(_) | StoreKind::Parameter => cfg.name_of(var) == Some(target.name),
             StoreKind::Assign(_) | StoreKind::Input | StoreKind::Array => {
                 cfg.name_in(scope, var) == Some(target.name)
             }
@@ -70,4 +79,10 @@ pub fn stores(ast: &Ast, cfg: &Cfg) -> Vec<Store> {
         }
     }
     all
+}
+
+/// The parameter `var` of the function with this body.
+fn parameter(ast: &Ast, cfg: &Cfg, body: StmtId, var: Var) -> Option<Ident> {
+    let function = ast.functions.iter().find(|function| function.body == body)?;
+    function.parameters.iter().map(|it| it.name).find(|it| cfg.name_of(var) == Some(it.name))
 }

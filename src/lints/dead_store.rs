@@ -88,7 +88,7 @@ fn check(context: &Context, sink: &mut Sink) {
                 format!("the local variable `{name}` is never read")
             }
             StoreKind::Declare(_) => format!("the first value of `{name}` is never read"),
-            StoreKind::Assign(_) | StoreKind::Array => {
+            StoreKind::Assign(_) | StoreKind::Array | StoreKind::Parameter => {
                 format!("the value assigned to `{name}` is never read")
             }
             StoreKind::Input => format!("the input given to `{name}` is never used"),

@@ -22,6 +22,10 @@ pub fn dot(chart: &Chart) -> String {
             out += &format!("  n{index} -> n{}{label};\n", arrow.target);
         }
     }
+    for (number, (name, steps)) in chart.clusters.iter().enumerate() {
+        let members: String = steps.clone().map(|index| format!(" n{index};")).collect();
+        out += &format!("  subgraph cluster_{number} {{ label=\"{name}\";{members} }}\n");
+    }
     out + "}\n"
 }
 
@@ -41,6 +45,10 @@ pub fn mermaid(chart: &Chart) -> String {
             let label = arrow.when.map_or(String::new(), |truth| format!("|{truth}|"));
             out += &format!("  n{index} -->{label} n{}\n", arrow.target);
         }
+    }
+    for (number, (name, steps)) in chart.clusters.iter().enumerate() {
+        let members: String = steps.clone().map(|index| format!("    n{index}\n")).collect();
+        out += &format!("  subgraph f{number} [\"{}\"]\n{members}  end\n", entities(name));
     }
     out
 }

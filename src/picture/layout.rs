@@ -2,8 +2,10 @@
 //!
 //! Programs are structured, so one pass gives a flowchart without crossings: steps run down an axis,
 //! an `else` stands to the right of its `then`, arrows that skip pass on the right, and a loop's
-//! way back is on the left. Lengths are in pixels.
+//! way back is on the left. Only a jump may find a box in its way: it then takes a lane in the right
+//! margin. Lengths are in pixels.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use implint_syntax::stack;
@@ -23,6 +25,7 @@ const GAP: i64 = 32;
 const CLEARANCE: i64 = 16;
 /// For the word on an arrow.
 const LABEL_WIDTH: i64 = 46;
+const MOST_LANES: i64 = 12;
 
 pub type Point = (i64, i64);
 
@@ -41,12 +44,24 @@ pub struct Place {
     loop_bottom: i64,
 }
 
+impl Place {
+    /// Whether the upright or level line from `a` to `b` runs through the box.
+    fn is_crossed(&self, a: Point, b: Point) -> bool {
+        a.0.max(b.0) > self.x - self.half_width
+            && a.0.min(b.0) < self.x + self.half_width
+            && a.1.max(b.1) > self.top
+            && a.1.min(b.1) < self.top + self.height
+    }
+}
+
 pub struct Layout<'a> {
     steps: &'a [Step],
     pub places: Vec<Place>,
     pub size: Point,
     /// How far each step's axis lies right of the one before.
     shifts: Vec<i64>,
+    /// The arrows that take a lane in the margin, by source, each with that lane.
+    detours: BTreeMap<(usize, Arrow), i64>,
 }
 
 /// The room that a range of steps takes around its axis.
@@ -64,7 +79,7 @@ impl<'a> Layout<'a> {
     pub fn new(chart: &'a Chart) -> Layout<'a> {
         let steps = &*chart.steps;
         let (places, shifts) = (steps.iter().map(measure).collect(), vec![0; steps.len() + 1]);
-        let mut layout = Layout { steps, places, size: (0, 0), shifts };
+        let mut layout = Layout { steps, places, size: (0, 0), shifts, detours: BTreeMap::new() };
         let all = layout.sequence(0..steps.len(), CLEARANCE);
         let mut axis = CLEARANCE + all.left;
         layout.size = (axis + all.right + CLEARANCE, all.bottom - GAP + CLEARANCE);
@@ -72,12 +87,46 @@ impl<'a> Layout<'a> {
             axis += shift;
             place.x = axis;
         }
+        if chart.has_jumps {
+            layout.plan_detours();
+        }
         layout
+    }
+
+    /// Arrows to one step share a lane.
+    fn plan_detours(&mut self) {
+        let mut lanes = BTreeMap::new();
+        let mut by_top = self.places.clone();
+        by_top.sort_by_key(|place| place.top);
+        let tallest = by_top.iter().map(|place| place.height).max().unwrap_or(0);
+        let is_blocked = |a: Point, b: Point| {
+            let near = &by_top[by_top.partition_point(|it| it.top + tallest <= a.1.min(b.1))..];
+            near.iter().take_while(|it| it.top < a.1.max(b.1)).any(|it| it.is_crossed(a, b))
+        };
+        for (from, step) in self.steps.iter().enumerate() {
+            for &arrow in &step.arrows {
+                if self.route(from, arrow).windows(2).any(|line| is_blocked(line[0], line[1])) {
+                    let next = self.size.0 + lanes.len() as i64 % MOST_LANES * CORNER;
+                    self.detours.insert((from, arrow), *lanes.entry(arrow.target).or_insert(next));
+                }
+            }
+        }
+        self.size.0 = lanes.values().map(|lane| lane + CLEARANCE).fold(self.size.0, i64::max);
+    }
+
+    pub fn is_detour(&self, from: usize, arrow: Arrow) -> bool {
+        self.detours.contains_key(&(from, arrow))
     }
 
     /// The corners of `arrow`, which leaves the step `from`.
     pub fn route(&self, from: usize, arrow: Arrow) -> Vec<Point> {
         let (source, target) = (self.places[from], self.places[arrow.target]);
+        if let Some(&lane) = self.detours.get(&(from, arrow)) {
+            let (bottom, above) = (source.top + source.height, target.top - GAP / 2 + 4);
+            let below = bottom + GAP / 4;
+            let way = [(source.x, below), (lane, below), (lane, above), (target.x, above)];
+            return [&[(source.x, bottom)], &way[..], &[(target.x, target.top)]].concat();
+        }
         let middle = |place: Place| place.top + place.height / 2;
         let (mut points, x) = if self.leaves_sideways(from, arrow) {
             let (lane, y) = (source.x + source.side_lane, middle(source));
@@ -187,7 +236,8 @@ mod tests {
         let repeats =
             "while a > 0 do (repeat if b > 0 then abort else repeat skip until ? until c > 0)";
         let random = (0..300).map(|seed| generate::program(seed, &generate::Shape::default()));
-        for text in random.chain([repeats.to_owned()]) {
+        let whole = (0..150).map(|seed| generate::program(seed, &generate::Shape::everything(seed)));
+        for text in random.chain(whole).chain([repeats.to_owned()]) {
             let parsed = parse(&text, &ParseOptions::default());
             assert!(parsed.errors.is_empty(), "{text}");
             let cfg = implint_ir::build(&parsed.ast, Scoping::default(), &Init::default());
@@ -210,7 +260,8 @@ mod tests {
             };
             for (index, step) in chart.steps.iter().enumerate() {
                 assert_eq!(hits(boxes[index][0], boxes[index][1]), 1, "step {index} of\n{text}");
-                for route in step.arrows.iter().map(|arrow| layout.route(index, *arrow)) {
+                let direct = step.arrows.iter().filter(|arrow| !layout.is_detour(index, **arrow));
+                for route in direct.map(|arrow| layout.route(index, *arrow)) {
                     assert!(
                         route.windows(2).all(|p| hits(p[0], p[1]) == 0),
                         "step {index} of\n{text}"

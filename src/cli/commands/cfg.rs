@@ -32,6 +32,6 @@ pub fn run(args: Args) -> Result<Status, CliError> {
     let cfg = implint_ir::build(&parsed.ast, options.scoping, &options.init);
     let annotate = || annotate_graph(&text, &parsed.ast, &cfg, &options, Detail::Full);
     let annotation = args.invariants.then(annotate);
-    output::print(&args.format.write(&Chart::new(&parsed.ast, &cfg, annotation.as_ref())));
+    output::print(&args.format.write(&Chart::scoped(&parsed.ast, &cfg, options.scoping, annotation.as_ref())));
     Ok(Status::Success)
 }
