@@ -216,3 +216,45 @@ fn a_loop_shows_the_polynomial_equality_that_proves_a_check() {
     let invariant = analyze(&[], program)["points"][3]["invariant"].take();
     assert!(invariant.as_str().unwrap().contains("s = i * x"), "{invariant}");
 }
+
+/// The invariant before the statement that starts with `text`, which is on the first line.
+fn invariant_before(program: &str, text: &str) -> Option<String> {
+    let column = program.find(text).unwrap() + 1;
+    let report = implint(&["analyze", "--format", "json"], program).json();
+    let point = report["points"].as_array().unwrap().iter().find(|point| point["column"] == column);
+    point.map(|point| point["invariant"].as_str().unwrap().to_owned())
+}
+
+#[test]
+fn no_condition_stands_before_text_that_runs_in_several_places() {
+    let annotated = "i := 0; while i < 3 do { i <= 3 } (i := i + 1)";
+    assert_eq!(invariant_before(annotated, "{ i"), None);
+    assert_eq!(invariant_before(annotated, "i := i").unwrap(), "i >= 0 and i <= 2");
+    let counting = "for (i = 0; i < 3; i++) { if (i == 1) continue; print i; }";
+    assert_eq!(invariant_before(counting, "i++"), None);
+    assert_eq!(invariant_before(counting, "continue").unwrap(), "i = 1");
+}
+
+#[test]
+fn a_function_speaks_of_its_own_parameters() {
+    let program = "fun last(a[]) is return a[len(a) - 1] end u := array(2); v := array(5); print last(u), last(v)";
+    assert!(invariant_before(program, "return").unwrap().contains("len(a) >= 2"));
+    assert_eq!(invariant_before(program, "print").unwrap(), "len(u) = 2 and len(v) = 5");
+    let contract = "fun f(n) requires n > 0 is return n end print f(7)";
+    assert_eq!(invariant_before(contract, "return").unwrap(), "n > 0");
+}
+
+#[test]
+fn the_textbook_analysis_has_abort_mod_and_the_iterates() {
+    let program = "x := 7 mod 2; if y > 0 then (x := -1; abort) else skip";
+    let report = implint(&["analyze", "--textbook", "--format", "json"], program).json();
+    assert_eq!(report["exit"]["values"]["x"], "NONNEG");
+    let shown = implint(&["analyze", "--textbook", "--steps"], "while x < 0 do x := -x").stdout;
+    assert!(shown.contains("H²(⊥) σ") && shown.contains("(NEG)   (NONE)   (POS)"), "{shown}");
+}
+
+#[test]
+fn the_page_of_signs() {
+    let page = crate::support::feed(crate::support::command(&["explain", "sign"]), b"");
+    crate::support::assert_snapshot("analyze", "signs", &page.stdout);
+}

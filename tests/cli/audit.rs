@@ -47,3 +47,15 @@ fn a_printed_invariant_never_divides_by_zero() {
         assert_eq!(output.code, 0, "{output:?}");
     }
 }
+
+#[test]
+fn printed_conditions_are_read_as_the_file_would_read_them() {
+    for program in [
+        "start := 1; end := 5; while start < end do start := start + 1",
+        "i := 0; while i < 3 do { i <= 3 } (i := i + 1)",
+        "fun f(a[], b[]) is return len(a) - len(b) end u := array(2); print f(u, v), f(v, v)",
+    ] {
+        let output = crate::support::implint(&["audit", "--runs", "10"], program);
+        assert!(output.code == 0 && output.stdout.contains(" 0 violations"), "{output:?}");
+    }
+}

@@ -69,9 +69,9 @@ fn dead_stores() {
     marked("x := y;\nprint x;\nx := 0; //~ dead-store\ninput x");
     marked("x := 1; //~ dead-store\nassert y * y >= 0;\nx := 2");
     marked("while n > 0 do (\nt := n; //~ dead-store\nn := n - 1\n);\nt := 1");
-    marked("begin\nvar t := 0; //~ dead-store\nx := 1\nend");
-    marked("begin\nvar t := x;\ny := t;\nt := 5 //~ dead-store\nend");
-    marked("begin\nvar t := x; //~ dead-store\nt := 1;\ny := t\nend");
+    marked("print 0; begin\nvar t := 0; //~ dead-store\nx := 1\nend");
+    marked("print 0; begin\nvar t := x;\ny := t;\nt := 5 //~ dead-store\nend");
+    marked("print 0; begin\nvar t := x; //~ dead-store\nt := 1;\ny := t\nend");
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn a_store_in_a_procedure_must_be_dead_in_every_call() {
 fn dead_stores_follow_the_scoping() {
     let program = |outer, inner| {
         format!(
-            "begin\nvar x := 1; {outer}\nproc p is print x;\nbegin\nvar x := 2; {inner}\ncall p end end"
+            "print 0; begin\nvar x := 1; {outer}\nproc p is print x;\nbegin\nvar x := 2; {inner}\ncall p end end"
         )
     };
     let flags = |scope| ["--select", "dead-store", "--var-scope", scope];
@@ -135,19 +135,19 @@ fn inputs_and_impossible_paths_are_not_uninitialized() {
 
 #[test]
 fn each_dead_region_is_reported_once() {
-    marked("x := 1; if x < 0 then (\ny := 1; //~ unreachable-code\nif y > z then z := 2\n)");
+    marked("assume x > 0; if x < 0 then (\ny := 1; //~ unreachable-code\nif y > z then z := 2\n)");
     marked("assume x > 0 and x < 0;\ny := 1; //~ unreachable-code\nz := 2");
     marked("x := 0; while x > 0 do (\nx := x - 1 //~ unreachable-code\n)");
-    marked("if false then (\nx := 1 //~ unreachable-code\n)");
+    marked("if x > 0 then (if x < 0 then y := 1) //~ unreachable-code");
     marked("abort; //~ reachable-abort\nx := 1 //~ unreachable-code");
-    marked("begin proc p is x := 1; if false then (\ncall p //~ unreachable-code\n) end");
+    marked("begin proc p is x := 1; if y < y then (\ncall p //~ unreachable-code\n) end");
 }
 
 #[test]
 fn code_that_is_meant_to_be_dead_is_not_reported() {
-    marked("x := 1; if x < 0 then abort");
-    marked("x := 1; if x > 0 then y := 1 else (print \"impossible\"; assert false)");
-    marked("x := 1; if x < 0 then assert 0 = 1");
+    marked("assume x > 0; if x < 0 then abort");
+    marked("assume x > 0; if x > 0 then y := 1 else (print \"impossible\"; assert false)");
+    marked("assume x > 0; if x < 0 then assert 0 = 1");
     marked("for i := 1 to 3 do print i");
 }
 
@@ -157,19 +157,19 @@ fn what_follows_a_reported_fault_is_not_reported_again() {
     marked("x := 0;\ny := 1 / x; //~ division-by-zero\nprint y");
     marked("x := 0; while x < 9 do (\nassert x > 0; //~ assertion-fails\nx := x + 1); y := 1");
     marked("begin\nproc p is y := 1 / 0; //~ division-by-zero\ncall p; z := y end");
-    let alone = ["--select", "unreachable-code"];
-    marked_with(&alone, "x := 0; assert x > 0;\ny := 1 //~ unreachable-code");
+    marked("if x < 0 then abort; //~ reachable-abort\nif x >= 0 then y := 1 else y := 2");
+    marked("while x <= 0 do {x > 0} //~ assertion-fails\nx := x + 1 od; if x <= 0 then y := 1 fi");
 }
 
 #[test]
 fn constant_conditions() {
-    marked("x := 1;\nif x > 0 then y := 1 //~ constant-condition");
-    marked("x := 1;\nif x > 0 then y := 1 else skip //~ constant-condition");
+    marked("assume x > 0;\nif x > 0 then y := 1 //~ constant-condition");
+    marked("assume x > 0;\nif x > 0 then y := 1 else skip //~ constant-condition");
     marked("x := 0; repeat x := x + 1\nuntil x > 0 //~ constant-condition");
     marked("if true then x := 1; if 0 < 1 then y := 1");
     marked("if x > 0 then s := 1 else if x < 0 then s := -1 else if x = 0 then s := 0");
     let alone = ["--select", "constant-condition"];
-    marked_with(&alone, "x := 1;\nif x < 0 then y := 1 //~ constant-condition");
+    marked_with(&alone, "assume x > 0;\nif x < 0 then y := 1 //~ constant-condition");
 }
 
 #[test]
@@ -268,9 +268,11 @@ fn the_other_cases_of_a_preset_input_are_not_dead_code() {
     let rest = "r := 0 else (r := 1; while n > 1 do (r := r * n; n := n - 1))";
     marked(&format!("n := 5; if n < 0 then {rest}"));
     marked("m := -4; n := m; if n < 0 then n := -n; while n > 0 do n := n - 1");
-    marked(
-        "n := 5; debug := 0;\nif debug = 1 then print n; //~ unreachable-code\nwhile n > 0 do n := n - 1",
-    );
+    marked("a := 12; b := 5;\nif a > b then m := a else m := b");
+    marked("begin var a := 12; var b := -5; while a < b do a := a + 1 end");
+    marked("v := {3, 1}; if len(v) = 0 then m := 0 else m := v[0]");
+    marked("if true then x := 1 else x := 2; while false do x := 3");
+    marked("i := 0; while i < n do (\nif i < 0 then print i; //~ unreachable-code\ni := i + 1)");
     marked("n := 5; while n > 0 do n := n - 1;\nif n > 0 then print n //~ unreachable-code");
 }
 
@@ -329,4 +331,75 @@ fn opposite_tests_cover_every_path() {
     marked(
         "if x = 0 then y := 1; x := x + 1; if x != 0 then y := 2;\nprint y //~ uninitialized-read",
     );
+}
+
+#[test]
+fn the_variables_of_the_outermost_block_are_the_result() {
+    for scope in ["static", "dynamic"] {
+        let flags = ["--var-scope", scope];
+        marked_with(&flags, "begin var x := 3; var y := 0; y := x * x end");
+        marked_with(&flags, "{ n > 0 } begin var x := n; begin var y := 0; y := x end end");
+        marked_with(&flags, "begin var y := 0;\ny := 1; //~ dead-store\ny := 2 end");
+    }
+}
+
+#[test]
+fn dead_paths_and_proved_assertions_leave_nothing_uninitialized() {
+    marked("x := 1; if x < 0 then y := 1; print y");
+    marked("if c > 0 then y := 1; assert c <= 0 or y = 1");
+}
+
+#[test]
+fn what_may_be_misread_is_reported() {
+    marked("x := 1\n{ x = 1 adn x > 5 } //~ malformed-assertion");
+    marked("x := 1\n{ swap x and y }");
+    marked("a := 1;\nb = 2; //~ syntax-slip\nc := a + b");
+    assert_eq!(findings(&[], "a := 1;\nb := 2\nc := 3;\nd := a + b + c")[0].1, "syntax-slip");
+    marked("y := 10 / x\n\nPRECONDITION: x > 0");
+    marked("{ n >= 0 }\ni := 0;\nwhile i < n do\n  { i < n }\n  i := i + 1\n  { i <= n }\n{ i = n }");
+}
+
+#[test]
+fn a_name_that_only_assertions_have_may_be_a_slip() {
+    let said = |program| messages(&["--select", "misspelled-name"], program).concat();
+    let slip = said("{ n >= 0 }\nsum := n\n{ smu = n }");
+    assert_eq!(slip, "`smu` occurs nowhere else; did you mean `sum`?");
+    assert!(said("total := 1; assert Total = 1").contains("`total`"));
+    assert_eq!(said("{ x = X } y := x { y = X }"), "");
+    assert_eq!(said("sum := 1; assert sum = sum0 and a = b"), "");
+}
+
+#[test]
+fn a_failure_shows_the_values_that_it_met() {
+    let said = |program| messages(&[], program).concat();
+    let sum = "{ n >= 0 }\ns := 0; i := 1;\nwhile i < n do (s := s + i; i := i + 1)\n{ 2 * s = n * (n + 1) }";
+    assert_eq!(said(sum), "the assertion fails when the run starts with n = 1; there s = 0");
+    assert_eq!(said("v := {1, 2}; assert v[0] = v[1]"), "the assertion fails; there v = [1, 2]");
+    assert_eq!(
+        said("v := array(2); i := 0; while i <= 2 do (v[i] := 1; i := i + 1)"),
+        "the index of `v` is out of bounds; there i = 2, len(v) = 2"
+    );
+    assert_eq!(said("throw late"), "nothing catches the exception `late`");
+}
+
+#[test]
+fn correct_programs_with_functions_and_jumps_are_clean() {
+    marked("fun f(x) is if x < 0 then return -x; return x end\nif f(5) = 5 then print 1 else print 0");
+    marked("fun f(x) is if x < 0 then return 0 else return 1; return 0 end\nprint f(n)");
+    marked("i := 0; while i < 10 do (if i = 5 then break; i := i + 1)");
+    marked("i := 0; while true do (i := i + 1; if i < 5 then continue; break); print i");
+    marked("fun f(x) is if x < 0 then throw e; return x end\ntry y := f(1) catch e do y := 0 end");
+    marked("v := array(2); v[0] := 1; v[1] := 2; v[0] := v[0] + v[1]");
+    marked("fun f(x) is x := x + 1; return x end\nfun g(y) is return f(y) end");
+    marked("assume (forall i in 0 .. 3 : v[i] > 0); s := (sum i in 0 .. 3 : v[i])");
+}
+
+#[test]
+fn faults_in_functions() {
+    marked("fun f(x) is return x;\nprint x //~ unreachable-code\nend\nprint f(1)");
+    marked("while x > 0 do (break;\nx := 1 //~ unreachable-code\n)");
+    marked("fun f(x) is\nx := x + 1; //~ dead-store\nreturn 1 end\nprint f(n)");
+    marked("fun f(x) is //~ missing-return\nif x > 0 then return 1 end\nprint f(n)");
+    marked("fun f(x) is if x > 0 then return 1 end\ncall f(n)");
+    marked("fun f(x) is //~ infinite-loop\nreturn f(x) end\nprint f(n)");
 }

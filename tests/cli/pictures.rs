@@ -49,3 +49,13 @@ fn a_syntax_error_is_shown_in_its_place() {
     assert_eq!((output.code, &*output.stdout), (1, ""));
     assert!(output.stderr.contains("--> -:2:6") && output.stderr.contains("2 | x := * 2"));
 }
+
+#[test]
+fn each_function_is_one_cluster_and_nothing_internal_shows() {
+    let program = "fun f(n) ensures result >= old(g) is if n > g then return n; return g end\n\
+                   fun unused(v[]) is return v[0] end\nprint f(1), f(2)";
+    let dot = crate::support::implint(&["cfg", "--post", "g = old(g)"], program).stdout;
+    assert_eq!(dot.matches("subgraph cluster").count(), 2, "{dot}");
+    assert_eq!(dot.matches("return n").count(), 1, "{dot}");
+    assert!(!dot.contains("var old") && !dot.contains('#'), "{dot}");
+}

@@ -7,6 +7,7 @@ mod chromium;
 mod editor;
 mod metamorphic;
 mod mutate;
+mod noise;
 mod schemas;
 mod score;
 mod shipping;
@@ -27,6 +28,8 @@ enum Task {
     Metamorphic(metamorphic::Args),
     /// Checks the verdicts on mutants of the suite against their runs
     Mutate(mutate::Args),
+    /// Measures how many findings on public programs are worth acting on
+    Noise,
     /// Validates SARIF, action.yml and the workflow against their schemas
     Schemas,
     /// Scores a suite folder against its table
@@ -44,6 +47,7 @@ fn main() -> anyhow::Result<()> {
         Task::Editor(args) => editor::run(args),
         Task::Metamorphic(args) => metamorphic::run(args),
         Task::Mutate(args) => mutate::run(args),
+        Task::Noise => noise::run(),
         Task::Schemas => schemas::run(),
         Task::Score(args) => score::run(args),
         Task::Shipping => shipping::run(),
