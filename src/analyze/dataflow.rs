@@ -6,14 +6,14 @@ use std::fmt;
 use implint_syntax::{LineIndex, Name, Span, StmtId};
 use serde::Serialize;
 
+use super::Source;
 use super::Style;
 use crate::annotate::listing::{Note, listing, table};
 use crate::annotate::sites;
-use super::Source;
-use crate::escape::Colour;
 use crate::dataflow::{Definition, Liveness, Reaching, free_variables};
-use crate::wording::spelling;
+use crate::escape::Colour;
 use crate::escape::pretty_json;
+use crate::wording::spelling;
 
 /// The most statements times variables. Each statement may list each variable.
 const MAX_ENTRIES: usize = 10_000_000;
@@ -156,8 +156,7 @@ impl<'a> Report<'a> {
         };
         let whole = if show == Show::Free { " in the program" } else { "" };
         let last = format!("{}{whole}: {}", self.show, self.exit);
-        let mut text =
-            listing(source.text, self.points.iter().map(note), Some(&last), colour);
+        let mut text = listing(source.text, self.points.iter().map(note), Some(&last), colour);
         if let Some(chains) = self.chains.as_ref().filter(|chains| !chains.is_empty()) {
             let mut rows = vec![["variable", "defined at", "read at"].map(String::from).to_vec()];
             rows.extend(chains.iter().map(|Chain { variable, definition, uses }| {

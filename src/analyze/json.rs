@@ -6,13 +6,13 @@ use implint_lattices::value::Sign;
 use implint_syntax::{LineIndex, Name, Names, Span};
 use serde::Serialize;
 
+use super::Source;
 use crate::annotate::steps::Iteration;
 use crate::annotate::textbook::Table;
 use crate::annotate::{Annotation, Exit, Values};
-use super::Source;
+use crate::escape::pretty_json;
 use crate::options::DomainName;
 use crate::wording::spelling;
-use crate::escape::pretty_json;
 
 type Signs<'a> = BTreeMap<&'a str, &'static str>;
 

@@ -45,11 +45,13 @@ pub fn render(source: &Source, request: Request, style: Style) -> Result<String,
 
 fn invariants(source: &Source, with_steps: bool, style: Style) -> String {
     let (ast, options) = (&source.parsed.ast, source.options);
-    let cfg = implint_ir::build(ast, options.scoping, &options.init);
+    let cfg = implint_verify::lower(ast, &options.proving());
     let annotation = annotate::annotate_graph(source.text, ast, &cfg, options, Detail::Full);
     let steps = with_steps.then(|| steps::steps(ast, &cfg, options.domain));
     match style {
-        Style::Text(colour) => text::invariants(source, &annotation, &steps.unwrap_or_default(), colour),
+        Style::Text(colour) => {
+            text::invariants(source, &annotation, &steps.unwrap_or_default(), colour)
+        }
         Style::Json => json::invariants(source, &annotation, steps.as_deref()),
     }
 }
@@ -71,6 +73,8 @@ fn on_paper(source: &Source, with_steps: bool, style: Style) -> Result<String, S
         })?;
     Ok(match style {
         Style::Text(colour) => text::textbook(source, &analysis, with_steps, colour),
-        Style::Json => json::textbook(source, &analysis.exit, with_steps.then_some(&analysis.tables)),
+        Style::Json => {
+            json::textbook(source, &analysis.exit, with_steps.then_some(&analysis.tables))
+        }
     })
 }

@@ -5,16 +5,21 @@ use std::fmt::Write;
 use implint_lattices::value::Sign;
 use implint_syntax::{LineIndex, Span};
 
+use super::Source;
+use crate::annotate::Annotation;
 use crate::annotate::listing::{listing, table};
 use crate::annotate::steps::{Iteration, Row};
 use crate::annotate::textbook::{Analysis, Iterates, Table};
-use crate::annotate::Annotation;
 use crate::escape::Colour;
-use super::Source;
 use crate::options::DomainName;
 use crate::wording::counted;
 
-pub fn invariants(source: &Source, annotation: &Annotation, steps: &[Iteration], colour: Colour) -> String {
+pub fn invariants(
+    source: &Source,
+    annotation: &Annotation,
+    steps: &[Iteration],
+    colour: Colour,
+) -> String {
     let mut text = annotation.listing(source.text, colour);
     let (names, lines) = (&source.parsed.ast.names, LineIndex::new(source.text));
     let is_relational = matches!(
@@ -61,10 +66,14 @@ pub fn textbook(source: &Source, analysis: &Analysis, with_steps: bool, colour: 
         let count = rows.first().map_or(0, |(_, values)| values.len());
         let powers = (1..=count).map(|n| format!("H{}(⊥) σ", superscript(n)));
         let mut cells = vec![Vec::from_iter([format!("σ {variables}")].into_iter().chain(powers))];
-        let row = |(start, values): &(Vec<Sign>, Vec<Vec<Sign>>)| [start].into_iter().chain(values).map(|it| signs(it)).collect();
+        let row = |(start, values): &(Vec<Sign>, Vec<Vec<Sign>>)| {
+            [start].into_iter().chain(values).map(|it| signs(it)).collect()
+        };
         cells.extend(rows.iter().map(row));
         let (line, column) = lines.position(span.start);
-        let title = format!("The iterates of H for the loop at {line}:{column}; on these states the last is FIX H");
+        let title = format!(
+            "The iterates of H for the loop at {line}:{column}; on these states the last is FIX H"
+        );
         let _ = write!(text, "\n{title}\n{}", table(&cells, colour));
     }
     text
@@ -88,6 +97,7 @@ fn write_table(
 }
 
 fn superscript(number: usize) -> String {
-    let digit = |digit: u8| ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'][usize::from(digit - b'0')];
+    let digit =
+        |digit: u8| ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'][usize::from(digit - b'0')];
     number.to_string().bytes().map(digit).collect()
 }

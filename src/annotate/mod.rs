@@ -11,9 +11,9 @@ mod merge;
 pub mod phrase;
 mod place;
 mod points;
+pub mod signs;
 mod simplify;
 mod sites;
-pub mod signs;
 pub mod steps;
 pub mod textbook;
 
@@ -24,9 +24,9 @@ use implint_smt::term::Formula;
 
 pub use self::place::Place;
 use self::points::Gathered;
+use self::simplify::Simplifier;
 use self::sites::Site;
 pub use self::sites::sites;
-use self::simplify::Simplifier;
 use crate::options::{DomainName, Options};
 use implint_ir::{Cfg, ScopeId, Variable};
 use implint_syntax::{Ast, Name, Parsed, Span, StmtId};
@@ -96,7 +96,7 @@ impl Detail {
 
 /// The [`Detail::Brief`] annotation of a program that parsed without errors.
 pub fn annotate(text: &str, parsed: &Parsed, options: &Options) -> Annotation {
-    let cfg = implint_ir::build(&parsed.ast, options.scoping, &options.init);
+    let cfg = implint_verify::lower(&parsed.ast, &options.proving());
     annotate_graph(text, &parsed.ast, &cfg, options, Detail::Brief)
 }
 
@@ -125,12 +125,13 @@ pub fn annotate_graph(
     let exit = Exit { values, invariant };
     let point = |(site, gathered): (&Site, Gathered)| {
         let Site { stmt, span, is_loop, .. } = *site;
-        let ranking = match cycles.as_ref().filter(|_| is_loop).and_then(|cycles| cycles.of_loop(stmt)) {
-            Some(Status::Ends(ranking)) => {
-                Some(ranking.describe(|function| writer.function(function, &gathered)))
-            }
-            _ => None,
-        };
+        let ranking =
+            match cycles.as_ref().filter(|_| is_loop).and_then(|cycles| cycles.of_loop(stmt)) {
+                Some(Status::Ends(ranking)) => {
+                    Some(ranking.describe(|function| writer.function(function, &gathered)))
+                }
+                _ => None,
+            };
         let (values, invariant) = writer.write(gathered);
         Point { stmt, span, is_loop, values, invariant, ranking }
     };
@@ -166,12 +167,7 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(ast: &'a Ast, cfg: &'a Cfg, domain: DomainName, budget: Budget) -> Writer<'a> {
-        Writer {
-            ast,
-            cfg,
-            domain,
-            simplifier: Simplifier::new(budget),
-        }
+        Writer { ast, cfg, domain, simplifier: Simplifier::new(budget) }
     }
 
     fn write(&mut self, gathered: Gathered) -> (Values, String) {

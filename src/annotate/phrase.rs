@@ -159,7 +159,8 @@ impl Printer<'_> {
             // The sign may stand on the first factor of a product, but not on a dividend.
             let is_product = matches!(right, Term::Binary(Op::Mul, factors)
                 if matches!(&factors[0], Term::Const(n) if n.is_positive()));
-            let level = if place == Level::Sum && is_product { Level::Product } else { Level::Atom };
+            let level =
+                if place == Level::Sum && is_product { Level::Product } else { Level::Atom };
             let operand = self.term(right, level)?;
             return Some(format!("-{}{operand}", if operand.starts_with('-') { " " } else { "" }));
         }
@@ -172,7 +173,8 @@ impl Printer<'_> {
             Op::Div => ("div", Level::Product, Level::Atom),
             Op::Mod => ("mod", Level::Product, Level::Atom),
         };
-        let text = format!("{} {symbol} {}", self.term(left, level)?, self.term(right, right_level)?);
+        let text =
+            format!("{} {symbol} {}", self.term(left, level)?, self.term(right, right_level)?);
         Some(if level < place { format!("({text})") } else { text })
     }
 }
@@ -225,12 +227,15 @@ mod tests {
         let body = Formula::compare(cell(8), Rel::Le, cell(9));
         let inner = Ranged { var: Var(9), low: Var(8).into(), high: k(), body };
         let body = Formula::Exists(inner.into());
-        let outer = Formula::Forall(Ranged { var: Var(8), low: 0.into(), high: k() - 1, body }.into());
+        let outer =
+            Formula::Forall(Ranged { var: Var(8), low: 0.into(), high: k() - 1, body }.into());
         let text = "(forall j in 0 .. k - 1 : (exists m in j .. k : v[j] <= v[m]))";
         assert_eq!(formula(&outer, &Place).unwrap(), text);
         let stored = v().store(0.into(), 7.into()).select(k());
         assert_eq!(term(&stored, &Place).unwrap(), "(if k = 0 then 7 else v[k])");
-        let total = |length| Term::Apply(Function::Defined(0), [Value::Array(v()), Value::Int(length)].into());
+        let total = |length| {
+            Term::Apply(Function::Defined(0), [Value::Array(v()), Value::Int(length)].into())
+        };
         assert_eq!(term(&total(length), &Place).unwrap(), "total(v)");
         for nameless in [total(k()), cell(8), Term::apply(Function::Abs, [k()])] {
             assert_eq!(term(&nameless, &Place), None);

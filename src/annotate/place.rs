@@ -20,9 +20,17 @@ pub struct Place<'a> {
 impl<'a> Place<'a> {
     /// A place that cannot mention array parameters, since they differ from call to call.
     pub fn new(ast: &'a Ast, cfg: &'a Cfg, scope: ScopeId) -> Place<'a> {
-        let function = (!ast.functions.is_empty()).then(|| function_around(ast, cfg, scope)).flatten();
-        let parameters = function.iter().flat_map(|id| &ast[*id].parameters).filter(|it| it.is_array);
-        Place { ast, cfg, scope, function, parameters: parameters.map(|it| (it.name.name, None)).collect() }
+        let function =
+            (!ast.functions.is_empty()).then(|| function_around(ast, cfg, scope)).flatten();
+        let parameters =
+            function.iter().flat_map(|id| &ast[*id].parameters).filter(|it| it.is_array);
+        Place {
+            ast,
+            cfg,
+            scope,
+            function,
+            parameters: parameters.map(|it| (it.name.name, None)).collect(),
+        }
     }
 
     /// The same place in a call with these arrays.
@@ -42,13 +50,17 @@ impl<'a> Place<'a> {
 
     /// The lengths of the array parameters, in order, if they have any.
     pub fn parameter_lengths(&self) -> Vec<Var> {
-        self.parameters.iter().filter_map(|(_, array)| self.cfg.variables.length((*array)?)).collect()
+        self.parameters
+            .iter()
+            .filter_map(|(_, array)| self.cfg.variables.length((*array)?))
+            .collect()
     }
 
     /// The lengths of all the arrays that it can mention.
     pub fn lengths(&self) -> Vec<Var> {
         let variables = &self.cfg.variables;
-        let globals = variables.arrays.iter().filter_map(|it| variables.length(Variables::named(*it)));
+        let globals =
+            variables.arrays.iter().filter_map(|it| variables.length(Variables::named(*it)));
         globals.filter(|var| self.mentions(*var)).chain(self.parameter_lengths()).collect()
     }
 
@@ -64,7 +76,10 @@ impl<'a> Place<'a> {
         let parameter = self.parameters.iter().find(|(_, array)| *array == Some(var));
         let is_hidden = |name: &Name| self.parameters.iter().any(|(other, _)| other == name);
         let own = || self.cfg.name_in(self.scope, var).filter(|name| !is_hidden(name));
-        parameter.map(|(name, _)| *name).or_else(own).filter(|name| !self.ast.names.is_internal(*name))
+        parameter
+            .map(|(name, _)| *name)
+            .or_else(own)
+            .filter(|name| !self.ast.names.is_internal(*name))
     }
 }
 
@@ -89,7 +104,8 @@ impl Naming for Place<'_> {
             Function::Defined(index) => {
                 let name = ast.functions.get(index as usize)?.name.name;
                 let has_lengths = ast.arrays == Arrays::Bounded;
-                return (!ast.names.is_internal(name)).then(|| (ast.names[name].into(), has_lengths));
+                return (!ast.names.is_internal(name))
+                    .then(|| (ast.names[name].into(), has_lengths));
             }
         };
         // A program's own function of that name wins.

@@ -53,8 +53,15 @@ pub fn gather(
     // Only a copy that is not inlined tells which arrays it was passed.
     let takes_arrays = |id: FunId| ast[id].parameters.iter().any(|it| it.is_array);
     let inlines_functions = !sites.iter().filter_map(|site| site.function).any(takes_arrays);
-    let well_founded: Vec<FunId> = ast.function_ids().filter(|id| cfg.definitions.get(id.index()).is_some_and(Option::is_some)).collect();
-    let lowering = Lowering { well_founded: &well_founded, inlines_functions, ..Lowering::new(options.scoping, &options.init) };
+    let well_founded: Vec<FunId> = ast
+        .function_ids()
+        .filter(|id| cfg.definitions.get(id.index()).is_some_and(Option::is_some))
+        .collect();
+    let lowering = Lowering {
+        well_founded: &well_founded,
+        inlines_functions,
+        ..Lowering::new(options.scoping, &options.init)
+    };
     add(cfg, &|function| !function.is_some_and(takes_arrays));
     if !inlines_functions {
         add(&lowering.build(ast), &|function| function.is_some_and(takes_arrays));
@@ -70,8 +77,11 @@ pub fn gather(
 pub fn by_themselves(ast: &Ast, cfg: &Cfg, sites: &[Site]) -> Vec<FunId> {
     let nodes = cfg.graph.node_weights().filter(|_| !ast.functions.is_empty());
     let built: FxHashSet<StmtId> = nodes.map(|node| node.stmt).collect();
-    let called: FxHashSet<FunId> =
-        sites.iter().filter(|site| built.contains(&site.stmt)).filter_map(|it| it.function).collect();
+    let called: FxHashSet<FunId> = sites
+        .iter()
+        .filter(|site| built.contains(&site.stmt))
+        .filter_map(|it| it.function)
+        .collect();
     let is_alone = |id: &FunId| ast[*id].has_contract() || !called.contains(id);
     ast.function_ids().filter(|id| !ast[*id].is_definition).filter(is_alone).collect()
 }
@@ -96,8 +106,10 @@ impl Gathered {
         let shown = if is_complete { cfg.in_scope(scope) } else { used(cfg, node, most) };
         let place = Place::new(ast, cfg, scope);
         let shown = shown.into_iter().filter(|(_, var)| !cfg.variables.is_array(*var));
-        let is_shown = |(name, var): &(Name, Var)| ast.names.is_internal(*name) || place.mentions(*var);
-        let values = shown.filter(is_shown).map(|(name, var)| (name, var, Facts::bottom())).collect();
+        let is_shown =
+            |(name, var): &(Name, Var)| ast.names.is_internal(*name) || place.mentions(*var);
+        let values =
+            shown.filter(is_shown).map(|(name, var)| (name, var, Facts::bottom())).collect();
         Gathered { scope, values, ..Gathered::default() }
     }
 
@@ -116,15 +128,19 @@ impl Gathered {
 
 /// What `cond` says of the lengths of the arrays that were passed, said of the parameters.
 fn in_any_call(place: &Place, domain: DomainName, cond: Cond) -> Cond {
-    let (passed, own) = (place.parameter_lengths(), place.clone().in_any_call().parameter_lengths());
+    let (passed, own) =
+        (place.parameter_lengths(), place.clone().in_any_call().parameter_lengths());
     if own.is_empty() {
         return cond;
     }
-    let renamed = |var: Var| passed.iter().position(|it| *it == var).map_or(var, |index| own[index]);
+    let renamed =
+        |var: Var| passed.iter().position(|it| *it == var).map_or(var, |index| own[index]);
     let visible = merge::visible(domain, vec![cond], &|var| place.mentions(var));
     let aliases = passed.iter().zip(&own).filter(|(var, own)| renamed(**var) != **own);
     let equations = aliases.map(|(var, own)| Cond::compare(renamed(*var), Rel::Eq, *own));
-    Cond::all([visible.substitute(&mut |var| Expr::from(renamed(var)))].into_iter().chain(equations))
+    Cond::all(
+        [visible.substitute(&mut |var| Expr::from(renamed(var)))].into_iter().chain(equations),
+    )
 }
 
 /// Up to `most` variables that the statement at `node` uses, with their names.
@@ -186,7 +202,10 @@ impl Gatherer<'_> {
         if node == self.cfg.exit {
             return self.exit;
         }
-        self.indices.get(&self.cfg[node].stmt).copied().filter(|_| is_point(self.ast, &self.cfg[node]))
+        self.indices
+            .get(&self.cfg[node].stmt)
+            .copied()
+            .filter(|_| is_point(self.ast, &self.cfg[node]))
     }
 }
 

@@ -18,7 +18,15 @@ pub fn page(colour: Colour) -> String {
     page += &format!("\n## Signs\n\n{}", hasse(&Sign::ALL));
     page += &format!("\n## Truth values\n\n{}", hasse(&Truth::ALL));
     page += "\n## Arithmetic\n";
-    for (symbol, op) in [("+", Op::Add), ("-", Op::Sub), ("*", Op::Mul), ("/", Op::Quot), ("%", Op::Rem), ("div", Op::Div), ("mod", Op::Mod)] {
+    for (symbol, op) in [
+        ("+", Op::Add),
+        ("-", Op::Sub),
+        ("*", Op::Mul),
+        ("/", Op::Quot),
+        ("%", Op::Rem),
+        ("div", Op::Div),
+        ("mod", Op::Mod),
+    ] {
         page += &operator(symbol, &Sign::ALL, |a, b| Sign::apply(op, &a, &b), colour);
     }
     page += "\n## Comparisons\n";
@@ -28,7 +36,9 @@ pub fn page(colour: Colour) -> String {
     page += "\n## Connectives\n";
     page += &operator("and", &Truth::ALL, Truth::and, colour);
     page += &operator("or", &Truth::ALL, Truth::or, colour);
-    let row = |head: &str, values: [Truth; 4]| [head.to_owned()].into_iter().chain(values.map(|it| it.to_string())).collect();
+    let row = |head: &str, values: [Truth; 4]| {
+        [head.to_owned()].into_iter().chain(values.map(|it| it.to_string())).collect()
+    };
     page + "\n" + &table(&[row("b", Truth::ALL), row("not b", Truth::ALL.map(|it| !it))], colour)
 }
 
@@ -42,7 +52,9 @@ fn operator<T: Copy + ToString, R: ToString>(
         Vec::from_iter([head].into_iter().chain(all.iter().map(|right| cell(*right))))
     };
     let mut rows = vec![row(symbol.to_owned(), &|right| right.to_string())];
-    rows.extend(all.iter().map(|left| row(left.to_string(), &|right| apply(*left, right).to_string())));
+    rows.extend(
+        all.iter().map(|left| row(left.to_string(), &|right| apply(*left, right).to_string())),
+    );
     format!("\n{}", table(&rows, colour))
 }
 
@@ -68,7 +80,13 @@ fn hasse<T: Lattice + ToString>(all: &[T]) -> String {
             for (upper, x) in level.iter().enumerate() {
                 for (lower, _) in below.iter().enumerate().filter(|(_, y)| y.leq(x)) {
                     let (from, to) = (centre(level, upper), centre(below, lower));
-                    let stroke = if from == to { '|' } else if from < to { '\\' } else { '/' };
+                    let stroke = if from == to {
+                        '|'
+                    } else if from < to {
+                        '\\'
+                    } else {
+                        '/'
+                    };
                     let cell = &mut row[(from * (4 - quarter) + to * quarter) / 4];
                     *cell = if *cell == ' ' { stroke } else { 'X' };
                 }

@@ -23,7 +23,10 @@ pub fn sites(text: &str, ast: &Ast) -> Vec<Site> {
     let mut survey = Survey { ast, sites: Vec::new(), misplaced: FxHashSet::default() };
     let functions = ast.function_ids().filter(|id| !ast[*id].is_definition);
     for (body, function) in functions.map(|id| (ast[id].body, Some(id))).chain([(ast.root, None)]) {
-        ast.walk(Part::Stmt(body), &mut |part| matches!(part, Part::Stmt(id) if survey.note(id, function)));
+        ast.walk(
+            Part::Stmt(body),
+            &mut |part| matches!(part, Part::Stmt(id) if survey.note(id, function)),
+        );
     }
     let Survey { mut sites, misplaced, .. } = survey;
     let is_in_text = |span: Span| span.start < span.end && span.end as usize <= text.len();
@@ -63,7 +66,8 @@ impl Survey<'_> {
                 let mut first = None;
                 ast.walk(Part::Stmt(id), &mut |part| {
                     let Part::Stmt(inner) = part else { return false };
-                    first = first.or(Some(inner).filter(|it| !matches!(ast[*it].kind, Stmt::Seq(_))));
+                    first =
+                        first.or(Some(inner).filter(|it| !matches!(ast[*it].kind, Stmt::Seq(_))));
                     self.misplaced.extend(Some(ast[inner].span).filter(|span| *span != node.span));
                     true
                 });
@@ -73,7 +77,10 @@ impl Survey<'_> {
             // A postcondition may be written first.
             Stmt::Seq(parts) => {
                 let mut furthest = 0;
-                for part in parts.iter().filter(|part| ast[**part].origin == Origin::Written || !ast.outline.annotations.contains_key(part)) {
+                for part in parts.iter().filter(|part| {
+                    ast[**part].origin == Origin::Written
+                        || !ast.outline.annotations.contains_key(part)
+                }) {
                     let (span, annotation) = (ast[*part].span, ast.outline.annotations.get(part));
                     let is_moved = annotation == Some(&Annotation::Claim) && span.start < furthest;
                     self.misplaced.extend(is_moved.then_some(span));
@@ -83,7 +90,9 @@ impl Survey<'_> {
             }
             // The step of a `for` loop has only the counter's name for its place.
             Stmt::Assign { target, .. } => target.span != node.span,
-            Stmt::Block(block) => !is_sugar || !block.vars.iter().all(|var| print::is_implicit(ast, var)),
+            Stmt::Block(block) => {
+                !is_sugar || !block.vars.iter().all(|var| print::is_implicit(ast, var))
+            }
             // A loop's invariant is asserted in several places, and `--pre` and `--post` in none.
             _ => !(is_sugar && ast.outline.annotations.contains_key(&id)),
         };
@@ -95,6 +104,8 @@ impl Survey<'_> {
 fn ends_in_continue(ast: &Ast, span: Span, parts: &[StmtId]) -> bool {
     let is_step = |id: &StmtId| ast[*id].origin == Origin::Sugar;
     parts.split_last().is_some_and(|(last, before)| {
-        matches!(ast[*last].kind, Stmt::Continue) && ast[*last].span == span && before.iter().all(is_step)
+        matches!(ast[*last].kind, Stmt::Continue)
+            && ast[*last].span == span
+            && before.iter().all(is_step)
     })
 }

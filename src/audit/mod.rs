@@ -65,7 +65,7 @@ struct Analysis<'a> {
 
 /// Audits the program `ast`, which was read from `text` with `options`.
 pub fn audit(text: &str, ast: &Ast, options: &Options, scrutiny: &Scrutiny) -> Audit {
-    let cfg = implint_ir::build(ast, options.scoping, &options.init);
+    let cfg = implint_verify::lower(ast, &options.proving());
     let analyze = |&domain: &DomainName| {
         let states = States::of(&cfg, &Job::new(domain), |node| Invariants::covers(&cfg, node));
         // A witness for a check would hide a wrong proof of it.

@@ -50,13 +50,23 @@ struct Values<'a> {
 }
 
 impl<'a> Printed<'a> {
-    pub fn new(text: &str, ast: &'a Ast, annotation: Annotation, report: &FileReport) -> Printed<'a> {
+    pub fn new(
+        text: &str,
+        ast: &'a Ast,
+        annotation: Annotation,
+        report: &FileReport,
+    ) -> Printed<'a> {
         let end = ast[ast.root].span.end;
-        let exit = Invariant { text: annotation.exit.invariant, span: Span { start: end, end }, read: None };
+        let exit = Invariant {
+            text: annotation.exit.invariant,
+            span: Span { start: end, end },
+            read: None,
+        };
         let mut arrays = FxHashSet::from_iter(implint_semantics::global_arrays(ast));
         let parameters = ast.functions.iter().flat_map(|function| &function.parameters);
         arrays.extend(parameters.filter(|it| it.is_array).map(|it| it.name.name));
-        let mut printed = Printed { ast, points: FxHashMap::default(), invariants: vec![exit], arrays };
+        let mut printed =
+            Printed { ast, points: FxHashMap::default(), invariants: vec![exit], arrays };
         // A reader takes a condition for every assertion that was made of the text after it.
         let mut made = FxHashMap::<Span, Vec<StmtId>>::default();
         for parent in ast.stmts().map(|id| &ast[id]) {
@@ -65,7 +75,9 @@ impl<'a> Printed<'a> {
         }
         for point in annotation.points {
             let is_assertion = |id: &&StmtId| matches!(ast[**id].kind, Stmt::Assert(_));
-            let copies = made.get(&point.span).filter(|_| is_assertion(&&point.stmt) && ast[point.stmt].span == point.span);
+            let copies = made
+                .get(&point.span)
+                .filter(|_| is_assertion(&&point.stmt) && ast[point.stmt].span == point.span);
             let copies = copies.into_iter().flatten().filter(is_assertion);
             printed.add(copies.copied().chain([point.stmt]), point.span, point.invariant);
         }
@@ -105,7 +117,10 @@ impl<'a> Printed<'a> {
             let parameters = function.iter().flat_map(|it| &it.parameters).filter(|it| it.is_array);
             let position = parameters.map(|it| it.name.name).position(|it| it == name);
             let place = position.map_or(ArrayPlace::Global, |at| ArrayPlace::Parameter(at as u32));
-            store.arrays.get(ArrayRef { name: Ident { name, span: Span::default() }, place }).clone()
+            store
+                .arrays
+                .get(ArrayRef { name: Ident { name, span: Span::default() }, place })
+                .clone()
         };
         let values = Values { number: &|name| store[name].clone(), array: &array };
         let mut indices = self.points.get(&point)?.iter();
@@ -115,7 +130,11 @@ impl<'a> Printed<'a> {
     /// What the last state of `run` contradicts.
     pub fn at_exit(&mut self, run: &Run) -> Option<Contradiction> {
         let array = |name| {
-            run.arrays.iter().find(|(other, _)| *other == name).map(|it| it.1.clone()).unwrap_or_default()
+            run.arrays
+                .iter()
+                .find(|(other, _)| *other == name)
+                .map(|it| it.1.clone())
+                .unwrap_or_default()
         };
         let values = Values { number: &|name| run.value(name).clone(), array: &array };
         (run.outcome == Outcome::Terminated)
@@ -124,7 +143,12 @@ impl<'a> Printed<'a> {
 }
 
 impl Invariant {
-    fn against(&mut self, program: &Ast, arrays: &FxHashSet<Name>, values: &Values) -> Option<Contradiction> {
+    fn against(
+        &mut self,
+        program: &Ast,
+        arrays: &FxHashSet<Name>,
+        values: &Values,
+    ) -> Option<Contradiction> {
         if self.text == "true" {
             return None;
         }
@@ -149,11 +173,14 @@ impl Condition {
     /// that a name like `end` is one.
     fn read(text: &str, program: &Ast, arrays: &FxHashSet<Name>) -> Option<Condition> {
         let definitions = program.function_ids().filter(|id| program[*id].is_definition);
-        let definitions = definitions.filter(|id| !program.names.is_internal(program[*id].name.name));
-        let mut source: String = definitions.map(|id| print::function(program, id) + "\n").collect();
+        let definitions =
+            definitions.filter(|id| !program.names.is_internal(program[*id].name.name));
+        let mut source: String =
+            definitions.map(|id| print::function(program, id) + "\n").collect();
         let mut rest = text;
         while let Some(start) = rest.find(continues_name) {
-            let end = rest[start..].find(|c| !continues_name(c)).map_or(rest.len(), |it| start + it);
+            let end =
+                rest[start..].find(|c| !continues_name(c)).map_or(rest.len(), |it| start + it);
             let (word, before, after) = (&rest[start..end], &rest[..start], &rest[end..]);
             let is_measured = before == "(" && text[..text.len() - rest.len()].ends_with("len");
             if let Some(name) = program.names.find(word).filter(|_| !after.starts_with('(')) {
@@ -174,7 +201,8 @@ impl Condition {
         mentions::reads(&ast, Part::Cond(cond), &mut |name, _| names.push(name));
         names.sort_unstable();
         names.dedup();
-        let paired = |name| Some((name, program.names.find(&ast.names[name])?, own_arrays.contains(&name)));
+        let paired =
+            |name| Some((name, program.names.find(&ast.names[name])?, own_arrays.contains(&name)));
         let names = names.into_iter().map(paired).collect::<Option<_>>()?;
         Some(Condition { ast, cond: Part::Cond(cond), names })
     }

@@ -19,7 +19,8 @@ pub struct Case {
 pub fn cases(seed: u64, options: &Options, scopings: &[Scoping], scrutiny: &Scrutiny) -> Vec<Case> {
     let text = generate::program(seed, &shape(seed));
     let ast = implint_syntax::parse(&text, &options.syntax).ast;
-    let has_blocks = !ast.functions.is_empty() || ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Block(_)));
+    let has_blocks =
+        !ast.functions.is_empty() || ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Block(_)));
     let scrutiny = Scrutiny { seed, ..scrutiny.clone() };
     let mut cases = Vec::new();
     for &scoping in scopings.iter().take(if has_blocks { scopings.len() } else { 1 }) {
@@ -39,7 +40,8 @@ pub fn cases(seed: u64, options: &Options, scopings: &[Scoping], scrutiny: &Scru
 /// Programs with every feature seldom have strong invariants, so some have fewer.
 fn shape(seed: u64) -> Shape {
     let all = Shape::default();
-    let tame = Shape { variables: 3, products: false, huge_numbers: false, ..Shape::everything(seed / 8) };
+    let tame =
+        Shape { variables: 3, products: false, huge_numbers: false, ..Shape::everything(seed / 8) };
     match seed % 8 {
         0 => Shape { blocks: false, ..all },
         1 => Shape { variables: 3, products: false, huge_numbers: false, blocks: false, ..all },

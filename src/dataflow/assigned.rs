@@ -18,7 +18,11 @@ pub enum Paths {
 
 /// Shows `visit` each read in the main program whose variable may still have its first value.
 /// Paths take only the edges that are `open`.
-pub fn for_each_early_read(cfg: &Cfg, open: &dyn Fn(EdgeId) -> bool, visit: impl FnMut(NodeId, Var, Paths)) {
+pub fn for_each_early_read(
+    cfg: &Cfg,
+    open: &dyn Fn(EdgeId) -> bool,
+    visit: impl FnMut(NodeId, Var, Paths),
+) {
     let initial = Assigned(Some(Sets::default()));
     super::solve(&Forward(cfg, open), cfg.main(), initial, &mut Equations { cfg, visit });
 }

@@ -108,7 +108,12 @@ impl Lattice for Live {
 pub fn for_each_node(cfg: &Cfg, results: &[StmtId], visit: impl FnMut(NodeId, &Live)) {
     let graph = Reversed::of(cfg);
     let initial = Live::at_end(cfg, graph.order[0]);
-    super::solve(&graph, 0..graph.order.len(), initial, &mut Equations { graph: &graph, results, visit });
+    super::solve(
+        &graph,
+        0..graph.order.len(),
+        initial,
+        &mut Equations { graph: &graph, results, visit },
+    );
 }
 
 /// The graph backward, numbered so that each loop is still a range that starts with its head.
@@ -184,7 +189,9 @@ impl<F: FnMut(NodeId, &Live)> Problem<Step> for Equations<'_, F> {
                 if self.results.binary_search(&cfg.scopes.variables[index].block).is_ok())
         };
         match change(cfg, action) {
-            Change::Forget(var) if is_result(var) && cfg.name_of(var).is_some() => live.vars.set(var.0, true),
+            Change::Forget(var) if is_result(var) && cfg.name_of(var).is_some() => {
+                live.vars.set(var.0, true)
+            }
             Change::None => {}
             Change::Write(var) | Change::Forget(var) => live.vars.set(var.0, false),
             Change::Move { from, to } => {

@@ -15,15 +15,14 @@ pub mod tested;
 
 use implint_ir::{Node, NodeKind};
 use implint_lattices::Budget;
-use implint_syntax::{Ast, Stmt};
 use implint_lattices::fixpoint::{self, Graph, Problem};
+use implint_syntax::{Ast, Stmt};
 
 pub use access::for_each_use;
 pub use free::free_variables;
 pub use liveness::Liveness;
 pub use reaching::{Definition, Reaching};
 pub use stores::{Store, StoreKind, stores};
-
 
 /// Solves a problem whose lattice is finite and whose transfer is monotone, so that it needs no
 /// budget and cannot fail.

@@ -56,7 +56,12 @@ impl<'a> Reaching<'a> {
             at_exit: Sources(None),
             reads: Vec::new(),
         };
-        let globals = cfg.variables.globals.iter().chain(&cfg.variables.arrays).map(|name| Variables::named(*name));
+        let globals = cfg
+            .variables
+            .globals
+            .iter()
+            .chain(&cfg.variables.arrays)
+            .map(|name| Variables::named(*name));
         let initial: VarMap<Bits> = globals.map(|var| (var, Bits::from_iter([INITIAL]))).collect();
         if !cfg.procedures.is_empty() {
             this.anywhere.extend(initial.iter().map(|(var, bits)| (var, bits.clone())));

@@ -43,7 +43,9 @@ pub fn stores(ast: &Ast, cfg: &Cfg) -> Vec<Store> {
         let stmt = &ast[cfg[node].stmt];
         let (target, kind, span, origin) = match (&stmt.kind, cfg[node].kind) {
             // A parameter is written before its scope opens.
-            _ if cfg[node].scope == ScopeId::GLOBAL && matches!(cfg.variables.meaning(var), Variable::Local(index) if cfg.scopes.variables[index].is_parameter) => {
+            _ if cfg[node].scope == ScopeId::GLOBAL
+                && matches!(cfg.variables.meaning(var), Variable::Local(index) if cfg.scopes.variables[index].is_parameter) =>
+            {
                 let Some(target) = parameter(ast, cfg, cfg[node].stmt, var) else { continue };
                 let (kind, span) = (StoreKind::Parameter, target.span);
                 all.push(Store { node, var, target, kind, span, origin: Origin::Sugar });

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use implint_syntax::{AExpr, Annotation, Name, Scope, Span, Stmt, StmtId};
-use rustc_hash::FxHashSet;
 use implint_verify::prove::Decision;
+use rustc_hash::FxHashSet;
 
 use super::replay::Replay;
 use super::{Context, Rule, Sink};
@@ -31,7 +31,8 @@ pub fn report_violated(
     let mut replay = None;
     for (span, decision) in decisions(context, kind) {
         if let Decision::Violated { witness, trace } = decision {
-            let values = replay.get_or_insert_with(|| Replay::of(context, kind)).values(span, witness);
+            let values =
+                replay.get_or_insert_with(|| Replay::of(context, kind)).values(span, witness);
             let there = state_phrase(&values).map_or(String::new(), |it| format!("; there {it}"));
             let draft = sink.report(rule, span, describe(span, run_phrase(witness)) + &there);
             draft.witness = Some(witness.clone());
@@ -54,14 +55,18 @@ pub fn report_unknown(
             let stmt = cfg[*node].stmt;
             // What is known is about one copy of the check.
             let place = match ast.outline.annotations.get(&stmt) {
-                _ if copies.get_or_insert_with(|| repeated(context)).contains(&stmt) => "in one call",
+                _ if copies.get_or_insert_with(|| repeated(context)).contains(&stmt) => {
+                    "in one call"
+                }
                 Some(Annotation::Entry(_)) => "before the loop",
                 Some(Annotation::Preserved(_)) => "after a round",
                 Some(Annotation::Precondition | Annotation::Claim) | None => "here",
             };
             let message = match crate::annotate::describe(ast, cfg, cfg[*node].scope, known) {
                 known if known == "true" => describe(span),
-                known => format!("{}; known {place}: {}", describe(span), short(&known, MOST_KNOWN)),
+                known => {
+                    format!("{}; known {place}: {}", describe(span), short(&known, MOST_KNOWN))
+                }
             };
             sink.report(rule, span, message);
         }

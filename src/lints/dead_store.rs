@@ -69,7 +69,8 @@ fn check(context: &Context, sink: &mut Sink) {
     }
     let mut uses = Uses::of(cfg, &stores);
     let is_result = |store: &&Store| {
-        matches!(store.kind, StoreKind::Declare(_)) && results.binary_search(&cfg[store.node].stmt).is_ok()
+        matches!(store.kind, StoreKind::Declare(_))
+            && results.binary_search(&cfg[store.node].stmt).is_ok()
     };
     uses.read.extend(stores.iter().filter(is_result).map(|store| store.var));
     let is_reached = |store: &Store| context.coverage().at(cfg[store.node].stmt).is_reached;
@@ -163,7 +164,9 @@ impl<'a> Uses<'a> {
         }
         let is_bend = |node: &NodeId| {
             cfg[*node].kind == NodeKind::LoopHead
-                || cfg.actions(node.index()..node.index() + 1).any(|it| matches!(it, Action::Call(_)))
+                || cfg
+                    .actions(node.index()..node.index() + 1)
+                    .any(|it| matches!(it, Action::Call(_)))
                 || cfg.scopes.call(cfg[*node].stmt).is_some()
                 || cfg.incoming(*node).any(|(edge, _)| cfg[edge].branch.is_some())
                 || cfg.incoming(*node).count() != 1

@@ -64,7 +64,8 @@ pub fn outermost_blocks(ast: &Ast) -> Vec<StmtId> {
     };
     let is_wrapper = |id: StmtId| matches!(ast[id].kind, Stmt::Seq(_) | Stmt::Block(_));
     let inner = |id: &StmtId| {
-        let mut parts = mentions::children(&ast[*id].kind).filter(|it| is_wrapper(*it) || is_work(it));
+        let mut parts =
+            mentions::children(&ast[*id].kind).filter(|it| is_wrapper(*it) || is_work(it));
         parts.next().filter(|_| is_wrapper(*id) && parts.next().is_none())
     };
     let chain = std::iter::successors(Some(ast.root), inner);

@@ -38,6 +38,7 @@ mod tests {
             "# Rules\n\n`implint explain RULE` prints a rule's page. `--select` and `--ignore` \
              take these names, and so do\n[`allow` comments](unused-suppression.md).\n\n\
              | Rule | Severity | Finds |\n|---|---|---|\n{}\n\
+             [How much of this is noise](../noise.md) is measured on public programs.\n\n\
              These pages are generated from `src/lints` by `UPDATE_DOCS=1 cargo test --lib manual`.\n",
             RULES.iter().map(row).collect::<String>()
         )

@@ -47,7 +47,7 @@ fn widened(context: &Context) -> Coverage {
 }
 
 /// The edges that give a literal to a parameter, or to a variable outside every branch and loop,
-/// each with one that gives any value. A 0 or 1 that a loop goes on from is no input.
+/// each with one that gives any value. What is computed from those counts too. A 0 or 1 that a loop goes on from is no input.
 fn presets(ast: &Ast, cfg: &Cfg) -> Vec<(EdgeId, Action)> {
     let mut straight = FxHashSet::default();
     let mut pending = vec![ast.root];
@@ -62,11 +62,12 @@ fn presets(ast: &Ast, cfg: &Cfg) -> Vec<(EdgeId, Action)> {
         Variable::Local(index) => cfg.scopes.variables[index].is_parameter,
         meaning => matches!(meaning, Variable::Argument(_)),
     };
+    let mut fixed = FxHashSet::default();
     let preset = |edge: EdgeId| {
         let is_straight = straight.contains(&cfg[cfg.graph.edge_endpoints(edge)?.0].stmt);
         let var = if let Action::Assign(var, value) = &cfg[edge].action {
             let mut is_literal = true;
-            value.for_each_var(&mut |_| is_literal = false);
+            value.for_each_var(&mut |var| is_literal &= fixed.contains(&var));
             let is_start = (*value == 0.into() || *value == 1.into())
                 && cfg.name_of(*var).is_some_and(|name| looping.contains(&name));
             let is_own = cfg.name_of(*var).is_some()
@@ -75,6 +76,8 @@ fn presets(ast: &Ast, cfg: &Cfg) -> Vec<(EdgeId, Action)> {
         } else {
             None
         };
+        cfg.for_each_write(&cfg[edge].action, &mut |written| _ = fixed.remove(&written));
+        fixed.extend(var.filter(|_| is_straight));
         Some((edge, Action::Forget(var?)))
     };
     cfg.graph.edge_indices().filter_map(preset).collect()
@@ -87,7 +90,11 @@ fn assigned_in_loops(ast: &Ast) -> FxHashSet<Name> {
         let Part::Stmt(id) = part else { return false };
         if is_loop(id) {
             ast.walk(part, &mut |inner| {
-                names.extend(if let Part::Write(target) = inner { Some(target.name) } else { None });
+                names.extend(if let Part::Write(target) = inner {
+                    Some(target.name)
+                } else {
+                    None
+                });
                 true
             });
         }
@@ -96,12 +103,13 @@ fn assigned_in_loops(ast: &Ast) -> FxHashSet<Name> {
     names
 }
 
-/// The edges by which runs avoid a check that is not proved, each with one that lets all pass.
+/// The edges by which runs avoid a check, if one is not proved, each with one that lets all pass.
 fn faults(context: &Context, cfg: &Cfg) -> Vec<(EdgeId, Action)> {
-    let is_open = |node: &NodeId| {
-        matches!(cfg[*node].kind, NodeKind::Fail(check)
-            if !matches!(context.decisions.checks[check.index()], Decision::Proved))
-    };
+    if context.decisions.checks.iter().all(|decision| matches!(decision, Decision::Proved)) {
+        return Vec::new();
+    }
+    // A check after a fault may be proved only because no run gets there.
+    let is_open = |node: &NodeId| matches!(cfg[*node].kind, NodeKind::Fail(_));
     let mut changes = Vec::new();
     for mut node in cfg.graph.node_indices().filter(is_open) {
         // An `abort` is avoided at the test of the branch that ends in it.
@@ -118,7 +126,9 @@ fn faults(context: &Context, cfg: &Cfg) -> Vec<(EdgeId, Action)> {
             *target != node && matches!(cfg[*edge].action, Action::Assume(_) | Action::Require(_))
         });
         let is_written_stop = |edge: EdgeId| is_stop && cfg[edge].branch.is_none();
-        changes.extend(tests.filter(|it| !is_written_stop(it.0)).map(|(edge, _)| (edge, Action::Skip)));
+        changes.extend(
+            tests.filter(|it| !is_written_stop(it.0)).map(|(edge, _)| (edge, Action::Skip)),
+        );
     }
     changes
 }

@@ -44,14 +44,17 @@ impl<'a> Replay<'a> {
     /// The variables of the check at `span` where `witness` fails it, but for those that it gives.
     pub fn values(&mut self, span: Span, witness: &Witness) -> BTreeMap<String, String> {
         let (ast, mut values) = (self.context.ast(), BTreeMap::new());
-        let (Some((stmts, about)), Some(input)) = (self.places.get(&span), input(ast, witness)) else {
+        let (Some((stmts, about)), Some(input)) = (self.places.get(&span), input(ast, witness))
+        else {
             return values;
         };
         let (mut names, mut arrays) = (Vec::new(), Vec::<ArrayRef>::new());
         for whole in about {
             mentions::own_parts(ast, *whole, &mut |part| match part {
                 Part::Read(name) if !ast.names.is_internal(name) => names.push(name),
-                Part::ReadArray(array) if !ast.names.is_internal(array.name.name) => arrays.push(array),
+                Part::ReadArray(array) if !ast.names.is_internal(array.name.name) => {
+                    arrays.push(array)
+                }
                 _ => {}
             });
         }
@@ -65,11 +68,15 @@ impl<'a> Replay<'a> {
             ControlFlow::Continue(())
         };
         let (scoping, fuel) = (self.context.options.scoping, Fuel::steps(self.steps));
-        let run = Semantics::Natural.run(ast, scoping, &input, fuel, Hooks::observing(&mut observe));
+        let run =
+            Semantics::Natural.run(ast, scoping, &input, fuel, Hooks::observing(&mut observe));
         self.steps = self.steps.saturating_sub(run.steps);
-        if let Some((numbers, cells)) = last.filter(|_| failure(run.outcome) == Some((self.kind, span))) {
+        if let Some((numbers, cells)) =
+            last.filter(|_| failure(run.outcome) == Some((self.kind, span)))
+        {
             let spelled = |(name, n): (&Name, Int)| (ast.names[*name].to_owned(), n.to_string());
-            values.extend(names.iter().zip(numbers).map(spelled).chain(cells.into_iter().flatten()));
+            values
+                .extend(names.iter().zip(numbers).map(spelled).chain(cells.into_iter().flatten()));
         }
         values.retain(|name, value| witness.init.get(name) != Some(value));
         values
@@ -96,8 +103,12 @@ fn subject(ast: &Ast, part: Part, kind: CheckKind) -> Option<(Span, Vec<Part>)> 
     let indexed = |array, index| vec![Part::Value(index), Part::ReadArray(array)];
     match (part, kind) {
         (Part::Stmt(id), CheckKind::Assert | CheckKind::Index) => match (&ast[id].kind, kind) {
-            (Stmt::Assert(cond), CheckKind::Assert) => Some((ast[id].span, vec![Part::Cond(*cond)])),
-            (Stmt::Store { array, index, .. }, CheckKind::Index) => Some((ast[id].span, indexed(*array, *index))),
+            (Stmt::Assert(cond), CheckKind::Assert) => {
+                Some((ast[id].span, vec![Part::Cond(*cond)]))
+            }
+            (Stmt::Store { array, index, .. }, CheckKind::Index) => {
+                Some((ast[id].span, indexed(*array, *index)))
+            }
             _ => None,
         },
         (Part::Value(id), CheckKind::Index) => match ast[id].kind {

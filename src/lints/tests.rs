@@ -24,7 +24,8 @@ struct Case {
 
 fn cases(rule: &'static super::Rule) -> impl Iterator<Item = Case> {
     (0..300).map(move |seed| {
-        let text = generate::program(seed, &Shape { huge_numbers: false, ..Shape::default() });
+        let shape = if seed % 3 == 0 { Shape::everything(seed / 3) } else { Shape::default() };
+        let text = generate::program(seed, &Shape { huge_numbers: false, ..shape });
         let scoping = Scoping::ALL[seed as usize % 4];
         let options = Options {
             scoping,

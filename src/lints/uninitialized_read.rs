@@ -63,10 +63,14 @@ fn check(context: &Context, sink: &mut Sink) {
     let mut suspects = BTreeMap::<Var, Vec<NodeId>>::new();
     let mut inputs = Vec::new();
     let reach = &context.decisions.reach;
-    assigned::for_each_early_read(cfg, &|edge| reach.has_edge(edge), |node, var, paths| match paths {
-        Paths::None => inputs.push(var),
-        Paths::Some => suspects.entry(var).or_default().push(node),
-    });
+    assigned::for_each_early_read(
+        cfg,
+        &|edge| reach.has_edge(edge),
+        |node, var, paths| match paths {
+            Paths::None => inputs.push(var),
+            Paths::Some => suspects.entry(var).or_default().push(node),
+        },
+    );
     inputs.iter().for_each(|input| _ = suspects.remove(input));
     if suspects.is_empty() {
         return;

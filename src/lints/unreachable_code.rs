@@ -96,13 +96,15 @@ impl Search<'_> {
             if idioms::is_literal(ast, cond) && ast[cause].span.contains(ast[region[first]].span));
         let is_return = |stmt: StmtId| matches!(ast[stmt].kind, Stmt::Return(_));
         // Many languages demand a `return` at the end, whether or not a run gets there.
-        let is_formality = first == last && is_return(region[first]) && !is_return(before)
+        let is_formality = first == last
+            && is_return(region[first])
+            && !is_return(before)
             && !ast[cause].span.contains(ast[region[first]].span);
         if idioms::is_defensive(ast, &region[first..=last]) || is_switched_off || is_formality {
             return;
         }
         self.sink.explained_tests.insert(cause);
-        if self.is_reported(cause) {
+        if !self.context.coverage().at(before).is_reached || self.is_reported(cause) {
             return;
         }
         let span = ast[region[first]].span.to(ast[region[last]].span);
@@ -160,7 +162,9 @@ impl Search<'_> {
             ) if node.origin == Origin::Written => {
                 (ast[*cond].span, format!("this is always {truth}"))
             }
-            (Stmt::Call(_) | Stmt::Evaluate(_), _) => (node.span, "this call never returns".to_owned()),
+            (Stmt::Call(_) | Stmt::Evaluate(_), _) => {
+                (node.span, "this call never returns".to_owned())
+            }
             _ => (node.span, "no run gets past this".to_owned()),
         }
     }

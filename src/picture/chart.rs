@@ -61,11 +61,20 @@ impl Chart {
     }
 
     /// The same, where `scoping` decides what the `call`s of a program with functions lead to.
-    pub fn scoped(ast: &Ast, cfg: &Cfg, scoping: Scoping, annotation: Option<&Annotation>) -> Chart {
+    pub fn scoped(
+        ast: &Ast,
+        cfg: &Cfg,
+        scoping: Scoping,
+        annotation: Option<&Annotation>,
+    ) -> Chart {
         let is_jump = |id: StmtId| {
-            matches!(ast[id].kind, Stmt::Break | Stmt::Continue | Stmt::Return(_) | Stmt::Throw(_) | Stmt::Try(_))
+            matches!(
+                ast[id].kind,
+                Stmt::Break | Stmt::Continue | Stmt::Return(_) | Stmt::Throw(_) | Stmt::Try(_)
+            )
         };
-        let chart = Chart { steps: Vec::new(), clusters: Vec::new(), has_jumps: ast.stmts().any(is_jump) };
+        let chart =
+            Chart { steps: Vec::new(), clusters: Vec::new(), has_jumps: ast.stmts().any(is_jump) };
         let points = annotation.iter().flat_map(|annotation| &annotation.points);
         let mut draft = Draft {
             ast,
@@ -81,9 +90,14 @@ impl Chart {
         }
         let init = Init::default();
         let lowering = Lowering { inlines_functions: false, ..Lowering::new(scoping, &init) };
-        let (program, calls) = (lowering.build(ast), Lowering { root: Root::Calls(&functions), ..lowering }.build(ast));
+        let (program, calls) = (
+            lowering.build(ast),
+            Lowering { root: Root::Calls(&functions), ..lowering }.build(ast),
+        );
         draft.add(&program, program.main());
-        let copies = [&program, &calls].into_iter().flat_map(|cfg| cfg.procedures.iter().map(move |it| (cfg, it)));
+        let copies = [&program, &calls]
+            .into_iter()
+            .flat_map(|cfg| cfg.procedures.iter().map(move |it| (cfg, it)));
         let mut copies: Vec<_> = copies.collect();
         copies.sort_by_key(|(_, copy)| (ast[copy.body].span.start, copy.body));
         copies.dedup_by_key(|(_, copy)| copy.body);
@@ -105,13 +119,16 @@ impl Draft<'_> {
     /// Adds the main program or a procedure.
     fn add(&mut self, cfg: &Cfg, nodes: Range<usize>) {
         let (ast, first) = (self.ast, self.chart.steps.len());
-        let shown: Vec<NodeId> = nodes.clone().map(NodeId::new).filter(|n| is_shown(ast, &cfg[*n])).collect();
+        let shown: Vec<NodeId> =
+            nodes.clone().map(NodeId::new).filter(|n| is_shown(ast, &cfg[*n])).collect();
         let step_from = |node: usize| first + shown.partition_point(|other| other.index() < node);
         let procedure = cfg.procedure_at(NodeId::new(nodes.start)).map(|id| &cfg[id]);
         let function = procedure.and_then(|procedure| procedure.function);
         let name = match function {
             Some(id) => Some(ast.names.shown(ast[id].name.name).into_owned()),
-            None => procedure.and_then(|it| self.names.get(&it.body)).map(|name| (*name).to_owned()),
+            None => {
+                procedure.and_then(|it| self.names.get(&it.body)).map(|name| (*name).to_owned())
+            }
         };
         for &node in &shown {
             let (shape, label) = match function.filter(|_| cfg[node].kind == NodeKind::Entry) {
@@ -120,18 +137,31 @@ impl Draft<'_> {
             };
             let invariant = match node == cfg.exit {
                 true => self.exit,
-                false => self.invariants.get(&cfg[node].stmt).copied().filter(|_| is_point(ast, &cfg[node])),
+                false => self
+                    .invariants
+                    .get(&cfg[node].stmt)
+                    .copied()
+                    .filter(|_| is_point(ast, &cfg[node])),
             };
             let next = successors(ast, cfg, node);
-            let mut arrows: Vec<_> = next.map(|(target, when)| Arrow { target: step_from(target.index()), when }).collect();
+            let mut arrows: Vec<_> = next
+                .map(|(target, when)| Arrow { target: step_from(target.index()), when })
+                .collect();
             arrows.sort();
             let invariant = invariant.map(|text| wrap(&format!("{{{text}}}"))).unwrap_or_default();
-            self.chart.steps.push(Step { shape, label: wrap(&label), invariant, arrows, loop_end: None });
+            self.chart.steps.push(Step {
+                shape,
+                label: wrap(&label),
+                invariant,
+                arrows,
+                loop_end: None,
+            });
         }
         let from = cfg.loops.partition_point(|it| it.nodes.start < nodes.start);
         let loops = cfg.loops[from..].iter().take_while(|it| it.nodes.start < nodes.end);
         for found in loops.filter(|it| is_shown(ast, &cfg[it.head()])) {
-            self.chart.steps[step_from(found.nodes.start)].loop_end = Some(step_from(found.nodes.end));
+            self.chart.steps[step_from(found.nodes.start)].loop_end =
+                Some(step_from(found.nodes.end));
         }
         let steps = first..self.chart.steps.len();
         self.chart.clusters.extend(function.and(name).map(|name| (name, steps)));
@@ -142,8 +172,12 @@ impl Draft<'_> {
 fn is_shown(ast: &Ast, node: &Node) -> bool {
     match (node.kind, &ast[node.stmt].kind) {
         (NodeKind::Entry | NodeKind::Exit | NodeKind::Until, _) => true,
-        (NodeKind::Inner | NodeKind::Fail(_) | NodeKind::End(_) | NodeKind::Returned(_), _) => false,
-        (NodeKind::Declare(index), Stmt::Block(block)) => !print::is_implicit(ast, &block.vars[index as usize]),
+        (NodeKind::Inner | NodeKind::Fail(_) | NodeKind::End(_) | NodeKind::Returned(_), _) => {
+            false
+        }
+        (NodeKind::Declare(index), Stmt::Block(block)) => {
+            !print::is_implicit(ast, &block.vars[index as usize])
+        }
         (NodeKind::Statement, Stmt::Block(block)) => {
             block.vars.is_empty() || !block.vars.iter().all(|var| print::is_implicit(ast, var))
         }
@@ -175,7 +209,8 @@ fn describe(ast: &Ast, node: &Node, procedure: Option<&str>) -> (Shape, String) 
         (NodeKind::Exit, _) => terminal("exit", "end of"),
         (NodeKind::Declare(index), Stmt::Block(block)) => {
             let declared = &block.vars[index as usize];
-            let (name, value) = (ast.names.shown(declared.name.name), print::aexpr(ast, declared.value));
+            let (name, value) =
+                (ast.names.shown(declared.name.name), print::aexpr(ast, declared.value));
             (Shape::Statement, format!("var {name} := {value}"))
         }
         (_, Stmt::Block(_)) => (Shape::Statement, "begin".to_owned()),

@@ -236,7 +236,8 @@ mod tests {
         let repeats =
             "while a > 0 do (repeat if b > 0 then abort else repeat skip until ? until c > 0)";
         let random = (0..300).map(|seed| generate::program(seed, &generate::Shape::default()));
-        let whole = (0..150).map(|seed| generate::program(seed, &generate::Shape::everything(seed)));
+        let whole =
+            (0..150).map(|seed| generate::program(seed, &generate::Shape::everything(seed)));
         for text in random.chain(whole).chain([repeats.to_owned()]) {
             let parsed = parse(&text, &ParseOptions::default());
             assert!(parsed.errors.is_empty(), "{text}");

@@ -31,7 +31,10 @@ fn draw(chart: &Chart, namespace: &str, style: &str) -> String {
     // A jump passes behind the boxes.
     for (index, step) in chart.steps.iter().enumerate() {
         for arrow in step.arrows.iter().filter(|arrow| layout.is_detour(index, **arrow)) {
-            out += &format!("<g class=\"jump\">{}</g>", line(&layout.route(index, *arrow), arrow.when));
+            out += &format!(
+                "<g class=\"jump\">{}</g>",
+                line(&layout.route(index, *arrow), arrow.when)
+            );
         }
     }
     for (index, step) in chart.steps.iter().enumerate() {
@@ -48,7 +51,9 @@ fn frame(places: &[Place], width: i64) -> String {
     let top = places.iter().map(|place| place.top).min().unwrap_or(0) - PADDING;
     let bottom = places.iter().map(|place| place.top + place.height).max().unwrap_or(0) + PADDING;
     let (width, height) = (width - 4, bottom - top);
-    format!("<rect class=\"cluster\" x=\"2\" y=\"{top}\" width=\"{width}\" height=\"{height}\" rx=\"6\"/>\n")
+    format!(
+        "<rect class=\"cluster\" x=\"2\" y=\"{top}\" width=\"{width}\" height=\"{height}\" rx=\"6\"/>\n"
+    )
 }
 
 fn shape(step: &Step, Place { x, top, half_width, height, .. }: Place) -> String {

@@ -258,3 +258,16 @@ fn the_page_of_signs() {
     let page = crate::support::feed(crate::support::command(&["explain", "sign"]), b"");
     crate::support::assert_snapshot("analyze", "signs", &page.stdout);
 }
+
+#[test]
+fn what_is_known_of_cells_can_be_pasted_back() {
+    let program = |invariant: &str| {
+        format!(
+            "i := 0; while i < len(v) do {invariant} (v[i] := 7; i := i + 1); assert (forall k in 0 .. len(v) - 1 : v[k] = 7)"
+        )
+    };
+    let invariant = invariant_before(&program(""), "while").unwrap();
+    assert!(invariant.contains("(forall k in 0 .. i - 1 : v[k] = 7)"), "{invariant}");
+    let pasted = crate::support::report(&[], &program(&format!("{{ {invariant} }}")));
+    assert_eq!(pasted["safety"], "safe");
+}

@@ -290,7 +290,10 @@ fn infinite_loops() {
     marked("assume x >= 0; while x != 0 do x := x - 1");
     marked("while ? do x := x + 1");
     marked("repeat input x until x = 0");
-    marked_with(&["--domain", "interval"], "i := 0;\nwhile i < 10 do skip //~ constant-condition");
+    marked_with(
+        &["--domain", "interval"],
+        "assume i = 0;\nwhile i < 10 do skip //~ constant-condition",
+    );
 }
 
 #[test]
@@ -356,7 +359,9 @@ fn what_may_be_misread_is_reported() {
     marked("a := 1;\nb = 2; //~ syntax-slip\nc := a + b");
     assert_eq!(findings(&[], "a := 1;\nb := 2\nc := 3;\nd := a + b + c")[0].1, "syntax-slip");
     marked("y := 10 / x\n\nPRECONDITION: x > 0");
-    marked("{ n >= 0 }\ni := 0;\nwhile i < n do\n  { i < n }\n  i := i + 1\n  { i <= n }\n{ i = n }");
+    marked(
+        "{ n >= 0 }\ni := 0;\nwhile i < n do\n  { i < n }\n  i := i + 1\n  { i <= n }\n{ i = n }",
+    );
 }
 
 #[test]
@@ -384,7 +389,9 @@ fn a_failure_shows_the_values_that_it_met() {
 
 #[test]
 fn correct_programs_with_functions_and_jumps_are_clean() {
-    marked("fun f(x) is if x < 0 then return -x; return x end\nif f(5) = 5 then print 1 else print 0");
+    marked(
+        "fun f(x) is if x < 0 then return -x; return x end\nif f(5) = 5 then print 1 else print 0",
+    );
     marked("fun f(x) is if x < 0 then return 0 else return 1; return 0 end\nprint f(n)");
     marked("i := 0; while i < 10 do (if i = 5 then break; i := i + 1)");
     marked("i := 0; while true do (i := i + 1; if i < 5 then continue; break); print i");

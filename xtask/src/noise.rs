@@ -15,7 +15,8 @@ const LEAST: usize = 90;
 
 pub fn run() -> Result<()> {
     let (implint, folder) = (binary::implint()?, binary::shared("wild")?);
-    let table = std::fs::read_to_string(folder.join("files.tsv")).context("cannot read files.tsv")?;
+    let table =
+        std::fs::read_to_string(folder.join("files.tsv")).context("cannot read files.tsv")?;
     let files = table.lines().skip(1).filter_map(|row| row.split('\t').next());
     let mut command = Command::new(implint);
     command.args(["check", "--format", "json"]).args(files).current_dir(folder.join("files"));
@@ -23,12 +24,16 @@ pub fn run() -> Result<()> {
     let mut found = Vec::new();
     for file in report["files"].as_array().context("no report")? {
         for finding in file["findings"].as_array().context("no findings")? {
-            let [path, rule] = [&file["path"], &finding["rule"]].map(|it| it.as_str().unwrap_or_default());
+            let [path, rule] =
+                [&file["path"], &finding["rule"]].map(|it| it.as_str().unwrap_or_default());
             // `cargo xtask wild` judges refusals.
-            found.extend((rule != "syntax-error").then(|| format!("{path}\t{}\t{rule}", finding["line"])));
+            found.extend(
+                (rule != "syntax-error").then(|| format!("{path}\t{}\t{rule}", finding["line"])),
+            );
         }
     }
-    let rows = LABELS.lines().skip(1).map(|row| row.rsplit_once('\t').context("a row has no label"));
+    let rows =
+        LABELS.lines().skip(1).map(|row| row.rsplit_once('\t').context("a row has no label"));
     let labels: BTreeMap<&str, &str> = rows.collect::<Result<_>>()?;
     let (mut useful, mut faults) = (0, Vec::new());
     for finding in &found {
@@ -39,7 +44,8 @@ pub fn run() -> Result<()> {
             None => faults.push(format!("unlabelled: {finding}")),
         }
     }
-    let lost = labels.iter().filter(|(row, label)| **label == "act" && !found.iter().any(|it| it == *row));
+    let lost =
+        labels.iter().filter(|(row, label)| **label == "act" && !found.iter().any(|it| it == *row));
     faults.extend(lost.map(|(row, _)| format!("lost: {row}")));
     println!("findings that an author would act on: {useful} of {}", found.len());
     ensure!(faults.is_empty(), "xtask/noise.tsv does not match:\n{}", faults.join("\n"));

@@ -259,15 +259,22 @@ impl Solver<'_> {
         let names = Some(self.loops[&id].names.clone()).filter(|it| it.len() <= MAX_TABULATED)?;
         let mut starts = vec![Vec::new()];
         for _ in names.iter() {
-            let longer = |start: Vec<Sign>| [Sign::Neg, Sign::Null, Sign::Pos].map(|sign| [&start[..], &[sign]].concat());
+            let longer = |start: Vec<Sign>| {
+                [Sign::Neg, Sign::Null, Sign::Pos].map(|sign| [&start[..], &[sign]].concat())
+            };
             starts = starts.into_iter().flat_map(longer).collect();
         }
         let mut rows = Vec::new();
         for start in starts {
-            let (_, table) = self.fix(id, cond, body, &names, start.clone()).ok().filter(|it| it.1.omitted == 0)?;
+            let (_, table) = self
+                .fix(id, cond, body, &names, start.clone())
+                .ok()
+                .filter(|it| it.1.omitted == 0)?;
             rows.push((start, Vec::from_iter(table.rows.into_iter().map(|row| row.iterate))));
         }
-        let settled = |values: &Vec<Vec<Sign>>| 1 + values.iter().take_while(|it| Some(*it) != values.last()).count();
+        let settled = |values: &Vec<Vec<Sign>>| {
+            1 + values.iter().take_while(|it| Some(*it) != values.last()).count()
+        };
         let count = rows.iter().map(|(_, values)| settled(values)).max()?;
         for (_, values) in &mut rows {
             values.resize(count, values.last()?.clone());

@@ -29,9 +29,14 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Status, CliError> {
     let options = args.analysis.options_for(&args.file)?;
     let Source { text, parsed, options, .. } = source::load(&args.file, options)?;
-    let cfg = implint_ir::build(&parsed.ast, options.scoping, &options.init);
+    let cfg = implint_verify::lower(&parsed.ast, &options.proving());
     let annotate = || annotate_graph(&text, &parsed.ast, &cfg, &options, Detail::Full);
     let annotation = args.invariants.then(annotate);
-    output::print(&args.format.write(&Chart::scoped(&parsed.ast, &cfg, options.scoping, annotation.as_ref())));
+    output::print(&args.format.write(&Chart::scoped(
+        &parsed.ast,
+        &cfg,
+        options.scoping,
+        annotation.as_ref(),
+    )));
     Ok(Status::Success)
 }

@@ -5,7 +5,9 @@ use crate::cli::{CliError, Status, output};
 use crate::lints::{Rule, manual};
 
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Examples:\n  implint explain\n  implint explain dead-store\n  implint explain sign")]
+#[command(
+    after_help = "Examples:\n  implint explain\n  implint explain dead-store\n  implint explain sign"
+)]
 pub struct Args {
     /// A rule's name, or `sign` for that lattice and its operators; without it, every rule is listed
     rule: Option<String>,
