@@ -135,7 +135,7 @@ fn the_functions_of_other_dialects_run() {
         "procedure d(a, b; q, r) begin q := a / b; r := a % b + k end; k := 9; d(17, 5; x, y)",
         "void swap(int &a, int &b) { int t = a; a = b; b = t; } int x = 2, y = 3; swap(x, y);",
         "function f(n: integer): integer; begin f := n + 1 end; x := f(2); y := f(1)",
-        "int v[2]; int i = 0; v[i++] = 3; v[i++] = 2; x = v[0]; y = v[1];",
+        "int v[2]; int i = 0; { v[i++] = 3; v[i++] = 2; } x = v[0]; y = v[1];",
         "x := 3; try y := x / 0 catch y := 2",
         "for i := 1 to 5 do (if i > 3 then continue; x += 1; if i < 3 then y += 1)",
     ];

@@ -103,6 +103,8 @@ impl<'t> Tokens<'t> {
 
     /// Moves past a name and the index after it.
     fn past_target(self) -> Tokens<'t> {
+        /// Looking further would make nested indices take quadratic time.
+        const LONGEST_INDEX: u32 = 200;
         let (open, mut depth) = (self.next(), 0);
         if open.kind() != Kind::OpenBracket || open.token().starts_line {
             return open;
@@ -110,7 +112,10 @@ impl<'t> Tokens<'t> {
         let close = open.seek(|i| {
             depth += i32::from(i.kind() == Kind::OpenBracket)
                 - i32::from(i.kind() == Kind::CloseBracket);
-            depth == 0 || i.kind() == Kind::Semicolon || i.kind().assigns()
+            depth == 0
+                || i.at - open.at > LONGEST_INDEX
+                || i.kind() == Kind::Semicolon
+                || i.kind().assigns()
         });
         if depth == 0 { close.next() } else { open }
     }
