@@ -33,6 +33,7 @@ fn ranking_functions_prove_that_every_run_stops() {
             "assume a > 0 and b > 0; while a != b do if a > b then a := a - b else b := b - a",
             "while b != 0 do (t := a % b; a := b; b := t)",
             "repeat x := x / 2 until x = 0",
+            "while x > 0 and y > 0 do (input a, b; assume a < x and a < y or b < x and b < y; x := a; y := b)",
             "while true do abort",
         ],
     );
@@ -51,6 +52,86 @@ fn recursion_is_ranked_too() {
                  else begin var k := m; n := n - 1; call a; m := k - 1; call a end;
                assume m >= 0 and n >= 0; call a end",
         ],
+    );
+}
+
+#[test]
+fn functions_are_ranked_by_their_parameters() {
+    assert_verdicts(
+        "always",
+        &[
+            "fun m(n) is if n > 100 then return n - 10; return m(m(n + 11)) end; r := m(x)",
+            "fun a(m, n) is if m = 0 then return n + 1; if n = 0 then return a(m - 1, 1);
+               return a(m - 1, a(m, n - 1)) end; assume x >= 0 and y >= 0; r := a(x, y)",
+            "fun g(a, b) is if a = b then return a; if a > b then return g(a - b, b);
+               return g(a, b - a) end; assume x > 0 and y > 0; r := g(x, y)",
+        ],
+    );
+    assert_verdicts("not-always", &["fun f(n) is if n != 0 then call f(n - 2) end; call f(x)"]);
+}
+
+#[test]
+fn early_exits_count_and_so_does_what_they_skip() {
+    let thrower = "fun f(n) is if n <= 0 then throw stop; call f(n - 1) end;";
+    assert_verdicts(
+        "always",
+        &[
+            "while true do (i := i + 1; if i > n then break)",
+            "while i < n do (i := i + 1; if ? then continue; x := 1)",
+            &format!("{thrower} try while true do call f(x) catch stop do skip end"),
+        ],
+    );
+    assert_verdicts(
+        "not-always",
+        &[
+            "while i < n do (if i = 3 then continue; i := i + 1)",
+            "while i < n do try (if i = 3 then throw e; i := i + 1) catch e do skip end",
+            "while i < n do (while j < n do (j := j + 1; i := i + 1; break))",
+        ],
+    );
+    assert_verdicts(
+        "never",
+        &[&format!("{thrower} while true do try call f(x) catch stop do skip end")],
+    );
+}
+
+#[test]
+fn cells_may_decide() {
+    assert_verdicts(
+        "always",
+        &[
+            "i := len(v) - 1; while v[i] != key do i := i - 1",
+            "while v[k] > 0 do v[k] := v[k] - 1",
+            "while i < fact(n) do i := i + 1",
+        ],
+    );
+    assert_verdicts(
+        "not-always",
+        &[
+            "while v[i] != key do i := i + 1",
+            "i := 0; while i < len(v) do s := s + v[i]",
+            "while v[k] > 0 do (v[k] := v[k] - 1; v[j] := v[j] + 1)",
+            "while (exists j in 0 .. len(v) - 1 : v[j] > 0) do v[0] := 0",
+            "fun f(w[], i) is if w[i] > 0 then call f(w, w[i]) end; call f(v, 0)",
+        ],
+    );
+    // Some cell lets these runs out, and a run from zeros does not show it.
+    assert_verdicts("unknown", &["v[1000000000] := 1; i := 0; while v[i] = 0 do i := i + 1"]);
+}
+
+#[test]
+fn a_program_with_one_path_is_run() {
+    let closed = format!("n := 27; {COLLATZ}; s := s + n");
+    assert_verdicts("always", &[&closed]);
+    assert_eq!(report(&["--init", "n=27"], COLLATZ)["termination"], "always");
+    assert_verdicts(
+        "unknown",
+        &[&format!("n := 27 + k; {COLLATZ}"), &format!("input n; {COLLATZ}")],
+    );
+    let script = implint(&["certify", "--termination"], &closed).stdout;
+    assert!(
+        script.starts_with("; A proof by a run") && !script.contains("(check-sat)"),
+        "{script}"
     );
 }
 

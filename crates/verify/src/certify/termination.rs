@@ -19,7 +19,7 @@ A proof by ranking functions that every run stops.
 const NOT_ALWAYS: &str = "\
 A proof by a recurrent set that some run does not stop.
 ; In the set some path can always be taken, and each leads back into the set. A premise that fixes a
-; variable which the program lacks says what one `?` gives.";
+; variable which the program lacks says what one `?` gives. An array that nothing writes holds 0.";
 
 const ONLY_RUN: &str = "\
 A proof by a run that every run stops. A solver has nothing to check here.

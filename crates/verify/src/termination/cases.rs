@@ -1,4 +1,5 @@
-//! The graph that a proof of termination works on, and the ways to make it finer.
+//! The graph that a proof of termination works on, and the ways to make it finer (control-flow
+//! refinement: Gulwani, Jain and Koskinen, PLDI 2009).
 //!
 //! Its edges are cases: paths with more guards. Every operation keeps this true: a run that goes
 //! round for ever has a tail that is a walk in the graph.
@@ -45,6 +46,16 @@ impl Case {
         budget.spend(30 + 20 * guards.len() as u64);
         let (solver, fresh) = (assuming(&guards), path.fresh);
         Case { number: 0, from: 0, to: 0, fresh, path, guards, solver, polyhedron: None }
+    }
+
+    /// The case and `values` as linear forms.
+    pub fn linearized(
+        &mut self,
+        values: &[Expr],
+        variables: &Variables,
+        budget: &mut Budget,
+    ) -> Polyhedron {
+        Polyhedron::of(&self.guards, &mut self.solver, values, variables.fresh(self.fresh), budget)
     }
 
     /// What must hold before this case for `second` to follow it.

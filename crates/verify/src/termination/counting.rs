@@ -1,7 +1,8 @@
 //! Counting loops, recognised in time that is linear in the program whatever its nesting.
 //!
 //! A loop counts if every round tests that some linear form is at least 0, every round lowers that
-//! form by adding a constant to a variable, and nothing in the loop can raise it.
+//! form by adding a constant to a variable, and nothing in the loop can raise it. A `break`,
+//! `return` or `throw` is an edge out of the loop, and so no round; a `continue` is an edge like any other.
 
 use std::ops::Range;
 

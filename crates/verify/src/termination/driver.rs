@@ -1,5 +1,7 @@
 //! Follows the [schedule](super::schedule), and keeps what its stages have found.
 
+mod results;
+
 use std::ops::ControlFlow;
 
 use implint_ir::{Cfg, NodeId};
@@ -7,21 +9,21 @@ use implint_lattices::Budget;
 use implint_lattices::term::{Expr, Linear};
 use implint_smt::Model;
 
-use super::budgets::{Allowance, PER_REGION_NODE, RECURRENT, REFINED};
-use super::evidence::{Line, Log, Proof};
+use super::evidence::{Line, Log};
 use super::invariants::Invariants;
 use super::lasso::{LassoFinder, Sought};
-use super::moves::Moves;
+use super::moves::{Moves, untouched_arrays};
 use super::never::{no_run_stops, stops_at};
 use super::rank::{Attempt, Toolkit};
-use super::region::{Extent, Region, distinct, is_range};
+use super::region::{Extent, Region, distinct};
+use super::runs::stops;
 use super::schedule::{
     FEW_LOOPS, FIRST, LEXICOGRAPHIC, LOOKING_AHEAD, Loops, Method, Plan, REST, Wanted,
 };
-use super::simulate::{End, simulate};
 use super::source::{Source, run_phrase};
-use super::{Cycle, Outcome, Ranking, Shape, Status, counting, only_run, repeated_state};
+use super::{Ranking, Shape, Status, counting, ghosts, only_run, repeated_state};
 use crate::Termination;
+use crate::budgets::termination::{Allowance, PER_REGION_NODE, PLAIN, RECURRENT, REFINED};
 
 pub struct Driver<'a> {
     /// Without it, only ranking functions are sought.
@@ -81,11 +83,12 @@ impl<'a> Driver<'a> {
                 self.analyze();
                 self.apply(LEXICOGRAPHIC, open);
             }
+            (Method::Ghosts, _) => self.rank_with_ghosts(open),
             (Method::Lemmas, _) if self.add_lemmas() => self.apply(LOOKING_AHEAD, open),
             (Method::Invariants(_) | Method::Lemmas, _) | (_, None) => {}
             (Method::RecurrentSet(sought), Some(source)) => self.find_lassos(source, open, sought),
             (Method::RepeatedState, Some(source)) => self.watch_runs(source, open),
-            (Method::OnlyRun, _) => self.run_once(open),
+            (Method::OnlyRun, Some(source)) => self.run_once(source, open),
             (Method::Never, _) => self.prove_never(),
         }
     }
@@ -152,6 +155,25 @@ impl<'a> Driver<'a> {
         });
     }
 
+    fn rank_with_ghosts(&mut self, indices: &[usize]) {
+        self.each_open(
+            if self.cfg.is_numeric { &[] } else { indices },
+            PLAIN,
+            |driver, region, budget| {
+                let invariants = driver.invariants.as_ref();
+                let attempt = Attempt { invariants, toolkit: Toolkit::PLAIN, hint: None };
+                let mut log = Log::new(driver.keeps_proof);
+                log.note(|| {
+                    Line::Remark(
+                        "Each `v.N.entry` below stands for a cell or an application.".into(),
+                    )
+                });
+                let (_, log) = attempt.run(&ghosts::added(region)?, log, budget)?;
+                Some((Status::Ends(Ranking { functions: Vec::new(), shape: Shape::OfTerms }), log))
+            },
+        );
+    }
+
     fn find_lassos(&mut self, source: Source, indices: &[usize], sought: Sought) {
         let (cfg, extents) = (self.cfg, self.extents);
         // The concrete semantics confirms the way in, but cannot tell one copy from another.
@@ -159,11 +181,12 @@ impl<'a> Driver<'a> {
             |index: usize| extents.iter().filter(|it| it.stmt == extents[index].stmt).count() == 1;
         let indices = indices.iter().copied().filter(|it| cfg.is_exact || is_only_copy(*it));
         let indices = &indices.collect::<Vec<_>>();
+        let untouched = untouched_arrays(cfg);
         let mut in_procedures = (cfg.main().end..cfg.graph.node_count()).map(NodeId::new);
         let calls_are_harmless = in_procedures.all(|node| stops_at(cfg, node).is_false());
         self.each_open(indices, RECURRENT, |driver, region, budget| {
             let (moves, mut log) =
-                (Moves::of(region, calls_are_harmless), Log::new(driver.keeps_proof));
+                (Moves::of(region, calls_are_harmless, &untouched), Log::new(driver.keeps_proof));
             let endless = LassoFinder::new(source, region, &moves, sought).run(&mut log, budget)?;
             Some((Status::Endless(Box::new(endless)), log))
         });
@@ -185,8 +208,8 @@ impl<'a> Driver<'a> {
         }
     }
 
-    fn run_once(&mut self, open: &[usize]) {
-        if self.verdict() == Termination::Unknown && only_run::ends(self.cfg) {
+    fn run_once(&mut self, source: Source, open: &[usize]) {
+        if self.verdict() == Termination::Unknown && only_run::ends(source, self.cfg) {
             let ranking = Ranking { functions: Vec::new(), shape: Shape::OnlyRun };
             open.iter().for_each(|index| self.statuses[*index] = Status::Ends(ranking.clone()));
         }
@@ -216,13 +239,13 @@ impl<'a> Driver<'a> {
         // The entry's edge only assumes `--init`, so a start that it refuses is no run.
         let mut has_begun = false;
         let mut some_run_stops = || {
-            let end = budget.share(budget.left() / 100, |budget| {
-                simulate(cfg, &Model::default(), budget, |run| {
+            let has_stopped = budget.share(budget.left() / 100, |budget| {
+                stops(cfg, &Model::default(), budget, |run| {
                     has_begun = run.node.index() != Cfg::ENTRY;
                     ControlFlow::Continue(())
                 })
             });
-            end == End::Stopped && has_begun
+            has_stopped && has_begun
         };
         if self.verdict() == Termination::Always || some_run_stops() {
             return;
@@ -245,52 +268,5 @@ impl<'a> Driver<'a> {
         } else {
             Termination::Unknown
         }
-    }
-
-    pub fn into_outcome(self) -> Outcome {
-        let verdict = self.verdict();
-        let cycles = self.extents.iter().zip(self.statuses);
-        let cycles = cycles.filter(|(extent, status)| {
-            !(is_range(self.cfg, extent.head) && matches!(status, Status::Ends(_)))
-        });
-        let mut cycles: Vec<Cycle> = cycles
-            .map(|(extent, status)| Cycle { kind: extent.kind, stmt: extent.stmt, status })
-            .collect();
-        cycles.sort_by_key(|cycle| {
-            let goodness = match &cycle.status {
-                Status::Endless(endless) => u8::from(!endless.is_forced),
-                Status::Unknown => 2,
-                Status::Ends(ranking) => 3 + u8::from(ranking.functions.is_empty()),
-            };
-            (cycle.stmt, cycle.kind, goodness)
-        });
-        cycles.dedup_by_key(|cycle| (cycle.stmt, cycle.kind));
-        Outcome { verdict, cycles }
-    }
-
-    pub fn into_proof(mut self) -> Option<Proof> {
-        let verdict = self.verdict();
-        let endless = self.statuses.iter().position(|status| matches!(status, Status::Endless(_)));
-        let rests_on_run = match endless.map(|index| &self.statuses[index]) {
-            _ if verdict == Termination::Never => false,
-            Some(status) => matches!(status, Status::Endless(endless) if endless.repeats),
-            None => (self.statuses.iter())
-                .any(|it| matches!(it, Status::Ends(ranking) if ranking.shape == Shape::OnlyRun)),
-        };
-        let lines = match verdict {
-            Termination::Always if rests_on_run => {
-                self.invariants = None;
-                Vec::new()
-            }
-            Termination::Never => self.never?,
-            Termination::NotAlways => {
-                self.invariants = None;
-                self.proofs.swap_remove(endless?)
-            }
-            Termination::Always => self.proofs.into_iter().flatten().collect(),
-            Termination::Unknown => return None,
-        };
-        let (analysis, lemmas) = self.invariants.map(|known| (known.job, known.lemmas)).unzip();
-        Some(Proof { verdict, rests_on_run, analysis, lemmas: lemmas.unwrap_or_default(), lines })
     }
 }

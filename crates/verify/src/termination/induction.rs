@@ -8,8 +8,8 @@ use implint_lattices::Budget;
 use implint_lattices::term::Cond;
 use implint_smt::Solver;
 
-use super::budgets::QUERY;
 use super::region::distinct;
+use crate::budgets::termination::QUERY;
 use crate::houdini::{self, Rule};
 
 /// Conditions at cut points.

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use implint_ir::paths::{System, Transition};
-use implint_ir::{Cfg, NodeId};
+use implint_ir::{Cfg, NodeId, NodeKind};
 use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Polynomial, Rel, Var};
 
 use super::induction::{Guesses, assuming, inductive_part, proves};
-use super::region::{Extent, Region, distinct};
+use super::region::{Extent, Region, distinct, steps_into_calls};
 use crate::DomainName;
 use crate::analysis::{Job, States};
 
@@ -77,14 +77,23 @@ impl Invariants {
             return false;
         }
         let guesses = distinct(regions.iter().flat_map(lemma_guesses), MOST_GUESSES);
-        let system = System::new(cfg, cfg.main(), &[], &|_| true);
+        // What comes after the last region cannot help, unless it may call that region.
         let last = regions.iter().map(|region| region.extent.ranges[0].end).max().unwrap_or(0);
-        let cuts = system.cuts[1..]
-            .iter()
-            .filter(|cut| cut.index() < last && self.states.at(**cut).is_some());
+        let procedures = cfg.procedures.iter().filter(|_| last > cfg.main().end);
+        let (mut cuts, mut paths) = (Vec::new(), Vec::new());
+        for nodes in [cfg.main()].into_iter().chain(procedures.map(|it| it.nodes.clone())) {
+            let system = System::new(cfg, nodes, &[], &|_| true);
+            paths.extend(system.transitions.into_iter().chain(steps_into_calls(cfg, &system.cuts)));
+            cuts.extend(system.cuts);
+        }
+        let cuts = cuts[1..].iter().filter(|cut| {
+            (cut.index() < last || last > cfg.main().end)
+                && cfg[**cut].kind != NodeKind::Exit
+                && self.states.at(**cut).is_some()
+        });
         let guesses: Guesses = cuts.map(|cut| (*cut, guesses.clone())).collect();
         let known = |node| self.states.cond_at(node);
-        let Some(proved) = inductive_part(&system.transitions, &known, guesses, budget) else {
+        let Some(proved) = inductive_part(&paths, &known, guesses, budget) else {
             return false;
         };
         let mut is_new = false;
@@ -106,7 +115,8 @@ impl Invariants {
     }
 }
 
-/// Signs of what the guards test and of its changes, and the latter also under the loop's test.
+/// Signs of the arguments, of what the guards test and of its changes,
+/// and the latter also under the loop's test.
 fn lemma_guesses(region: &Region) -> Vec<Cond> {
     let signs = |values: &[Polynomial]| -> Vec<Cond> {
         let rels = [Rel::Gt, Rel::Lt, Rel::Ge, Rel::Le, Rel::Ne];
@@ -114,9 +124,16 @@ fn lemma_guesses(region: &Region) -> Vec<Cond> {
     };
     let tested = region.tested(6);
     let changes = signs(&region.changes(&tested, 4));
+    let arguments = region.vars.iter().filter(|var| region.cfg.variables.is_register(**var));
+    let arguments = signs(&arguments.map(|var| (*var).into()).collect::<Vec<_>>());
     let tests = region.guards(2);
     let guarded = tests
         .iter()
         .flat_map(|test| changes.iter().map(move |sign| Cond::any([!test, sign.clone()])));
-    signs(&tested).into_iter().chain(changes.iter().cloned()).chain(guarded).collect()
+    signs(&tested)
+        .into_iter()
+        .chain(changes.iter().cloned())
+        .chain(arguments)
+        .chain(guarded)
+        .collect()
 }

@@ -8,20 +8,20 @@ use fastrand::Rng;
 use implint_ir::{NodeId, Variable, Variables};
 use implint_lattices::term::{Cond, Rel, Var};
 use implint_lattices::{Budget, Int};
-use implint_semantics::{Array, Fuel, Hooks, Input, Outcome, Point, Semantics, Store};
+use implint_semantics::{Fuel, Hooks, Input, Outcome, Point, Semantics, Store};
 use implint_smt::Model;
 use implint_syntax::{Name, Stmt};
 
-use super::budgets::STEM_RUN;
 use super::evidence::{Line, Log};
 use super::moves::Moves;
 use super::recurrent_set::{RecurrentSet, Samples};
 use super::region::Region;
-use super::simulate::{End, simulate};
+use super::runs::stops;
 use super::source::{Source, first_point, run_phrase};
 use super::starts::{Aim, Stem, cycles};
 use super::steering::Steering;
 use super::{Endless, Kind};
+use crate::budgets::termination::STEM_RUN;
 
 /// The rounds after which a run looks endless, at first and when that has misled.
 const ROUNDS: usize = 24;
@@ -31,8 +31,6 @@ const FEWEST_ROUNDS: usize = 4;
 const RANDOM_STARTS: usize = 14;
 /// The most long runs from which no recurrent set comes.
 const MOST_FAILURES: usize = 8;
-/// The longest array in a witness.
-const MOST_CELLS: i64 = 2_000;
 
 /// What the `?`s do in the recurrent set that is looked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -188,8 +186,8 @@ impl<'a> LassoFinder<'a> {
         let mut visits: Vec<(NodeId, Vec<Int>)> = Vec::new();
         // The indices of the visits to the head. Brent's method compares with one of them.
         let (mut heads, mut depth, mut period) = (Vec::new(), 0, None);
-        let end = budget.share(self.run_steps(), |budget| {
-            simulate(region.cfg, start, budget, |run| {
+        let has_stopped = budget.share(self.run_steps(), |budget| {
+            stops(region.cfg, start, budget, |run| {
                 let is_in_call =
                     extent.kind == Kind::Loop && !visits.is_empty() && run.depth() > depth;
                 if is_in_call {
@@ -205,7 +203,7 @@ impl<'a> LassoFinder<'a> {
                 {
                     return ControlFlow::Continue(());
                 }
-                run.steer(&self.steering)?;
+                self.steering.steer(run)?;
                 visits.push((run.node, region.vars.iter().map(|var| run.value(*var)).collect()));
                 if run.node == extent.head {
                     let earlier = heads.get(
@@ -222,7 +220,7 @@ impl<'a> LassoFinder<'a> {
             })
         });
         budget.spend((visits.len() * (2 + region.vars.len())) as u64);
-        if end == End::Stopped || (period.is_none() && heads.len() < FEWEST_ROUNDS) {
+        if has_stopped || (period.is_none() && heads.len() < FEWEST_ROUNDS) {
             return None;
         }
         let first = period.unwrap_or_else(|| heads[heads.len() - (heads.len() / 2).min(ROUNDS)]);
@@ -250,17 +248,17 @@ impl<'a> LassoFinder<'a> {
         vars.dedup();
         let mut arrival = None;
         budget.share(self.run_steps(), |budget| {
-            simulate(cfg, start, budget, |run| {
+            stops(cfg, start, budget, |run| {
                 if run.node != head || stays.eval(&|var| run.value(var)) != Some(true) {
                     let is_cut = !self.moves.leaving(run.node).is_empty();
                     return if is_cut {
-                        run.steer(&self.steering)
+                        self.steering.steer(run)
                     } else {
                         ControlFlow::Continue(())
                     };
                 }
                 let values = vars.iter().map(|var| (*var, run.value(*var)));
-                arrival = Some((Values::from_iter(values), run.choices.clone()));
+                arrival = Some((Values::from_iter(values), run.world.made.clone()));
                 ControlFlow::Break(())
             })
         });
@@ -272,21 +270,8 @@ impl<'a> LassoFinder<'a> {
                 _ => state.push((cfg.name_in(cfg[head].scope, extent.parameter(cfg, var))?, value)),
             }
         }
-        let matters = |var: Var| !start.value(var).is_zero() || vars.contains(&var);
-        let globals = cfg.variables.globals.iter().filter(|name| matters(Variables::named(**name)));
-        let init = globals.map(|name| (*name, start.value(Variables::named(*name)))).collect();
-        let mut input = Input { init, choices, ..Input::default() };
-        for &name in &cfg.variables.arrays {
-            let given = self.source.options.init.cells(&self.source.ast.names[name]);
-            let length = cfg.variables.length(Variables::named(name)).map(|it| start.value(it));
-            let array = match (given, length) {
-                (Some(given), _) => Array::new(given.length, given.values),
-                (None, Some(length)) if length > MOST_CELLS.into() => return None,
-                (None, Some(length)) if length.is_positive() => Array::new(length, []),
-                (None, _) => continue,
-            };
-            input.arrays.push((name, array));
-        }
+        let mut input = Input { choices, ..self.source.input(cfg, start)? };
+        input.init.retain(|(name, n)| !n.is_zero() || vars.contains(&Variables::named(*name)));
         self.replays(&input, &state, &lengths).then(|| {
             let (is_forced, witness) = (set.policy.is_true(), self.source.witness(&input));
             let stays = stays.substitute(&mut |var| extent.parameter(cfg, var).into());

@@ -3,12 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use implint_ir::Variables;
 use implint_lattices::term::{Cond, Expr, Linear, Op, Rel, Var};
 use implint_lattices::{Budget, Int};
+use implint_smt::Solver;
 
-use super::budgets::GUIDING_QUERY;
-use super::cases::Case;
+use crate::budgets::termination::GUIDING_QUERY;
 
 pub struct Polyhedron {
     /// Forms that are at least 0.
@@ -20,19 +19,19 @@ pub struct Polyhedron {
 }
 
 impl Polyhedron {
+    /// `solver` assumes `guards`, and the variables from `next` on are unused.
     pub fn of(
-        case: &mut Case,
+        guards: &[Cond],
+        solver: &mut Solver,
         values: &[Expr],
-        variables: &Variables,
+        next: Var,
         budget: &mut Budget,
     ) -> Polyhedron {
-        let guards = case.guards.clone();
         budget.spend(30 * (guards.len() + values.len()) as u64);
-        let next = variables.fresh(case.fresh);
         let mut builder =
-            Builder { case, budget, next, named: BTreeMap::new(), bounds: BTreeMap::new() };
+            Builder { solver, budget, next, named: BTreeMap::new(), bounds: BTreeMap::new() };
         let mut equalities = Vec::new();
-        for guard in &guards {
+        for guard in guards {
             match guard {
                 Cond::Compare(Rel::Ne, ..) | Cond::And(_) | Cond::Or(_) => {}
                 Cond::Compare(rel, left, right) => {
@@ -53,7 +52,7 @@ impl Polyhedron {
 }
 
 struct Builder<'a> {
-    case: &'a mut Case,
+    solver: &'a mut Solver,
     budget: &'a mut Budget,
     next: Var,
     /// The variable that stands for each non-linear operation.
@@ -108,7 +107,7 @@ impl Builder<'_> {
 
     fn holds(&mut self, left: &Expr, rel: Rel, right: Expr) -> bool {
         let goal = Cond::compare(left.clone(), rel, right);
-        self.budget.share(GUIDING_QUERY / 2, |budget| self.case.proves(&goal, budget))
+        self.budget.share(GUIDING_QUERY / 2, |budget| self.solver.entails(&goal, budget))
     }
 
     fn by_constant(&mut self, op: Op, dividend: &Expr, form: Linear, divisor: &Int) -> Linear {

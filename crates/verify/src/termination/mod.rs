@@ -6,12 +6,12 @@
 //! `schedule` puts them in order. Every guess is checked by [`implint_smt`] before it counts.
 
 pub mod bounds;
-mod budgets;
 mod cases;
 mod counting;
 mod driver;
 mod evidence;
 mod farkas;
+mod ghosts;
 mod induction;
 mod invariants;
 mod lasso;
@@ -24,8 +24,8 @@ mod rank;
 mod recurrent_set;
 mod region;
 mod repeated_state;
+mod runs;
 mod schedule;
-mod simulate;
 mod source;
 mod starts;
 mod steering;

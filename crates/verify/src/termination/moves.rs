@@ -6,12 +6,13 @@
 use std::collections::BTreeMap;
 
 use implint_ir::paths::Transition;
-use implint_ir::{Action, Cfg, EdgeId, NodeId};
+use implint_ir::{Action, Cfg, EdgeId, NodeId, Variables};
 use implint_lattices::term::{Cond, Expr, Rel, Var};
+use implint_smt::term::{Array, Term};
 
 use super::Kind;
 use super::region::{Region, distinct, is_determined};
-use super::simulate::choice_at;
+use super::runs::choice_at;
 
 pub struct Moves {
     /// Sorted by source.
@@ -22,8 +23,8 @@ pub struct Moves {
 
 impl Moves {
     /// A call is a move only in a loop, and only if `calls_are_harmless`: whether it returns or
-    /// not, the run is then still in the loop.
-    pub fn of(region: &Region, calls_are_harmless: bool) -> Moves {
+    /// not, the run is then still in the loop. The arrays `zeros` have 0 in every cell.
+    pub fn of(region: &Region, calls_are_harmless: bool, zeros: &[Var]) -> Moves {
         let cfg = region.cfg;
         let may_call = calls_are_harmless && region.extent.kind == Kind::Loop;
         let is_move = |path: &Transition| match path.edges.is_empty() {
@@ -39,7 +40,7 @@ impl Moves {
                 if matches!(cfg[edge].action, Action::Input(_) | Action::Choose(_)) {
                     choices.push(choice);
                     match made.next() {
-                        Some(Expr::Var(fresh)) => _ = renamed.insert(*fresh, choice),
+                        Some(Expr::Var(fresh)) => _ = renamed.insert(*fresh, Expr::Var(choice)),
                         truth => guards.push(is_true(choice, truth != Some(&0.into()))),
                     }
                 } else if !is_determined(cfg, source) {
@@ -47,7 +48,13 @@ impl Moves {
                 }
                 source = cfg.graph.edge_endpoints(edge).map_or(source, |ends| ends.1);
             }
-            let mut rename = |var| Expr::Var(renamed.get(&var).copied().unwrap_or(var));
+            for (name, term) in &path.definitions {
+                if matches!(term, Term::Select(it) if matches!(it.0, Array::Var(var) if zeros.contains(&var)))
+                {
+                    renamed.insert(*name, 0.into());
+                }
+            }
+            let mut rename = |var| renamed.get(&var).cloned().unwrap_or(Expr::Var(var));
             guards.extend(path.guards.iter().map(|guard| guard.substitute(&mut rename)));
             let updates =
                 path.updates.iter().map(|(var, value)| (*var, value.substitute(&mut rename)));
@@ -65,6 +72,15 @@ impl Moves {
         let rest = &self.paths[self.paths.partition_point(|path| path.from < cut)..];
         &rest[..rest.partition_point(|path| path.from == cut)]
     }
+}
+
+/// The global arrays that nothing writes, not even `--init`. A lasso's input fills them with 0.
+pub fn untouched_arrays(cfg: &Cfg) -> Vec<Var> {
+    let mut arrays: Vec<Var> = cfg.variables.arrays.iter().copied().map(Variables::named).collect();
+    for action in cfg.actions(0..if arrays.is_empty() { 0 } else { cfg.graph.node_count() }) {
+        cfg.for_each_write(action, &mut |written| arrays.retain(|array| *array != written));
+    }
+    arrays
 }
 
 fn is_true(var: Var, truth: bool) -> Cond {

@@ -1,18 +1,20 @@
 //! A program whose tests depend on no input and no `?` has one path. If that ends, every run does.
 //!
 //! The run is simulated while the values that do depend on them are tracked, as in dynamic taint
-//! analysis. It counts for nothing once a test reads one.
+//! analysis. It counts for nothing once a test reads one. The concrete semantics confirms it.
 
 use std::ops::ControlFlow;
 
 use implint_ir::{Action, Cfg, NodeId, NodeKind, ProcId};
 use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Expr, Rel};
+use implint_semantics::Fuel;
 
-use super::budgets::ONLY_RUN;
-use super::simulate::{End, simulate};
+use super::runs::stops;
+use super::source::Source;
+use crate::budgets::termination::ONLY_RUN;
 
-pub fn ends(cfg: &Cfg) -> bool {
+pub fn ends(source: Source, cfg: &Cfg) -> bool {
     let budget = &mut Budget::new(ONLY_RUN);
     let mut taint = Taint { known: vec![false; cfg.variables.fresh(0).index()], calls: Vec::new() };
     let mut fixed = Vec::new();
@@ -26,7 +28,13 @@ pub fn ends(cfg: &Cfg) -> bool {
     }
     let Some(start) = implint_smt::solve(&fixed, budget).model() else { return false };
     let mut copied = Budget::new(10 * ONLY_RUN);
-    simulate(cfg, &start, budget, |run| taint.step(cfg, run.node, &mut copied)) == End::Stopped
+    stops(cfg, &start, budget, |run| taint.step(cfg, run.node, &mut copied))
+        && source.input(cfg, &start).is_some_and(|input| {
+            let fuel = Fuel::steps(ONLY_RUN);
+            implint_semantics::run(source.ast, source.options.scoping, &input, fuel)
+                .outcome
+                .is_final()
+        })
 }
 
 struct Taint {

@@ -60,6 +60,8 @@ pub enum Shape {
     Multiphase,
     /// Each serves in some of the loop's cases.
     ByCases,
+    /// They depend on cells or applications, and are not kept.
+    OfTerms,
     /// There are none: the program has only one run, which ends.
     OnlyRun,
 }
@@ -70,6 +72,7 @@ impl Ranking {
         let list = self.functions.iter().map(print).collect::<Vec<_>>().join(", ");
         match (self.shape, self.functions.len()) {
             (Shape::OnlyRun, _) => "none found, but the only run ends".to_owned(),
+            (Shape::OfTerms, _) => "one of the cells or functions that it tests".to_owned(),
             (_, 0) => "none needed".to_owned(),
             (Shape::Lexicographic, 1) => list,
             (Shape::Lexicographic, _) => format!("({list})"),

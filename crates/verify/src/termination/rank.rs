@@ -1,4 +1,5 @@
-//! The proof that no run goes round a region for ever.
+//! Ranking functions: the proof that no run goes round a region for ever (Alias et al., SAS 2010,
+//! for lexicographic ones; Leike and Heizmann, TACAS 2014, for phases).
 //!
 //! Take a function that no case raises. A run that lowers it infinitely often drives it below any
 //! bound. So the tail of an endless run either avoids the cases that lower it, or stays where it is
@@ -14,7 +15,6 @@ use super::cases::{Case, Workshop, places};
 use super::evidence::{Line, Log};
 use super::farkas::{Descent, Edge, Function, Problem};
 use super::invariants::Invariants;
-use super::linearize::Polyhedron;
 use super::region::{Region, distinct, influencing, margin, value_after};
 use super::{Ranking, Shape};
 
@@ -336,7 +336,7 @@ impl Prover<'_> {
             let known = case.polyhedron.take();
             let polyhedron = known.unwrap_or_else(|| {
                 let after: Vec<_> = vars.iter().map(|var| case.path.value_after(*var)).collect();
-                Rc::new(Polyhedron::of(case, &after, variables, budget))
+                Rc::new(case.linearized(&after, variables, budget))
             });
             case.polyhedron = Some(polyhedron.clone());
             Edge { from: case.from, to: case.to, polyhedron }

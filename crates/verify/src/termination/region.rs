@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use implint_ir::paths::{System, Transition};
-use implint_ir::{Action, Cfg, NodeId, Variable, Variables};
+use implint_ir::{Action, Cfg, NodeId, ProcId, Variable, Variables};
 use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Expr, Polynomial, Rel, Var};
 use implint_syntax::StmtId;
@@ -149,15 +149,10 @@ impl<'a> Region<'a> {
             let length: usize = system.transitions.iter().map(length).sum();
             budget.spend((PATH_COST * (range.len() + length / 2)) as u64);
             paths.extend(system.transitions);
-            for cut in system.cuts.into_iter().filter(|_| extent.kind == Kind::Recursion) {
-                for (edge, _) in cfg.outgoing(cut) {
-                    if let Action::Call(callee) = cfg[edge].action
-                        && extent.contains(cfg[callee].entry())
-                    {
-                        paths.push(empty_path(cut, cfg[callee].entry()));
-                    }
-                }
-            }
+            let steps = steps_into_calls(cfg, &system.cuts);
+            paths.extend(
+                steps.filter(|it| extent.kind == Kind::Recursion && extent.contains(it.to)),
+            );
         }
         paths.sort_by_key(|path| path.from);
         let paths: Vec<_> = paths.into_iter().map(Rc::new).collect();
@@ -206,6 +201,17 @@ impl<'a> Region<'a> {
         let changes = changes.filter(|change| change.degree() > 0 && change.vars().all(is_state));
         distinct(changes.map(Polynomial::primitive), most)
     }
+}
+
+pub fn callees(cfg: &Cfg, node: NodeId) -> impl Iterator<Item = ProcId> {
+    let actions = cfg.actions(node.index()..node.index() + 1);
+    actions.filter_map(|it| if let Action::Call(callee) = it { Some(*callee) } else { None })
+}
+
+/// A path from each of `cuts` that makes a call to the entry of what it calls.
+pub fn steps_into_calls(cfg: &Cfg, cuts: &[NodeId]) -> impl Iterator<Item = Transition> {
+    cuts.iter()
+        .flat_map(|cut| callees(cfg, *cut).map(|callee| empty_path(*cut, cfg[callee].entry())))
 }
 
 /// A path that tests nothing and changes nothing.

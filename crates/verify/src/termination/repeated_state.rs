@@ -12,9 +12,9 @@ use implint_semantics::{Array, Event, Fuel, Hooks, Input, Phrase, Semantics, Sto
 use implint_syntax::{Name, Stmt, StmtId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::budgets::{WATCHED_FUEL, WATCHED_RUNS};
 use super::source::Source;
 use super::{Endless, Kind};
+use crate::budgets::termination::{WATCHED_FUEL, WATCHED_RUNS};
 
 /// The loops and recursions that runs from small inputs never leave, with the first run for each.
 pub fn find(source: Source, cfg: &Cfg) -> Vec<((StmtId, Kind), Endless)> {

@@ -2,10 +2,10 @@
 
 use implint_lattices::term::Polynomial;
 
-use super::budgets::{Allowance, PLAIN, REFINED};
 use super::lasso::Sought;
 use super::rank::Refinement;
 use super::region::Region;
+use crate::budgets::termination::{Allowance, PLAIN, REFINED};
 
 /// How much the caller needs to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +23,8 @@ pub enum Method {
     /// The invariants of the analysis, if more than so many are open.
     Invariants(usize),
     Lemmas,
+    /// Ranking functions over cells and applications.
+    Ghosts,
     RecurrentSet(Sought),
     RepeatedState,
     OnlyRun,
@@ -58,6 +60,7 @@ pub const REST: &[(Loops, Method)] = &[
     (Loops::Voluntary, Method::RecurrentSet(Sought::Fixed)),
     (Loops::All, Method::Invariants(0)),
     (Loops::All, LOOKING_AHEAD),
+    (Loops::All, Method::Ghosts),
     (Loops::All, Method::Lemmas),
     (Loops::All, Method::Ranking(REFINED, 4, by_direction)),
     (Loops::All, Method::Ranking(REFINED, 4, by_order)),

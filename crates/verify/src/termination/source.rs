@@ -1,9 +1,14 @@
 //! The program as the concrete semantics takes it.
 
+use implint_ir::{Cfg, Variables};
 use implint_semantics::{Array, Input, Point};
+use implint_smt::Model;
 use implint_syntax::{Arrays, Ast, Name, Stmt, StmtId};
 
 use crate::{Options, Witness};
+
+/// The longest array in a witness.
+const MOST_CELLS: i64 = 2_000;
 
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
@@ -12,6 +17,24 @@ pub struct Source<'a> {
 }
 
 impl Source<'_> {
+    /// The input with the integers and lengths of `start`, unless an array is too long to write.
+    pub fn input(&self, cfg: &Cfg, start: &Model) -> Option<Input> {
+        let first = |name: &Name| (*name, start.value(Variables::named(*name)));
+        let mut input =
+            Input { init: cfg.variables.globals.iter().map(first).collect(), ..Input::default() };
+        for &name in &cfg.variables.arrays {
+            let length = cfg.variables.length(Variables::named(name)).map(|it| start.value(it));
+            let array = match (self.options.init.cells(&self.ast.names[name]), length) {
+                (Some(given), _) => Array::new(given.length, given.values),
+                (None, Some(length)) if length > MOST_CELLS.into() => return None,
+                (None, Some(length)) if length.is_positive() => Array::new(length, []),
+                (None, _) => continue,
+            };
+            input.arrays.push((name, array));
+        }
+        Some(input)
+    }
+
     pub fn witness(&self, input: &Input) -> Witness {
         let list = |items: Vec<String>| items.join(",");
         let spelled = |array: &Array| {

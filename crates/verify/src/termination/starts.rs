@@ -9,10 +9,10 @@ use implint_lattices::term::{Cond, Expr, Linear, Rel, Var};
 use implint_lattices::{Budget, Int};
 use implint_smt::{Model, Solver};
 
-use super::budgets::GUIDING_QUERY;
 use super::moves::Moves;
 use super::region::{Region, margin};
-use super::simulate::{choice_at, first_choice};
+use super::runs::{choice_at, first_choice};
+use crate::budgets::termination::GUIDING_QUERY;
 
 /// The most edges before the head that are looked at.
 const LONGEST_STEM: usize = 150;

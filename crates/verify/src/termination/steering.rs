@@ -1,6 +1,7 @@
 //! Values for a region's `?`s that follow the state, as `y := ?; assume y > x` needs.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 
 use implint_lattices::Int;
 use implint_lattices::term::{Cond, Polynomial, Rel, Var};
@@ -8,6 +9,8 @@ use implint_smt::Model;
 
 use super::moves::Moves;
 use super::region::{Region, distinct};
+use super::runs::{Chooser, Run};
+use crate::simulate::World;
 
 const MOST_PATHS: usize = 8;
 const MOST_GUESSES: usize = 3;
@@ -54,9 +57,12 @@ impl Steering {
         Cond::all(choices.iter().map(|var| Cond::compare(*var, Rel::Eq, value(*var))))
     }
 
-    /// The steered choices in `state`.
-    pub fn values(&self, state: &impl Fn(Var) -> Int) -> BTreeMap<Var, Int> {
-        self.0.iter().map(|(var, value)| (*var, value.eval(state))).collect()
+    /// Sets the coming choices of `run` from its present state. Breaks if one is huge.
+    pub fn steer(&self, run: &mut Run) -> ControlFlow<()> {
+        let values = self.0.iter().map(|(var, value)| (*var, value.eval(&|var| run.value(var))));
+        run.world.steered = values.collect();
+        let is_huge = run.world.steered.values().any(|value| value.bits() > Chooser::MOST_BITS);
+        if is_huge { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 

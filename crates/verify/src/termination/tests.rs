@@ -106,6 +106,21 @@ fn no_run_contradicts_the_verdict_on_a_random_program() {
     assert!(counts[&("NotAlways".into(), true)] >= seeds / 50, "{counts:?}");
 }
 
+#[test]
+fn a_definition_ends_only_if_all_that_it_calls_does() {
+    let text = "def down(n) = (if n <= 0 then 0 else down(n - 1));
+        def stuck(n) = (if n = 0 then 0 else stuck(n - 1));
+        def both(n) = (if n <= 0 then stuck(n) else both(n - 1));
+        def unsafe(n) = 1 / n + unsafe(n - 1);";
+    let (ast, init) = (parse(text, &ParseOptions::default()).ast, Default::default());
+    let all: Vec<_> = ast.function_ids().collect();
+    let root = implint_ir::Root::UncheckedCalls(&all);
+    let cfg = implint_ir::Lowering { root, ..implint_ir::Lowering::new(Scoping::default(), &init) }
+        .build(&ast);
+    let ending = cfg.procedures.iter().zip(always_ends(&cfg)).filter(|(_, ends)| *ends);
+    assert_eq!(Vec::from_iter(ending.map(|(it, _)| it.function)), [Some(all[0])]);
+}
+
 /// A loop whose `?` must pass tests that depend on the state. Some of them only end after long.
 fn loop_with_tested_choice(rng: &mut Rng) -> String {
     let mut pick = |options: &[&'static str]| options[rng.usize(..options.len())];
@@ -126,7 +141,8 @@ fn no_steering_traps_a_loop_that_has_a_ranking_function() {
         let cfg = implint_ir::build(&ast, options.scoping, &options.init);
         let (extents, budget) = (Extent::all(&cfg), &mut Budget::new(300_000));
         let region = Region::new(&cfg, &extents[0], budget).unwrap();
-        let (source, moves) = (Source { ast: &ast, options: &options }, Moves::of(&region, false));
+        let (source, moves) =
+            (Source { ast: &ast, options: &options }, Moves::of(&region, false, &[]));
         let search = LassoFinder::new(source, &region, &moves, Sought::Steered);
         let is_trapped = search.run(&mut Log::new(false), budget).is_some();
         let ends = decide(&ast, &cfg, &options, Wanted::Everything).verdict == Termination::Always;

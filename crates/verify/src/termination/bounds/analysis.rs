@@ -4,6 +4,7 @@
 //! `counts` answers the first question and `sizes` the second, in terms of the state at the start.
 
 mod counts;
+mod local_sizes;
 mod sizes;
 
 use std::ops::Range;

@@ -13,6 +13,7 @@ mod inputs;
 mod measure;
 mod potential;
 mod program;
+mod rounds;
 #[cfg(test)]
 mod tests;
 
@@ -28,11 +29,11 @@ use implint_lattices::Budget;
 use implint_syntax::{StmtId, stack};
 use program::Program;
 
-use super::budgets::BOUNDS;
 use super::driver::Driver;
 use super::invariants::Invariants;
 use super::region::Extent;
 use super::schedule::Wanted;
+use crate::budgets::termination::BOUNDS;
 
 /// The bounds that were found. Each holds of every run, also of one that fails or does not end.
 #[derive(Clone, Debug, Default)]

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use implint_ir::paths::{System, Transition};
-use implint_ir::{Action, Cfg, Loop, NodeId, NodeKind, ProcId, Variable};
+use implint_ir::paths::Transition;
+use implint_ir::{Cfg, NodeId, NodeKind, ProcId, Variable};
 use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Expr, Rel, Var};
 use implint_syntax::{StmtId, stack};
@@ -17,9 +17,10 @@ use super::amount::Amount;
 use super::analysis::{Analysis, Setting};
 use super::flow::Flow;
 use super::inputs::Inputs;
-use crate::termination::budgets::BOUNDS;
+use super::rounds::{self, begins_round, loops_in};
+use crate::budgets::termination::BOUNDS;
 use crate::termination::invariants::Invariants;
-use crate::termination::region::{Extent, Region, empty_path};
+use crate::termination::region::{Extent, Region, callees, empty_path};
 use crate::termination::{Kind, Status};
 
 /// The most conditions by which the cases of a loop are split.
@@ -40,12 +41,18 @@ pub struct Program<'a> {
 /// Something that happens after each of some paths, and what it costs in terms of the state there.
 type Charge<'a> = (Box<dyn Fn(&Transition) -> bool + 'a>, Costs);
 
+#[derive(Clone, Copy)]
+enum Start<'a> {
+    Program(&'a Inputs),
+    Call(ProcId),
+}
+
 impl<'a> Program<'a> {
     pub fn main(&mut self) -> (Costs, Inputs) {
-        let paths = self.paths(self.cfg.main());
+        let paths = rounds::paths(self.cfg, self.cfg.main());
         let inputs = Inputs::of(self.cfg, &paths[1..]);
         let charges = self.charges(self.cfg.main(), None);
-        (self.solve(&paths, &charges, Err(&inputs), None), inputs)
+        (self.solve(&paths, &charges, Start::Program(&inputs), None), inputs)
     }
 
     fn summary(&mut self, id: ProcId) -> Costs {
@@ -65,7 +72,7 @@ impl<'a> Program<'a> {
     fn activation(&mut self, id: ProcId, recursion: Option<&'a Extent>) -> Costs {
         let nodes = self.cfg[id].nodes.clone();
         let charges = self.charges(nodes.clone(), recursion);
-        self.solve(&self.paths(nodes), &charges, Ok(id), None)
+        self.solve(&rounds::paths(self.cfg, nodes), &charges, Start::Call(id), None)
     }
 
     fn chain(&mut self, id: ProcId, recursion: &'a Extent) -> Costs {
@@ -83,10 +90,11 @@ impl<'a> Program<'a> {
         for member in
             recursion.ranges.iter().filter_map(|it| cfg.procedure_at(NodeId::new(it.start)))
         {
-            let (own, entry) = (self.paths(cfg[member].nodes.clone()), cfg[member].entry());
+            let (own, entry) =
+                (rounds::paths(self.cfg, cfg[member].nodes.clone()), cfg[member].entry());
             let recurs = |path: &Transition| callees(cfg, path.to).any(|it| is_within(&it));
             let calls = [(Box::new(recurs) as _, one(None))];
-            is_chain &= self.solve(&own, &calls, Ok(member), None)[&None]
+            is_chain &= self.solve(&own, &calls, Start::Call(member), None)[&None]
                 .as_ref()
                 .is_some_and(|it| it.clone().or_more(Amount::one()) == Amount::one());
             for path in
@@ -111,27 +119,7 @@ impl<'a> Program<'a> {
             Box::new(|it| cfg[it.to].kind == NodeKind::Entry && !it.edges.is_empty()),
             one(None),
         ));
-        self.solve(if is_chain { &paths } else { &[] }, &charges, Ok(id), Some(recursion))
-    }
-
-    /// A path to the first of `nodes`, and then those after which more can happen. A round that
-    /// fails or ends the run is covered by a stub, which leads only to the start of the body.
-    fn paths(&self, nodes: Range<usize>) -> Vec<Rc<Transition>> {
-        let (cfg, start) = (self.cfg, NodeId::new(nodes.start));
-        let System { cuts, mut transitions } = System::new(cfg, nodes.clone(), &[], &|_| true);
-        transitions.retain(|it| !matches!(cfg[it.to].kind, NodeKind::Exit | NodeKind::Fail(_)));
-        for found in loops_in(cfg, &nodes) {
-            let is_test = |node: NodeId| cfg[node].stmt == found.stmt;
-            let tests = found.nodes.clone().map(NodeId::new).take_while(|it| is_test(*it));
-            let mut firsts: Vec<_> = tests.flat_map(|it| cfg.outgoing(it)).map(|it| it.1).collect();
-            firsts.retain(|it| !is_test(*it));
-            let may_take = |edge| cfg.graph.edge_endpoints(edge).is_some_and(|it| is_test(it.0));
-            let stubs = System::new(cfg, found.nodes.clone(), &firsts, &may_take).transitions;
-            let is_new =
-                |it: &Transition| it.from == found.head() && cuts.binary_search(&it.to).is_err();
-            transitions.extend(stubs.into_iter().filter(is_new));
-        }
-        [empty_path(start, start)].into_iter().chain(transitions).map(Rc::new).collect()
+        self.solve(if is_chain { &paths } else { &[] }, &charges, Start::Call(id), Some(recursion))
     }
 
     /// The rounds and the calls in `nodes`, but for those within `recursion`.
@@ -153,24 +141,27 @@ impl<'a> Program<'a> {
         charges
     }
 
-    /// The sum of `charges` on a walk along `paths`, which start in a procedure or have inputs.
+    /// The sum of `charges` on a walk along `paths`.
     /// Where an amount is missing, it tries again with the cases split by signs.
     fn solve(
         &mut self,
         paths: &[Rc<Transition>],
         charges: &[Charge],
-        start: Result<ProcId, &Inputs>,
+        start: Start,
         recursion: Option<&Extent>,
     ) -> Costs {
         let cfg = self.cfg;
         let is_input = |var| match start {
-            Ok(id) => {
+            Start::Call(id) => {
                 cfg[id].touches.contains(&var)
                     || matches!(cfg.variables.meaning(var), Variable::Argument(_))
             }
-            Err(inputs) => inputs.quantities.contains_key(&var),
+            Start::Program(inputs) => inputs.quantities.contains_key(&var),
         };
-        let chosen = |path: &Transition, var| start.err().map_or(var, |it| it.chosen(path, var));
+        let chosen = |path: &Transition, var| match start {
+            Start::Program(inputs) => inputs.chosen(path, var),
+            Start::Call(_) => var,
+        };
         let is_here = |it: &Extent| match it.kind {
             Kind::Loop => paths.iter().any(|path| path.from == it.head),
             Kind::Recursion => recursion.is_some_and(|own| own.contains(it.head)),
@@ -256,26 +247,6 @@ fn one(key: Option<StmtId>) -> Costs {
 fn add(costs: &mut Costs, key: Option<StmtId>, more: Option<Amount>) {
     let known = costs.entry(key).or_insert(Some(Amount::default()));
     *known = known.take().zip(more).and_then(|(known, more)| known.plus(more).if_readable());
-}
-
-fn callees(cfg: &Cfg, node: NodeId) -> impl Iterator<Item = ProcId> {
-    let actions = cfg.actions(node.index()..node.index() + 1);
-    actions.filter_map(|it| if let Action::Call(callee) = it { Some(*callee) } else { None })
-}
-
-/// The loop statements among `nodes`.
-fn loops_in<'a>(cfg: &'a Cfg, nodes: &Range<usize>) -> impl Iterator<Item = &'a Loop> + use<'a> {
-    let position = |node| cfg.loops.partition_point(|it| it.nodes.start < node);
-    let all = cfg.loops[position(nodes.start)..position(nodes.end)].iter();
-    all.filter(|it| !crate::termination::region::is_range(cfg, it.head()))
-}
-
-/// Whether `path` starts at the loop's head, and is not just a test that ends the loop.
-fn begins_round(cfg: &Cfg, found: &Loop, path: &Transition) -> bool {
-    let mut targets = path.edges.iter().filter_map(|it| Some(cfg.graph.edge_endpoints(*it)?.1));
-    let is_past_test = |node: NodeId| node == path.to || cfg[node].stmt != found.stmt;
-    path.from == found.head()
-        && targets.any(|it| found.nodes.contains(&it.index()) && is_past_test(it))
 }
 
 /// That each ranking function is at least 0.

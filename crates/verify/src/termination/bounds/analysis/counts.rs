@@ -12,7 +12,6 @@ use implint_lattices::term::{Cond, Linear};
 use super::Analysis;
 use crate::termination::bounds::amount::{Amount, Curve, Factor};
 use crate::termination::bounds::flow::{Cases, reach};
-use crate::termination::bounds::growth::Growth;
 use crate::termination::bounds::potential::{Potential, Question};
 use crate::termination::region::{distinct, value_after};
 
@@ -37,14 +36,14 @@ impl Analysis<'_> {
         accounts.sort_by_key(|account| Reverse(account.paid.len()));
         let mut found = Vec::new();
         for alike in accounts.chunk_by(|a, b| a.paid.len() == b.paid.len()) {
-            for account in alike {
+            // An account that pays for fewer cases is only worth a look if it may do better.
+            let known = found.iter().map(Amount::growth).min();
+            let promises =
+                |it: &&Account| known.is_none_or(|known| known > it.potential.amount().growth());
+            for account in alike.iter().filter(promises) {
                 let rest: Cases =
                     cases.iter().copied().filter(|it| !account.paid.contains(it)).collect();
                 found.extend(self.income(account).and_then(|it| Some(it.plus(self.count(&rest)?))));
-            }
-            // Only a count that is not even linear is worth the search for a better one.
-            if found.iter().any(|it| it.growth() <= Growth::LINEAR) {
-                break;
             }
         }
         Amount::best(found).or_else(|| {
