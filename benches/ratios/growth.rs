@@ -1,6 +1,7 @@
 //! One file at two sizes.
 
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::Result;
 
@@ -28,6 +29,15 @@ pub fn shapes(folder: &Path) -> Result<Vec<Row>> {
         tenfold(folder, "20,000 procedures", programs::procedures, 20_000)?,
     ];
     Ok(rows.map(|row| Row { memory: None, ..row }).into())
+}
+
+pub fn chain_of_calls(folder: &Path) -> Result<Vec<Row>> {
+    let work = "A chain of 10,000 functions";
+    let row = Row { memory: None, ..tenfold(folder, work, programs::chain, 10_000)? };
+    let ours = row.baseline.map_or(Duration::MAX, |(_, time)| time);
+    let (work, target) =
+        ("A chain of 1,000 functions".into(), Target::Under(Duration::from_secs(1)));
+    Ok(vec![Row { work, ours, baseline: None, target, memory: None }, row])
 }
 
 pub fn one_relational_assertion(folder: &Path) -> Result<Vec<Row>> {

@@ -7,6 +7,7 @@ mod measure;
 mod peers;
 mod programs;
 mod table;
+mod undecided;
 
 use std::path::Path;
 
@@ -16,7 +17,7 @@ use table::Row;
 /// A benchmark, which keeps its files in the given folder.
 type Benchmark = fn(&Path) -> Result<Vec<Row>>;
 
-const BENCHMARKS: [(&str, Benchmark); 9] = [
+const BENCHMARKS: [(&str, Benchmark); 11] = [
     ("files", batches::small_files),
     ("cores", batches::two_cores),
     ("spacer", peers::spacer),
@@ -25,6 +26,8 @@ const BENCHMARKS: [(&str, Benchmark); 9] = [
     ("large", growth::large_file),
     ("shapes", growth::shapes),
     ("relational", growth::one_relational_assertion),
+    ("chain", growth::chain_of_calls),
+    ("unknown", undecided::giving_up),
     ("editor", editor::edits),
 ];
 

@@ -25,7 +25,7 @@ pub fn spacer(folder: &Path) -> Result<Vec<Row>> {
     ensure!(!decided.is_empty(), "Spacer decides nothing: it needs Z3 4.11 or later");
     let [ours] = medians(9, [implint("check --jobs 1 --format concise").args(&decided)])?;
     let work = format!("The {} safety programs that Spacer decides", decided.len());
-    Ok(vec![Row::new(&work, ours.time, "Spacer", total, Target::Faster(20.0))])
+    Ok(vec![Row::new(&work, ours.time, "Spacer", total, Target::Faster(150.0))])
 }
 
 pub fn eva(folder: &Path) -> Result<Vec<Row>> {
@@ -35,7 +35,7 @@ pub fn eva(folder: &Path) -> Result<Vec<Row>> {
     let report = printed(eva.arg("-eva").arg(&c))?;
     ensure!(report.contains("200 valid"), "Eva does not prove the assertions:\n{report}");
     let [ours, eva] = medians(5, [&mut check(&imp), &mut eva])?;
-    Ok(vec![Row::new("1,200 lines", ours.time, "Eva", eva.time, Target::Faster(200.0))])
+    Ok(vec![Row::new("1,200 lines", ours.time, "Eva", eva.time, Target::Faster(1000.0))])
 }
 
 pub fn cpython(folder: &Path) -> Result<Vec<Row>> {

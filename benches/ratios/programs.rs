@@ -103,3 +103,31 @@ pub fn procedures(count: usize) -> String {
     let calls: String = (1..=count).map(call).collect();
     format!("begin\n{declared}s := 0;\n{calls}end\n")
 }
+
+/// This many functions, each of which calls the next twice.
+pub fn chain(count: usize) -> String {
+    let link = |k| format!("fun f{k}(x) is return f{0}(x) + f{0}(x + 1) end\n", k + 1);
+    let links: String = (1..count).map(link).collect();
+    format!("{links}fun f{count}(x) is return x end\nassume n >= 0;\nassert f1(n) >= 0\n")
+}
+
+/// That the Collatz sequence from `start` does not return to it, which is an open problem.
+pub fn open_problem(start: &str) -> String {
+    format!(
+        "x{start} := {start};
+while x{start} > 4 do (
+  if x{start} % 2 = 0 then x{start} := x{start} / 2 else x{start} := 3 * x{start} + 1;
+  assert x{start} != {start}
+);
+"
+    )
+}
+
+/// [`loops`], with this many open problems spread over them.
+pub fn loops_with_open_problems(lines: usize, count: usize) -> String {
+    let spacing = lines / LOOP_LINES / count;
+    (1..=count).fold(loops(lines), |text, k| {
+        let next = counting_loop(k * spacing);
+        text.replacen(&next, &(open_problem(&format!("start{k}")) + &next), 1)
+    })
+}

@@ -47,6 +47,57 @@ fn flags_and_residues() {
 }
 
 #[test]
+fn loops_steered_by_a_program_counter() {
+    proves_and_refutes(&[(
+        "state := 0; while ? do (
+           if state = 0 then (assume n > 0; p := n; sign := 1; state := 1)
+           else if state = 1 then (p := p * (0 - n); sign := -sign; if ? then state := 2)
+           else (assert p * sign > 0; state := 1))",
+        "sign := -sign",
+        "sign := sign",
+    )]);
+}
+
+#[test]
+fn counters_that_wrap() {
+    proves_and_refutes(&[(
+        "hour := 0; time := 0; level := 0; while ? do (
+           if hour < 12 then level := level + 1 else level := level - 1;
+           hour := (hour + 1) mod 24; time := time + 1);
+         assert time mod 24 != 0 or level = 0",
+        "hour < 12",
+        "hour < 13",
+    )]);
+}
+
+#[test]
+fn temporaries_do_not_crowd_out_the_variables_that_matter() {
+    let copies: String = (1..20).map(|k| format!("t{k} := t{}; ", k - 1)).collect();
+    let program = format!(
+        "s := 0; i := 0; while ? do (t0 := s + 2 * i + 1; {copies}s := t19; i := i + 1); \
+         assert s = i * i"
+    );
+    proves_and_refutes(&[(&program, "2 * i + 1", "2 * i")]);
+}
+
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    let filler: String = (0..300).map(|k| format!("v{k} := {k};\n")).collect();
+    let part = |k| {
+        format!(
+            "s{k} := 0; i := 0; while i < n do (s{k} := s{k} + 2 * i + 1; i := i + 1);\n\
+                 assert s{k} = i * i + {};\n{filler}",
+            k % 2
+        )
+    };
+    let program = (0..4).map(part).collect::<String>() + "skip";
+    let one = report(&["--jobs", "1"], &program);
+    let verdicts = [0, 1].map(|index| one["checks"][index]["verdict"].clone());
+    assert_eq!(verdicts, ["proved", "violated"]);
+    assert_eq!(one, report(&["--jobs", "3"], &program));
+}
+
+#[test]
 fn unrolled_rounds() {
     proves_and_refutes(&[(
         "x := 1; y := 0; while y < 9 do (x := x * 3; y := y + 1); assert x = 19683",

@@ -10,11 +10,12 @@ use serde_json::Value;
 
 use crate::binary;
 
+const SUITES: [&str; 5] = ["safety", "hard", "recursion", "arrays", "termination"];
 const DOMAINS: [&str; 6] = ["sign", "constant", "interval", "congruence", "octagon", "polyhedra"];
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A folder of programs, with FOLDER.tsv beside it [default: both folders of the suite]
+    /// A folder of programs, with FOLDER.tsv beside it [default: every folder of the suite]
     folder: Option<PathBuf>,
     /// Score each domain alone too
     #[arg(long)]
@@ -52,7 +53,10 @@ pub fn run(args: Args) -> Result<()> {
     let implint = binary::implint()?;
     let folders = match &args.folder {
         Some(folder) => vec![folder.canonicalize().with_context(|| format!("{folder:?}"))?],
-        None => vec![binary::shared("suite/safety")?, binary::shared("suite/termination")?],
+        None => SUITES
+            .iter()
+            .map(|name| binary::shared(&format!("suite/{name}")))
+            .collect::<Result<_>>()?,
     };
     let mut wrong = 0;
     for folder in &folders {
@@ -86,11 +90,11 @@ impl Table {
             let (file, verdict) = cells.next().zip(cells.next()).context("a row has no verdict")?;
             verdicts.insert(file, verdict);
         }
-        let has = |words: [&str; 2]| verdicts.values().any(|verdict| words.contains(&&**verdict));
-        let question = match (has(["safe", "unsafe"]), has(["always", "not-always"])) {
-            (true, false) => Question::Safety,
+        let has = |words: &[&str]| verdicts.values().any(|verdict| words.contains(&&**verdict));
+        let question = match (has(&["safe", "unsafe"]), has(&["always", "not-always"])) {
+            (_, false) => Question::Safety,
             (false, true) => Question::Termination,
-            _ => bail!("{path:?} is neither a safety table nor a termination table"),
+            (true, true) => bail!("{path:?} has verdicts on both safety and termination"),
         };
         Ok(Table { question, verdicts })
     }
@@ -144,8 +148,10 @@ fn fault(implint: &Path, path: &Path, report: &Value) -> Result<Option<String>> 
         let run = replay(implint, path, &check["witness"])?;
         let outcome = match check["kind"].as_str() {
             Some("assert") => "assertion-failed",
-            Some("abort") => "aborted",
+            Some("abort" | "throw") => "aborted",
             Some("division") => "division-by-zero",
+            Some("index") => "index-out-of-bounds",
+            Some("requires" | "ensures") => "contract-failed",
             _ => "undefined-procedure",
         };
         if run["outcome"] != outcome || run["line"] != check["line"] {
@@ -157,13 +163,18 @@ fn fault(implint: &Path, path: &Path, report: &Value) -> Result<Option<String>> 
 
 fn replay(implint: &Path, path: &Path, witness: &Value) -> Result<Value> {
     let init = witness["init"].as_object().context("a violated check has no witness")?;
-    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+    // `run` takes numbers, lists and maps as JSON spells them, without the quotes.
+    let text = |value: &Value| value.to_string().replace('"', "");
     let init: Vec<_> = init.iter().map(|(name, value)| format!("{name}={}", text(value))).collect();
     let choices: Vec<_> = list(&witness["choices"]).map(text).collect();
     let mut command = Command::new(implint);
     command.args(["run", "--format", "json"]).arg(path);
     for (flag, values) in [("init", init), ("choices", choices)] {
         command.args((!values.is_empty()).then(|| format!("--{flag}={}", values.join(","))));
+    }
+    if let Some(function) = witness["call"]["function"].as_str() {
+        let arguments: Vec<_> = list(&witness["call"]["arguments"]).map(text).collect();
+        command.arg(format!("--call={function}({})", arguments.join(", ")));
     }
     binary::json(&mut command)
 }

@@ -24,6 +24,8 @@ pub const ALL_TASKS: PerNode = PerNode { base: 30_000_000, per_node: 500 };
 pub const TASK_SETUP: u64 = 150;
 /// All strategies on one task. This is what giving up costs: a few dozen runs on a typical file.
 pub const TASK: u64 = 2_500_000;
+/// The same for a wider window, if no run fails the check in a narrower one: width will hardly help.
+pub const WIDER_TASK: u64 = TASK / 6;
 /// One strategy on one task. Proofs that are found at all are nearly always found well within it.
 pub const STRATEGY: u64 = 800_000;
 /// The runs from which a task's invariants are guessed, which must leave room to test the guesses.

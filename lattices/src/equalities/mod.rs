@@ -57,13 +57,13 @@ pub fn guess(
         samples.iter().map(Vec::as_slice).filter(|s| s.len() == vars.len()).collect();
     samples.sort_unstable();
     samples.dedup();
-    let mut search = Search::new(vars, samples);
+    let mut basis = Basis::new(vars, samples);
     for degree in 1..=max_degree {
-        if search.samples.is_empty() || search.extend(degree, budget).is_none() {
+        if basis.samples.is_empty() || basis.extend(degree, budget).is_none() {
             break;
         }
     }
-    search.found
+    basis.found
 }
 
 /// The products of `monomial` with those of `vars`, which are sorted, that give each product once.
@@ -72,7 +72,7 @@ fn extensions(monomial: &Monomial, vars: &[Var]) -> impl Iterator<Item = Monomia
     later.map(|&var| monomial.times(&Monomial::new([var])))
 }
 
-struct Search<'a> {
+struct Basis<'a> {
     /// Each variable with its place in a sample, sorted.
     places: Vec<(Var, usize)>,
     samples: Vec<&'a [Int]>,
@@ -83,13 +83,13 @@ struct Search<'a> {
     found: Vec<Polynomial>,
 }
 
-impl<'a> Search<'a> {
-    fn new(vars: &[Var], samples: Vec<&'a [Int]>) -> Search<'a> {
+impl<'a> Basis<'a> {
+    fn new(vars: &[Var], samples: Vec<&'a [Int]>) -> Basis<'a> {
         let mut places: Vec<(Var, usize)> = vars.iter().copied().zip(0..).collect();
         places.sort_unstable();
         places.dedup_by_key(|(var, _)| *var);
         let independent = vec![Monomial::default()];
-        Search { places, samples, independent, dependent: Vec::new(), found: Vec::new() }
+        Basis { places, samples, independent, dependent: Vec::new(), found: Vec::new() }
     }
 
     fn place(&self, var: Var) -> usize {

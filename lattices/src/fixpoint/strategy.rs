@@ -59,20 +59,20 @@ pub fn invariants<G: Graph, D: Domain>(
     transfer: impl FnMut(G::Edge, &mut D),
 ) -> Vec<D> {
     let count = graph.node_count();
-    let mut table = Table { strategy, transfer, states: vec![D::bottom(); count] };
-    match solve(graph, 0..count, initial, &mut table, budget) {
-        Ok(()) => table.states,
+    let mut recorder = Recorder { strategy, transfer, states: vec![D::bottom(); count] };
+    match solve(graph, 0..count, initial, &mut recorder, budget) {
+        Ok(()) => recorder.states,
         Err(_) => vec![D::top(); count],
     }
 }
 
-struct Table<'a, D, F> {
+struct Recorder<'a, D, F> {
     strategy: &'a Strategy,
     transfer: F,
     states: Vec<D>,
 }
 
-impl<E, D: Domain, F: FnMut(E, &mut D)> Problem<E> for Table<'_, D, F> {
+impl<E, D: Domain, F: FnMut(E, &mut D)> Problem<E> for Recorder<'_, D, F> {
     type State = D;
 
     fn transfer(&mut self, edge: E, state: &mut D) {

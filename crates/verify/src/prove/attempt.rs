@@ -11,7 +11,7 @@ use super::candidates::Candidates;
 use super::proof::Lemma;
 use super::samples::Samples;
 use super::task::{Invariants, Place, Step, Task};
-use crate::budgets::QUERY;
+use crate::budgets::{QUERY, SAMPLING};
 use crate::houdini::{self, Rule};
 
 /// The size of the largest task for which invariants are sought. Some of that work is quadratic.
@@ -70,6 +70,12 @@ impl Attempt {
         let is_reached =
             |goal| self.samples.as_ref().is_some_and(|runs| runs.failed.contains(goal));
         !self.open.iter().all(is_reached)
+    }
+
+    /// Runs the task, unless that has been done.
+    pub fn sample(&mut self, budget: &mut Budget) {
+        let task = &self.task;
+        self.samples.get_or_insert_with(|| budget.share(SAMPLING, |b| Samples::of(task, b)));
     }
 
     pub fn suits_invariants(&self) -> bool {

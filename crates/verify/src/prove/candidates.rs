@@ -155,8 +155,8 @@ pub fn congruences(task: &Task, samples: &Samples, place: usize) -> Vec<Cond> {
     let congruence = |((x, y), sign): ((usize, usize), Int)| {
         let form = Linear::new([(live[x], Int::ONE), (live[y], sign.clone())], Int::ZERO).to_expr();
         let value = |store: &Vec<Int>| &store[x] + &sign * &store[y];
-        let rounds = task.leaving(place).filter(|(_, step)| step.to == place);
-        let added = rounds.filter_map(|(_, step)| {
+        let rounds = task.steps.iter().filter(|step| step.is_back());
+        let added = rounds.filter_map(|step| {
             let after = form.substitute(&mut |var| step.value_after(var));
             Linear::difference(&after, &form)?.as_constant().cloned()
         });
@@ -165,9 +165,12 @@ pub fn congruences(task: &Task, samples: &Samples, place: usize) -> Vec<Cond> {
             modulus = Some(modulus.gcd(&change)).filter(|modulus| !modulus.is_one())?;
         }
         let residue = value(first).rem_euclid(&modulus)?;
-        Some(Cond::compare(Expr::binary(Op::Mod, form, modulus.into()), Rel::Eq, residue))
+        let remainder = Expr::binary(Op::Mod, form, modulus.clone().into());
+        Some((modulus, Cond::compare(remainder, Rel::Eq, residue)))
     };
-    signed.filter_map(congruence).take(MOST_CONGRUENCES).collect()
+    let mut found: Vec<_> = signed.filter_map(congruence).collect();
+    found.sort_by(|first, second| second.0.cmp(&first.0));
+    found.into_iter().take(MOST_CONGRUENCES).map(|(_, cond)| cond).collect()
 }
 
 /// Disjunctions of two atoms that hold in every store of `place`, though no stronger one does.

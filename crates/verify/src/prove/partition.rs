@@ -31,8 +31,6 @@ pub enum History {
     Rounds(u16),
     /// The rounds of all loops so far, up to this many.
     AllRounds(u16),
-    /// The last step taken.
-    LastStep,
     /// The step by which the current loop was entered, and whether it has gone round.
     EntryStep,
 }
@@ -62,9 +60,10 @@ impl Partitions {
             policy,
             images: task.steps.iter().map(|step| Image::new(task, step)).collect(),
             splits: places.clone().map(splits_at).collect(),
+            in_loop: places.clone().map(|place| splits::stays(task, place, place)).collect(),
             limits: places.map(|place| limits(task, place, &known[place])).collect(),
         };
-        let start = Key { place: 0, history: 0, ranges: SmallVec::new() };
+        let start = Key::default();
         let initial = assuming(&PolyhedraWithCongruences::top(), &known[0]);
         let most = policy.most_partitions + task.places.len();
         let mut states = vec![Vec::new(); task.places.len()];
@@ -92,12 +91,14 @@ impl Partitions {
     }
 }
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Key {
     place: usize,
     history: u16,
     /// The range of each of the place's splits.
     ranges: SmallVec<[u8; 8]>,
+    /// Just after a loop, the ranges with which it was left. Only a loop needs to join them.
+    left_with: SmallVec<[u8; 8]>,
 }
 
 struct Problem<'a> {
@@ -105,6 +106,7 @@ struct Problem<'a> {
     policy: Policy,
     images: Vec<Image>,
     splits: Vec<Vec<Split>>,
+    in_loop: Vec<bool>,
     /// For each place, bounds that widening keeps for as long as they hold.
     limits: Vec<Vec<Linear>>,
 }
@@ -115,7 +117,6 @@ impl Problem<'_> {
             History::AllRounds(most) => most.min(before + u16::from(step.is_back())),
             History::Rounds(most) if step.from == step.to => most.min(before + 1),
             History::Rounds(most) => most.min(step.is_back().into()),
-            History::LastStep => index as u16,
             History::EntryStep if step.from == step.to => before | 1,
             History::EntryStep => (index as u16) << 1,
         }
@@ -143,6 +144,7 @@ impl Partitioning for Problem<'_> {
                 place: step.to,
                 history: self.history(key.history, index, step),
                 ranges: SmallVec::new(),
+                left_with: if self.in_loop[step.to] { SmallVec::new() } else { key.ranges.clone() },
             };
             let mut parts: Vec<_> = self.images[index]
                 .of(state)

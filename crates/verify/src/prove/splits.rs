@@ -39,8 +39,6 @@ pub enum SplitAt {
     Tests,
     /// At the images of later tests too, and at the values of variables with few of them.
     Backward,
-    /// As `Branches`, and at the parity of counters.
-    Parities,
 }
 
 impl Split {
@@ -85,23 +83,12 @@ pub fn at(task: &Task, place: usize, split_at: SplitAt, known: &Cond) -> Vec<Spl
     let staying =
         || task.leaving(place).map(|(_, step)| step).filter(|step| stays(task, step.from, step.to));
     for guard in staying().flat_map(|step| &step.guards) {
-        if split_at != SplitAt::Branches && split_at != SplitAt::Parities
-            || !staying().all(|step| step.guards.contains(guard))
-        {
+        if split_at != SplitAt::Branches || !staying().all(|step| step.guards.contains(guard)) {
             splits.add_tests(guard);
         }
     }
     match split_at {
         SplitAt::Nothing | SplitAt::Branches => {}
-        SplitAt::Parities => {
-            for (var, value) in staying().flat_map(|step| &step.updates) {
-                let change = Linear::difference(value, &Expr::Var(*var));
-                let is_counter = change.is_some_and(|change| change.as_constant().is_some());
-                if is_counter && staying().all(|step| step.value_after(*var) == *value) {
-                    splits.add_residue(Linear::from(*var), 2.into());
-                }
-            }
-        }
         SplitAt::Tests | SplitAt::Backward => {
             splits.add_flags();
             if split_at == SplitAt::Backward {
@@ -127,7 +114,7 @@ pub fn at(task: &Task, place: usize, split_at: SplitAt, known: &Cond) -> Vec<Spl
 }
 
 /// Whether a run that steps from `from` to `to` is still in a loop around `from`.
-fn stays(task: &Task, from: usize, to: usize) -> bool {
+pub fn stays(task: &Task, from: usize, to: usize) -> bool {
     task.steps
         .iter()
         .any(|back| back.is_back() && back.to <= from.min(to) && from.max(to) <= back.from)

@@ -7,11 +7,11 @@
 use implint_ir::NodeId;
 use implint_lattices::Budget;
 
-use crate::analysis::Job;
+use crate::analysis::{Job, Slice};
 use crate::prove::known::{Keep, KnownStates};
 use crate::prove::progress::Progress;
 use crate::prove::slice;
-use crate::{DomainName, budgets};
+use crate::{DomainName, Effort, budgets};
 
 /// Polyhedra with congruences on a small program. They also find more dead code.
 pub fn polyhedra(progress: &mut Progress, cost: &mut Budget) {
@@ -29,21 +29,36 @@ pub fn polyhedra(progress: &mut Progress, cost: &mut Budget) {
 
 /// The same on a large main program, seen through the variables that the open checks depend on.
 pub fn sliced_polyhedra(progress: &mut Progress, cost: &mut Budget) {
-    let cfg = progress.cfg;
-    let goals: Vec<NodeId> = progress.open.range(..cfg.exit).copied().collect();
-    if !progress.is_small() && !goals.is_empty() {
-        let slice = slice::of(progress.scale, cfg, cfg.main(), &goals);
+    if let Some(slice) = slice_for_open_checks(progress) {
         analyze(progress, Job { slice: Some(slice), ..Job::new(DomainName::Auto) }, cost);
     }
 }
 
-/// Every other domain, so that `auto` never proves less than one of them.
+/// Every other domain, so that `auto` proves no less than one of them. On a large program the
+/// relational ones cost a hundred times as much as intervals, and mostly repeat the sliced analysis.
 pub fn others(progress: &mut Progress, cost: &mut Budget) {
+    let spares_nothing = progress.is_small() || progress.options.effort == Effort::Thorough;
+    let was_whole = |slice: Slice| slice.variables.len() < progress.scale.most_variables;
+    let is_covered = progress.cfg.procedures.is_empty()
+        && slice_for_open_checks(progress).is_some_and(was_whole);
     for domain in DomainName::SINGLE {
-        if domain != DomainName::Interval && !progress.open.is_empty() {
+        let is_worth = match domain {
+            DomainName::Interval => false,
+            DomainName::Octagon => spares_nothing,
+            DomainName::Polyhedra => spares_nothing || !is_covered,
+            _ => true,
+        };
+        if is_worth && !progress.open.is_empty() {
             analyze(progress, Job::new(domain), cost);
         }
     }
+}
+
+fn slice_for_open_checks(progress: &Progress) -> Option<Slice> {
+    let cfg = progress.cfg;
+    let goals: Vec<NodeId> = progress.open.range(..cfg.exit).copied().collect();
+    let is_wanted = !progress.is_small() && !goals.is_empty();
+    is_wanted.then(|| slice::of(progress.scale, cfg, cfg.main(), &goals))
 }
 
 fn analyze(progress: &mut Progress, job: Job, cost: &mut Budget) {

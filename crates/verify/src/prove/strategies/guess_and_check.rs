@@ -6,11 +6,9 @@
 use implint_lattices::Budget;
 use implint_lattices::term::Cond;
 
-use crate::budgets;
 use crate::prove::attempt::Attempt;
 use crate::prove::candidates;
 use crate::prove::image::is_linear;
-use crate::prove::samples::Samples;
 
 const HIGHEST_DEGREE: usize = 7;
 
@@ -30,17 +28,11 @@ pub fn equalities(attempt: &mut Attempt, budget: &mut Budget) {
     guess(attempt, (attempt.task.degree() + 1).min(HIGHEST_DEGREE), false, budget);
 }
 
-pub fn high_degrees(attempt: &mut Attempt, budget: &mut Budget) {
-    guess(attempt, HIGHEST_DEGREE, false, budget);
-}
-
 /// Residues of sums and differences, which polyhedra cannot express.
 pub fn congruences(attempt: &mut Attempt, budget: &mut Budget) {
     if attempt.suits_invariants() {
-        let task = &attempt.task;
-        let samples = attempt
-            .samples
-            .get_or_insert_with(|| budget.share(budgets::SAMPLING, |b| Samples::of(task, b)));
+        attempt.sample(budget);
+        let (task, Some(samples)) = (&attempt.task, &attempt.samples) else { return };
         let guesses: Vec<_> = (0..task.places.len())
             .map(|place| candidates::congruences(task, samples, place))
             .collect();
@@ -59,10 +51,8 @@ fn guess(attempt: &mut Attempt, degree: usize, with_clauses: bool, budget: &mut 
     if !attempt.suits_invariants() {
         return;
     }
-    let task = &attempt.task;
-    let samples = attempt
-        .samples
-        .get_or_insert_with(|| budget.share(budgets::SAMPLING, |b| Samples::of(task, b)));
+    attempt.sample(budget);
+    let (task, Some(samples)) = (&attempt.task, &attempt.samples) else { return };
     if attempt.open.iter().all(|goal| samples.failed.contains(goal)) {
         return;
     }

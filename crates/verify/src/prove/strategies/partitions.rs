@@ -38,15 +38,6 @@ pub fn by_entry(attempt: &mut Attempt, budget: &mut Budget) {
     apply(attempt, policy, budget);
 }
 
-pub fn by_parities(attempt: &mut Attempt, budget: &mut Budget) {
-    let (history, split_at) = (History::Rounds(0), SplitAt::Parities);
-    apply(
-        attempt,
-        Policy { history, split_at, most_splits: 5, delay: 2, most_partitions: 64 },
-        budget,
-    );
-}
-
 pub fn by_later_tests(attempt: &mut Attempt, budget: &mut Budget) {
     let (history, split_at) = (History::Rounds(2), SplitAt::Backward);
     apply(
@@ -54,11 +45,6 @@ pub fn by_later_tests(attempt: &mut Attempt, budget: &mut Budget) {
         Policy { history, split_at, most_splits: 6, delay: 2, most_partitions: 128 },
         budget,
     );
-}
-
-pub fn by_last_step(attempt: &mut Attempt, budget: &mut Budget) {
-    let policy = Policy { history: History::LastStep, delay: 3, most_partitions: 64, ..UNSPLIT };
-    apply(attempt, policy, budget);
 }
 
 pub fn by_rounds(attempt: &mut Attempt, budget: &mut Budget) {

@@ -5,6 +5,7 @@
 
 use implint_ir::NodeId;
 use implint_lattices::Budget;
+use rustc_hash::FxHashSet;
 
 use crate::budgets::{self, TASK_SETUP};
 use crate::prove::attempt::Attempt;
@@ -36,6 +37,15 @@ fn make_tasks(progress: &mut Progress, width: usize, budget: &mut Budget) {
         progress;
     // The rest is for working on them.
     let reserve = task_budget.left() / 3;
+    let mut promising = FxHashSet::default();
+    for attempt in attempts.iter_mut().filter(|attempt| attempt.suits_invariants()) {
+        let before = task_budget.left();
+        attempt.sample(task_budget);
+        budget.spend(before - task_budget.left());
+        if attempt.has_hope() {
+            promising.extend(attempt.goals());
+        }
+    }
     let mut waiting = open.clone();
     while let Some(goal) = waiting.pop_last().filter(|_| task_budget.left() > reserve) {
         let Some(nodes) = window::around(cfg, known, goal, width) else { continue };
@@ -71,6 +81,7 @@ fn make_tasks(progress: &mut Progress, width: usize, budget: &mut Budget) {
         let cost = TASK_SETUP * (nodes.len() + task.size()) as u64;
         task_budget.spend(cost);
         budget.spend(cost);
-        attempts.push(Attempt::new(task, nodes, budgets::at(options.effort, budgets::TASK)));
+        let steps = if promising.contains(&goal) { budgets::WIDER_TASK } else { budgets::TASK };
+        attempts.push(Attempt::new(task, nodes, budgets::at(options.effort, steps)));
     }
 }
