@@ -136,7 +136,7 @@ fn contradicts(answer: &str, expected: &str) -> bool {
 }
 
 /// What is wrong with a report whatever the table says: a refusal, or a witness that does not fail.
-fn fault(implint: &Path, path: &Path, report: &Value) -> Result<Option<String>> {
+pub fn fault(implint: &Path, path: &Path, report: &Value) -> Result<Option<String>> {
     if list(&report["findings"]).any(|finding| finding["rule"] == "syntax-error") {
         return Ok(Some("it was not read".to_owned()));
     }
@@ -161,7 +161,7 @@ fn fault(implint: &Path, path: &Path, report: &Value) -> Result<Option<String>> 
     Ok(None)
 }
 
-fn replay(implint: &Path, path: &Path, witness: &Value) -> Result<Value> {
+pub fn replay(implint: &Path, path: &Path, witness: &Value) -> Result<Value> {
     let init = witness["init"].as_object().context("a violated check has no witness")?;
     // `run` takes numbers, lists and maps as JSON spells them, without the quotes.
     let text = |value: &Value| value.to_string().replace('"', "");

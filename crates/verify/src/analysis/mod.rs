@@ -20,6 +20,7 @@ use implint_lattices::value::{Congruence, Constant, Interval, Sign};
 
 pub use engine::run_in;
 pub use job::{Job, Slice, weaken};
+pub(crate) use liveness::tested;
 pub use results::{Reach, States};
 pub use view::{Observer, Phase, View};
 
@@ -28,7 +29,6 @@ use implint_ir::Cfg;
 
 /// The domain that [`DomainName::Auto`] names.
 pub type PolyhedraWithCongruences = Product<Polyhedra, NonRelational<Congruence>>;
-pub use PolyhedraWithCongruences as Strongest;
 
 /// Analyzes what `job` asks for. After an error, whatever `observer` has seen means nothing.
 pub fn run(cfg: &Cfg, job: &Job, observer: &mut dyn Observer) -> Result<(), Unsolved> {

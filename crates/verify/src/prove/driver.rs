@@ -13,7 +13,7 @@ use super::progress::Progress;
 use super::scale::Scale;
 use super::schedule::{self, Line, Strategy};
 use super::slice;
-use crate::{DomainName, Effort, Options, budgets, parallel};
+use crate::{DomainName, Effort, Options, analysis, budgets, parallel};
 
 /// The tasks that are worked on side by side.
 const BATCH: usize = 16;
@@ -124,7 +124,7 @@ impl Driver<'_> {
                 cfg.incoming(goal).filter(|(edge, _)| progress.known.reach.has_edge(*edge));
             let node = sources.map(|(_, source)| source).max().unwrap_or(goal);
             if let Some(check) = progress.check_at(goal) {
-                let known = progress.known.about(node, &slice::tested(cfg, goal));
+                let known = progress.known.about(node, &analysis::tested(cfg, goal));
                 progress.checks[check.index()] = Decision::Unknown { node, known };
                 costs[check.index()].strategy = None;
             }

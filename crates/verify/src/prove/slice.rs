@@ -7,7 +7,7 @@ use implint_lattices::term::{Cond, Var};
 use rustc_hash::FxHashSet;
 
 use super::scale::Scale;
-use crate::analysis::Slice;
+use crate::analysis::{Slice, tested};
 
 const ROUNDS: usize = 4;
 
@@ -32,28 +32,6 @@ pub fn of(scale: Scale, cfg: &Cfg, nodes: Range<usize>, goals: &[NodeId]) -> Sli
         }
     }
     Slice { nodes, start: Cond::TRUE, variables: found.variables }
-}
-
-/// The variables of the test that fails at `goal`, or, for an `abort` or an `assert false`, of the
-/// tests that lead there.
-pub fn tested(cfg: &Cfg, goal: NodeId) -> Vec<Var> {
-    const FARTHEST: usize = 8;
-    let (mut vars, mut node) = (Vec::new(), goal);
-    for step in 0..FARTHEST {
-        for (edge, _) in cfg.incoming(node) {
-            if let Action::Assume(cond) = &cfg[edge].action {
-                cond.for_each_var(&mut |var| vars.push(var));
-            }
-        }
-        let mut sources = cfg.incoming(node).map(|(_, source)| source);
-        match (sources.next(), sources.next()) {
-            (Some(only), None) if step > 0 || vars.is_empty() => node = only,
-            _ => break,
-        }
-    }
-    vars.sort_unstable();
-    vars.dedup();
-    vars
 }
 
 /// The `goals` whose tests read what numbers alone cannot describe: a cell, a pure function, a
