@@ -5,6 +5,7 @@ mod budgets;
 pub mod certify;
 pub mod contracts;
 pub mod equiv;
+pub mod hoare;
 pub mod horn;
 mod houdini;
 mod options;
