@@ -37,6 +37,7 @@ mod dataflow;
 mod derive;
 mod details;
 mod escape;
+mod hoare;
 mod lints;
 #[cfg(feature = "cli")]
 mod lsp;

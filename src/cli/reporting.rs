@@ -25,6 +25,23 @@ pub struct ReportFlags {
 }
 
 impl ReportFlags {
+    pub fn new(format: Format, output: Option<PathBuf>) -> ReportFlags {
+        ReportFlags { format, output, statistics: false, stats: false }
+    }
+
+    pub fn colour(&self) -> Colour {
+        if self.output.is_some() { Colour::Off } else { output::colour() }
+    }
+
+    /// Sends `report` to where the flags say.
+    pub fn emit(&self, report: &str) -> Result<(), CliError> {
+        match self.output.as_deref().filter(|path| !super::files::is_standard_input(path)) {
+            Some(path) => writing::save(path, report.as_bytes())?,
+            None => output::print(report),
+        }
+        Ok(())
+    }
+
     /// Writes `run`, and gives the status that it calls for.
     pub fn write(&self, mut run: Run, jobs: Jobs) -> Result<Status, CliError> {
         run.root = std::env::current_dir().unwrap_or_default();
@@ -32,7 +49,7 @@ impl ReportFlags {
             add_details(&mut run, jobs);
         }
         run.problems.iter().for_each(|problem| output::error(problem));
-        let colour = if self.output.is_some() { Colour::Off } else { output::colour() };
+        let colour = self.colour();
         let report = if self.statistics && matches!(self.format, Format::Text | Format::Concise) {
             text::statistics(&run)
         } else {
@@ -43,10 +60,7 @@ impl ReportFlags {
             omission.iter().for_each(|omission| output::warning(omission));
             report
         };
-        match self.output.as_deref().filter(|path| !super::files::is_standard_input(path)) {
-            Some(path) => writing::save(path, report.as_bytes())?,
-            None => output::print(&report),
-        }
+        self.emit(&report)?;
         if self.stats {
             output::print_error(&text::costs(&run));
         }

@@ -13,6 +13,10 @@ use crate::model::{Check, FileReport, Severity};
 
 /// Each finding with its excerpt, then the totals.
 pub fn full(run: &Run, colour: Colour) -> String {
+    findings(run, colour) + &totals(run) + "\n"
+}
+
+pub fn findings(run: &Run, colour: Colour) -> String {
     let mut out = String::new();
     for file in run.files.iter().filter(|file| !file.report.findings.is_empty()) {
         let lines = Lines::new(&file.text);
@@ -22,7 +26,7 @@ pub fn full(run: &Run, colour: Colour) -> String {
             out += &excerpt::render(&file.report.path, &lines, finding, help, colour);
         }
     }
-    out + &totals(run) + "\n"
+    out
 }
 
 /// As in "Checked 2 files: 1 error, 2 warnings. Proved 3 of 4 checks."

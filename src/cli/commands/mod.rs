@@ -14,6 +14,7 @@ mod lsp;
 mod man;
 mod merge;
 mod run;
+mod verify;
 
 use super::{CliError, Status};
 
@@ -33,6 +34,8 @@ pub enum Command {
     Audit(audit::Args),
     /// Write a program's proof as an SMT-LIB script
     Certify(certify::Args),
+    /// Check a Hoare proof, step by step
+    Verify(verify::Args),
     /// Join the JSON reports of shards into one report
     Merge(merge::Args),
     /// Draw a program's control-flow graph
@@ -59,6 +62,7 @@ impl Command {
             Command::Equiv(args) => equiv::run(args),
             Command::Audit(args) => audit::run(args),
             Command::Certify(args) => certify::run(args),
+            Command::Verify(args) => verify::run(args),
             Command::Merge(args) => merge::run(args),
             Command::Cfg(args) => cfg::run(args),
             Command::Fmt(args) => fmt::run(args),

@@ -27,6 +27,12 @@ pub enum Kind {
     Safety,
 }
 
+impl Kind {
+    pub fn name(self) -> &'static str {
+        ["entry", "preserved", "step", "variant-bounded", "variant-decreases", "safety"][self as usize]
+    }
+}
+
 /// What a condition is about. They sort in source order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Subject {
@@ -59,6 +65,8 @@ pub enum Cause {
     TooManyPaths,
     /// The variant has effects, or calls a `fun`.
     Impure,
+    /// The subject looks like an annotation, and was read as a comment.
+    Unread,
     /// The subject is a `def` that is not proved to end.
     IllFounded,
 }
