@@ -340,7 +340,7 @@ fn number(n: &Int) -> String {
 }
 
 /// Program text, which stays text whatever it holds and needs no package.
-fn code(text: &str) -> String {
+pub fn code(text: &str) -> String {
     let escape = |c: char| match c {
         '\\' | '{' | '}' | '$' | '&' | '#' | '^' | '_' | '%' | '~' | '"' => {
             format!("\\symbol{{{}}}", u32::from(c))

@@ -5,9 +5,10 @@ use std::cell::OnceCell;
 use implint_ir::{Cfg, CheckKind};
 use implint_syntax::Ast;
 use implint_verify::contracts;
-use implint_verify::hoare::{Cause, Failure, Kind, Source, Subject};
+use implint_verify::hoare::{self, Cause, Failure, Inferred, Kind, Source, Subject, Wanted};
 use implint_verify::prove::{Decision, Decisions};
 
+use super::completion::invariant;
 use super::wording::listed;
 use crate::model::Witness;
 use crate::options::Options;
@@ -17,11 +18,17 @@ pub struct Adviser<'a> {
     ast: &'a Ast,
     options: implint_verify::Options,
     decided: OnceCell<(Cfg, Decisions)>,
+    inferred: OnceCell<Inferred>,
 }
 
 impl<'a> Adviser<'a> {
     pub fn new(ast: &'a Ast, options: &Options) -> Adviser<'a> {
-        Adviser { ast, options: options.proving(), decided: OnceCell::new() }
+        Adviser {
+            ast,
+            options: options.proving(),
+            decided: OnceCell::new(),
+            inferred: OnceCell::new(),
+        }
     }
 
     /// A sentence, and the run that it speaks of.
@@ -40,8 +47,12 @@ impl<'a> Adviser<'a> {
         };
         match (index.map(|index| &decisions.checks[index]), &failure.cause) {
             (Some(Decision::Violated { witness, .. }), _) => {
-                let verdict = if subject.kind == Kind::Safety { "is a real error" } else { "is false" };
-                (Some(format!("{it} {verdict}: {} fails there", run(witness))), Some(witness.clone()))
+                let verdict =
+                    if subject.kind == Kind::Safety { "is a real error" } else { "is false" };
+                (
+                    Some(format!("{it} {verdict}: {} fails there", run(witness))),
+                    Some(witness.clone()),
+                )
             }
             (Some(Decision::Proved), Cause::Refuted(found)) if found.error.is_none() => {
                 let weak = match (subject.kind, failure.source) {
@@ -51,8 +62,21 @@ impl<'a> Adviser<'a> {
                     (_, Source::Claim(_)) => "the annotation before it is too weak",
                     (_, Source::Start) => "a contract is too weak",
                 };
-                let holds = if subject.kind == Kind::Safety { "No run fails there".into() } else { format!("{it} is true in every run") };
-                (Some(format!("{holds}, but {weak}")), None)
+                let holds = if subject.kind == Kind::Safety {
+                    "No run fails there".into()
+                } else {
+                    format!("{it} is true in every run")
+                };
+                let inferred = self
+                    .inferred
+                    .get_or_init(|| hoare::infer(self.ast, &self.options, Wanted::Hints));
+                let addition =
+                    inferred.additions.get(&failure.source).filter(|it| !it.conjuncts.is_empty());
+                let more = addition
+                    .filter(|_| found.calls.is_empty())
+                    .and_then(|it| invariant(self.ast, it));
+                let more = more.map(|it| format!(": add `{it}`")).unwrap_or_default();
+                (Some(format!("{holds}, but {weak}{more}")), None)
             }
             _ => (None, None),
         }

@@ -1,12 +1,14 @@
 //! The author's Hoare proof, checked and put into words. Nothing here does I/O.
 
 mod advice;
+pub mod completion;
+pub mod latex;
 mod model;
 mod wording;
 
 use implint_syntax::{LineIndex, Parsed, stack};
 use implint_verify::hoare::{self, Cause, Failure, Kind, Source, Subject};
-pub use model::{Condition, FAILS, Proof, UNPROVED, Validity};
+pub use model::{Condition, Proof, Validity};
 
 use crate::model::{Finding, Region};
 use crate::options::Options;
@@ -27,12 +29,29 @@ pub fn verify(path: &str, text: &str, options: &Options, checking: Checking) -> 
         if parsed.errors.is_empty() {
             return Proof::of(path, conditions(&parsed, &lines, options, checking));
         }
-        Proof::unread(path, parsed.errors.iter().map(|it| Finding::syntax_error(it, &lines)).collect())
+        Proof::unread(
+            path,
+            parsed.errors.iter().map(|it| Finding::syntax_error(it, &lines)).collect(),
+        )
     })
 }
 
+/// The same, for `text` with the invariants and variants that its outline lacks.
+pub fn infer(path: &str, text: &str, options: &Options, checking: Checking) -> Proof {
+    let parsed = implint_syntax::parse(text, &options.syntax);
+    let complete = || stack::with_room(|| completion::complete(text, &parsed, options));
+    let outline = parsed.errors.is_empty().then(complete);
+    let proof = verify(path, outline.as_deref().unwrap_or(text), options, checking);
+    Proof { outline, ..proof }
+}
+
 /// The conditions of a program that parsed without errors, in source order.
-pub fn conditions(parsed: &Parsed, lines: &LineIndex, options: &Options, checking: Checking) -> Vec<Condition> {
+pub fn conditions(
+    parsed: &Parsed,
+    lines: &LineIndex,
+    options: &Options,
+    checking: Checking,
+) -> Vec<Condition> {
     let ast = &parsed.ast;
     let mut found = hoare::check(ast, &options.proving(), checking.frame);
     found.extend(parsed.malformed_assertions.iter().map(|brace| {
@@ -43,7 +62,8 @@ pub fn conditions(parsed: &Parsed, lines: &LineIndex, options: &Options, checkin
     found.sort_by_key(|it| it.subject);
     let adviser = advice::Adviser::new(ast, options);
     let region = |span: implint_syntax::Span| {
-        let ((line, column), (end_line, end_column)) = (lines.position(span.start), lines.position(span.end));
+        let ((line, column), (end_line, end_column)) =
+            (lines.position(span.start), lines.position(span.end));
         Region { line, column, end_line, end_column }
     };
     let condition = |hoare::Condition { subject, failure }| {
@@ -55,7 +75,8 @@ pub fn conditions(parsed: &Parsed, lines: &LineIndex, options: &Options, checkin
             condition.state = Some(counterexample.before.iter().cloned().collect());
         }
         condition.message = Some(wording::message(ast, subject, &failure));
-        condition.implication = failure.implication.as_ref().and_then(|it| wording::implication(ast, it));
+        condition.implication =
+            failure.implication.as_ref().and_then(|it| wording::implication(ast, it));
         condition.premise = wording::premise(ast, failure.source).map(|span| (span, region(span)));
         if checking.advises {
             (condition.advice, condition.witness) = adviser.advice(subject, &failure);

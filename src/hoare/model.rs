@@ -26,6 +26,9 @@ pub struct Proof {
     pub path: String,
     pub verdict: Validity,
     pub conditions: Vec<Condition>,
+    /// The program with an inferred outline, which the conditions are then about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outline: Option<String>,
     /// Why the file could not be read.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<Finding>,
@@ -73,7 +76,7 @@ impl Validity {
 impl Proof {
     pub(super) fn of(path: &str, conditions: Vec<Condition>) -> Proof {
         let verdict = conditions.iter().map(|it| it.verdict).max().unwrap_or(Validity::Valid);
-        Proof { path: path.to_owned(), verdict, conditions, errors: Vec::new() }
+        Proof { path: path.to_owned(), verdict, conditions, outline: None, errors: Vec::new() }
     }
 
     pub fn unread(path: &str, errors: Vec<Finding>) -> Proof {
@@ -97,13 +100,29 @@ impl Condition {
     pub(super) fn valid(Subject { span, kind, .. }: Subject, region: Region) -> Condition {
         let (state, message, implication, advice, witness, source, premise) = Default::default();
         let verdict = Validity::Valid;
-        Condition { kind, region, verdict, state, message, implication, advice, witness, span, source, premise }
+        Condition {
+            kind,
+            region,
+            verdict,
+            state,
+            message,
+            implication,
+            advice,
+            witness,
+            span,
+            source,
+            premise,
+        }
     }
 
     /// The message with its advice, unless it is valid.
     pub fn explanation(&self) -> Option<String> {
         let message = self.message.as_ref()?;
-        Some(self.advice.as_ref().map_or_else(|| message.clone(), |advice| format!("{message}. {advice}")))
+        Some(
+            self.advice
+                .as_ref()
+                .map_or_else(|| message.clone(), |advice| format!("{message}. {advice}")),
+        )
     }
 
     /// The rule of Hoare logic that asks for the implication, and that implication.
@@ -133,7 +152,10 @@ impl Condition {
 }
 
 /// Arrays take the shapes that they have in a witness.
-fn write_state<S: Serializer>(state: &Option<BTreeMap<String, String>>, out: S) -> Result<S::Ok, S::Error> {
+fn write_state<S: Serializer>(
+    state: &Option<BTreeMap<String, String>>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
     let mut witness = Witness::default();
     witness.init = state.clone().unwrap_or_default();
     serde_json::to_value(witness).map_err(serde::ser::Error::custom)?["init"].serialize(out)

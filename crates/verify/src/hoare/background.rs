@@ -45,7 +45,8 @@ impl Outline<'_> {
             let actions = self.cfg.actions(self.cfg[id].nodes.clone());
             let mut count = 0;
             for action in actions.filter(|it| !matches!(it, Action::Forget(_))) {
-                self.cfg.for_each_write(action, &mut |written| count += usize::from(written == var));
+                self.cfg
+                    .for_each_write(action, &mut |written| count += usize::from(written == var));
             }
             count
         };
@@ -61,9 +62,11 @@ impl Outline<'_> {
         let procedure = cfg.procedure_at(node).map(|id| &cfg[id]);
         let (scope, saved, arrays): (_, &[VarDecl], _) = match procedure.map(|it| it.function) {
             Some(None) => return Vec::new(),
-            Some(Some(id)) => {
-                (Some(cfg.scopes.procedures[id.index()].scope), &ast[id].saved, &ast[id].saved_arrays)
-            }
+            Some(Some(id)) => (
+                Some(cfg.scopes.procedures[id.index()].scope),
+                &ast[id].saved,
+                &ast[id].saved_arrays,
+            ),
             None => match &ast[ast.root].kind {
                 Stmt::Block(block) => (None, &block.vars, &ast.saved_arrays),
                 _ => (None, &[], &ast.saved_arrays),
@@ -80,7 +83,8 @@ impl Outline<'_> {
         }
         for (index, source) in arrays.iter().enumerate() {
             let Some(source) = Pure::at(ast, cfg, node).array(*source) else { continue };
-            let copy = cfg.variables.special(Variable::Saved(procedure.and_then(|it| it.function), index));
+            let copy =
+                cfg.variables.special(Variable::Saved(procedure.and_then(|it| it.function), index));
             pairs.push((source, copy));
             pairs.extend(cfg.variables.length(source).zip(cfg.variables.length(copy)));
         }
@@ -102,7 +106,9 @@ impl Outline<'_> {
         let mut facts = Vec::new();
         for node in cfg.main().map(NodeId::new).filter(|it| cfg[*it].kind == NodeKind::Statement) {
             let annotation = ast.outline.annotations.get(&cfg[node].stmt);
-            if let (Some(Annotation::Precondition), Stmt::Assume(cond)) = (annotation, &ast[cfg[node].stmt].kind) {
+            if let (Some(Annotation::Precondition), Stmt::Assume(cond)) =
+                (annotation, &ast[cfg[node].stmt].kind)
+            {
                 let is_input = |var: &Var| match cfg.variables.meaning(*var) {
                     Variable::Named(name) => !ast.names.is_internal(name),
                     Variable::Local(index) => cfg.scopes.variables[index].origin == Origin::Written,
@@ -124,7 +130,9 @@ impl Outline<'_> {
         for &(var, copy) in &copies {
             let earlier = *first.entry(var).or_insert(copy);
             let is_integer = !self.cfg.variables.is_array(var);
-            facts.extend((earlier != copy && is_integer).then(|| Formula::compare(earlier, Rel::Eq, copy)));
+            facts.extend(
+                (earlier != copy && is_integer).then(|| Formula::compare(earlier, Rel::Eq, copy)),
+            );
         }
         let is_copy = |var: Var| copies.iter().any(|(_, copy)| *copy == var);
         let stated = self.precondition(node).substitute(&mut |var| {
@@ -133,7 +141,8 @@ impl Outline<'_> {
         });
         let mut known: BTreeSet<Var> = copies.iter().map(|(_, copy)| *copy).collect();
         let mut rest = stated.conjuncts().to_vec();
-        while let Some(next) = rest.iter().position(|it| !variables(it.part()).is_disjoint(&known)) {
+        while let Some(next) = rest.iter().position(|it| !variables(it.part()).is_disjoint(&known))
+        {
             known.extend(variables(rest[next].part()));
             facts.push(rest.remove(next));
         }
@@ -141,7 +150,7 @@ impl Outline<'_> {
     }
 
     /// The author cannot name the local in which a `for` keeps its bound.
-    fn bounds(&self, node: NodeId) -> Vec<Formula> {
+    pub fn bounds(&self, node: NodeId) -> Vec<Formula> {
         let (ast, cfg) = (self.ast, self.cfg);
         let bound = |cycle: &implint_ir::Loop| {
             let head = cfg[cycle.head()];
@@ -157,7 +166,9 @@ impl Outline<'_> {
             let value = Pure::at(ast, cfg, declaration).term(block.vars.first()?.value)?;
             let written = self.writes(declaration.index()..cycle.nodes.end);
             let var = cfg.resolve(head.scope, declared.name);
-            variables(value.part()).is_disjoint(&written).then(|| Formula::compare(var, Rel::Eq, value))
+            variables(value.part())
+                .is_disjoint(&written)
+                .then(|| Formula::compare(var, Rel::Eq, value))
         };
         cfg.loops.iter().filter(|it| it.nodes.contains(&node.index())).filter_map(bound).collect()
     }
@@ -166,7 +177,8 @@ impl Outline<'_> {
     /// then all through the loop at `target`.
     pub fn framed(&self, known: &[Formula], route: &Route, target: &Place) -> Vec<Formula> {
         let is_kept = |part: Part| {
-            let is_same = |var: &Var| !route.values.contains_key(var) && *var < self.cfg.variables.fresh(0);
+            let is_same =
+                |var: &Var| !route.values.contains_key(var) && *var < self.cfg.variables.fresh(0);
             variables(part).iter().all(is_same)
         };
         let stated = known.iter().chain(&route.facts).flat_map(Formula::conjuncts);

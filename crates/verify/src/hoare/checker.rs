@@ -55,7 +55,8 @@ fn is_specified(ast: &Ast, id: FunId) -> bool {
 
 /// A solver that assumes `premises`, and that no length in them or in `goal` is negative.
 pub fn assuming(outline: &Outline, premises: &[&[Formula]], goal: &Formula) -> Prover {
-    let (mut prover, all) = (Prover::new(&outline.cfg.definitions), premises.iter().copied().flatten());
+    let (mut prover, all) =
+        (Prover::new(&outline.cfg.definitions), premises.iter().copied().flatten());
     all.clone().for_each(|premise| prover.assume(premise));
     outline.lengths(all.chain([goal])).iter().for_each(|fact| prover.assume(fact));
     prover
@@ -106,7 +107,10 @@ impl Checker<'_> {
         let outline = Outline::of(ast, cfg, self.options.scoping);
         let is_checked = |node| has_main || cfg.procedure_at(node).is_some();
         for node in cfg.graph.node_indices().filter(|node| is_checked(*node)) {
-            outline.failure(node).into_iter().for_each(|(it, _)| _ = self.found.entry(it).or_default());
+            outline
+                .failure(node)
+                .into_iter()
+                .for_each(|(it, _)| _ = self.found.entry(it).or_default());
         }
         let mut known = vec![Vec::new(); outline.places.len()];
         let mut frames: Vec<Option<Vec<Formula>>> = vec![None; outline.places.len()];
@@ -115,7 +119,10 @@ impl Checker<'_> {
                 self.found.entry(claim_subject(place, claim.span, is_back)).or_default();
             }
             let claims = place.claims.iter().map(Claim::holds);
-            let others = outline.background(place).into_iter().chain(frames[index].take().unwrap_or_default());
+            let others = outline
+                .background(place)
+                .into_iter()
+                .chain(frames[index].take().unwrap_or_default());
             known[index] = Formula::all(claims.chain(others)).conjuncts().to_vec();
             for leg in outline.legs(index) {
                 if let End::Place { index: target, .. } = leg.end
@@ -123,9 +130,14 @@ impl Checker<'_> {
                     && target > index
                 {
                     let kept = outline.framed(&known[index], &leg.route, &outline.places[target]);
-                    frames[target].get_or_insert_with(|| kept.clone()).retain(|it| kept.contains(it));
+                    frames[target]
+                        .get_or_insert_with(|| kept.clone())
+                        .retain(|it| kept.contains(it));
                 }
-                outline.obligations(&leg).iter().for_each(|it| self.decide(&outline, &known[index], it));
+                outline
+                    .obligations(&leg)
+                    .iter()
+                    .for_each(|it| self.decide(&outline, &known[index], it));
             }
         }
         for index in (0..known.len()).filter(|index| is_checked(outline.places[*index].node)) {
@@ -152,7 +164,11 @@ impl Checker<'_> {
                     false => Formula::Compare(Rel::Lt, route.value_after(&term), term.clone()),
                 };
                 let (route, target) = (Rc::new(route), Target::Variant(id));
-                self.decide(outline, &known[index], &Obligation { subject, from: index, route, goal, target });
+                self.decide(
+                    outline,
+                    &known[index],
+                    &Obligation { subject, from: index, route, goal, target },
+                );
             }
         }
     }
@@ -165,7 +181,11 @@ impl Checker<'_> {
         }
         let (source, budget) = (outline.places[obligation.from].source, &mut self.budget);
         if route.is_lost {
-            earlier.get_or_insert(Box::new(Failure { cause: Cause::TooManyPaths, source, implication: None }));
+            earlier.get_or_insert(Box::new(Failure {
+                cause: Cause::TooManyPaths,
+                source,
+                implication: None,
+            }));
             return;
         }
         let steps = |steps| budgets::at(self.options.effort, steps);
@@ -173,11 +193,14 @@ impl Checker<'_> {
         if proves(prover, goal, steps(QUERY), budget) {
             return;
         }
-        let cause = match outline.counterexample(self.options.scoping, known, obligation, prover, budget) {
-            Some(counterexample) => Cause::Refuted(counterexample),
-            None if earlier.is_some() || proves(prover, goal, steps(HARD_QUERY), budget) => return,
-            None => Cause::Undecided,
-        };
+        let cause =
+            match outline.counterexample(self.options.scoping, known, obligation, prover, budget) {
+                Some(counterexample) => Cause::Refuted(counterexample),
+                None if earlier.is_some() || proves(prover, goal, steps(HARD_QUERY), budget) => {
+                    return;
+                }
+                None => Cause::Undecided,
+            };
         let implication = Some(outline.implication(known, obligation, prover, budget));
         *earlier = Some(Box::new(Failure { cause, source, implication }));
     }
@@ -197,8 +220,11 @@ impl Checker<'_> {
             }
             let inside = self.found.iter_mut().filter(|(it, _)| ast[id].span.contains(it.span));
             for (subject, slot) in inside {
-                let site = |it: &implint_ir::CheckSite| (it.span, Some(it.kind)) == (subject.span, subject.check);
-                let (Some(failure), Some(index)) = (&mut *slot, cfg.checks.iter().position(site)) else {
+                let site = |it: &implint_ir::CheckSite| {
+                    (it.span, Some(it.kind)) == (subject.span, subject.check)
+                };
+                let (Some(failure), Some(index)) = (&mut *slot, cfg.checks.iter().position(site))
+                else {
                     continue;
                 };
                 let decide = || contracts::decide(ast, &lower(ast, self.options), self.options).0;

@@ -29,7 +29,8 @@ pub enum Kind {
 
 impl Kind {
     pub fn name(self) -> &'static str {
-        ["entry", "preserved", "step", "variant-bounded", "variant-decreases", "safety"][self as usize]
+        ["entry", "preserved", "step", "variant-bounded", "variant-decreases", "safety"]
+            [self as usize]
     }
 }
 

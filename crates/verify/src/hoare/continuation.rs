@@ -36,21 +36,31 @@ pub fn call_span(index: usize) -> Span {
 impl Continuation {
     /// From just after `stmt` or, if it `is_included`, from before it. `local` gives the value of
     /// each declaration around it.
-    pub fn of(original: &Ast, cfg: &Cfg, stmt: StmtId, is_included: bool, local: impl Fn(usize) -> Int) -> Continuation {
+    pub fn of(
+        original: &Ast,
+        cfg: &Cfg,
+        stmt: StmtId,
+        is_included: bool,
+        local: impl Fn(usize) -> Int,
+    ) -> Continuation {
         let mut ast = original.clone();
         let marker = add(&mut ast, Stmt::Skip);
         let (parents, mut loops, mut inner) = (parents(original, cfg), BTreeMap::new(), stmt);
-        let mut rest = if is_included { add(&mut ast, Stmt::Seq([marker, stmt].into())) } else { marker };
+        let mut rest =
+            if is_included { add(&mut ast, Stmt::Seq([marker, stmt].into())) } else { marker };
         // Calls could make a circle of parents.
         for _ in original.stmts() {
             let Some(&outer) = parents.get(&inner) else { break };
             let around = match &original[outer].kind {
                 Stmt::Seq(parts) => {
                     let later = parts.iter().copied().skip_while(|part| *part != inner).skip(1);
-                    Some([rest].into_iter().chain(later).collect::<Box<[_]>>()).filter(|it| it.len() > 1).map(Stmt::Seq)
+                    Some([rest].into_iter().chain(later).collect::<Box<[_]>>())
+                        .filter(|it| it.len() > 1)
+                        .map(Stmt::Seq)
                 }
                 Stmt::While { .. } => {
-                    let until = ast.add_bexpr(BExpr::Literal(false), Span::default(), Origin::Sugar);
+                    let until =
+                        ast.add_bexpr(BExpr::Literal(false), Span::default(), Origin::Sugar);
                     Some(Stmt::Repeat { body: rest, until })
                 }
                 Stmt::Repeat { until, .. } => Some(Stmt::Repeat { body: rest, until: *until }),
@@ -61,13 +71,16 @@ impl Continuation {
                     }
                     Some(Stmt::Block(Box::new(block)))
                 }
-                Stmt::Try(attempt) if attempt.body == inner => {
-                    Some(Stmt::Try(Box::new(Try { body: rest, handlers: attempt.handlers.clone() })))
-                }
+                Stmt::Try(attempt) if attempt.body == inner => Some(Stmt::Try(Box::new(Try {
+                    body: rest,
+                    handlers: attempt.handlers.clone(),
+                }))),
                 _ => None,
             };
             rest = around.map_or(rest, |around| add(&mut ast, around));
-            loops.extend(matches!(original[outer].kind, Stmt::While { .. }).then_some((rest, outer)));
+            loops.extend(
+                matches!(original[outer].kind, Stmt::While { .. }).then_some((rest, outer)),
+            );
             inner = outer;
         }
         Continuation { ast, rest, marker, loops }
@@ -83,14 +96,24 @@ impl Continuation {
             let ident = |name: &Name| Ident { name: *name, span: Span::default() };
             let mut steps = vec![Stmt::Skip];
             for (name, value) in integers {
-                steps.push(Stmt::Assign { target: ident(name), value: literal(ast, value.clone()) });
+                steps
+                    .push(Stmt::Assign { target: ident(name), value: literal(ast, value.clone()) });
             }
             for (array, cells) in arrays {
-                let cells = cells.iter().map(|(at, value)| [at, value].map(|it| literal(ast, it.clone())));
+                let cells =
+                    cells.iter().map(|(at, value)| [at, value].map(|it| literal(ast, it.clone())));
                 let cells: Vec<[AExprId; 2]> = cells.collect();
-                let listed = cells.iter().map(|cell| cell[1]).filter(|_| ast.arrays == Arrays::Bounded);
-                steps.push(Stmt::AssignArray { array: *array, value: ArrayValue::Literal(listed.collect()).into() });
-                steps.extend(cells.iter().map(|&[index, value]| Stmt::Store { array: *array, index, value }));
+                let listed =
+                    cells.iter().map(|cell| cell[1]).filter(|_| ast.arrays == Arrays::Bounded);
+                steps.push(Stmt::AssignArray {
+                    array: *array,
+                    value: ArrayValue::Literal(listed.collect()).into(),
+                });
+                steps.extend(cells.iter().map(|&[index, value]| Stmt::Store {
+                    array: *array,
+                    index,
+                    value,
+                }));
             }
             steps.push(match outcome {
                 Ok(value) => Stmt::Return(Some(literal(ast, value.clone()))),
@@ -98,7 +121,8 @@ impl Continuation {
             });
             let steps = Stmt::Seq(steps.into_iter().map(|step| add(ast, step)).collect());
             let cond = ast.add_bexpr(BExpr::Choice, call_span(index), Origin::Sugar);
-            let choice = Stmt::If { cond, then: add(ast, steps), otherwise: Some(ast[*function].body) };
+            let choice =
+                Stmt::If { cond, then: add(ast, steps), otherwise: Some(ast[*function].body) };
             ast.functions[function.index()].body = add(ast, choice);
         }
     }

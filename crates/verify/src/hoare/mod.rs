@@ -4,6 +4,7 @@
 //! The `outline` of a graph has a place at each annotation. The `routes` between places, with what
 //! is known in the `background`, give `obligations`, and those about one annotation or check are a
 //! [`Condition`]. The solver proves them, and a `counterexample` counts once `replay` confirms it.
+//! `infer` finds what an outline lacks.
 
 mod background;
 mod checker;
@@ -11,6 +12,7 @@ mod conditions;
 mod continuation;
 mod counterexample;
 mod definedness;
+mod infer;
 mod obligations;
 mod outline;
 mod replay;
@@ -19,4 +21,5 @@ mod spelling;
 
 pub use checker::check;
 pub use conditions::*;
+pub use infer::{Addition, Inferred, Wanted, infer};
 pub use spelling::Spellings;

@@ -23,7 +23,10 @@ pub struct Leg {
 #[derive(Clone, Copy)]
 pub enum End {
     /// At a place, which it may reach from inside that place's loop.
-    Place { index: usize, is_back: bool },
+    Place {
+        index: usize,
+        is_back: bool,
+    },
     Failure(NodeId),
 }
 
@@ -54,7 +57,10 @@ impl Outline<'_> {
                 (Some(index), _) => End::Place { index, is_back },
                 (None, NodeKind::Fail(_)) => End::Failure(node),
                 (None, _) => {
-                    return self.assertions.get(&node).map_or(Next::Follow, |it| Next::Skip(it.next));
+                    return self
+                        .assertions
+                        .get(&node)
+                        .map_or(Next::Follow, |it| Next::Skip(it.next));
                 }
             };
             legs.push(Leg { from, route: Rc::new(std::mem::take(route)), end });
@@ -76,7 +82,11 @@ impl Outline<'_> {
                 let place = &self.places[index];
                 let claims = place.claims.iter().enumerate().map(|(position, claim)| {
                     let subject = claim_subject(place, claim.span, is_back);
-                    obligation(subject, leg.route.after(&claim.holds()), Target::Claim(index, position))
+                    obligation(
+                        subject,
+                        leg.route.after(&claim.holds()),
+                        Target::Claim(index, position),
+                    )
                 });
                 claims.collect()
             }
@@ -104,6 +114,10 @@ impl Outline<'_> {
         };
         let subject = Subject { span: site.span, kind, check: Some(site.kind) };
         (!self.is_in_assertion(node)).then_some((subject, site))
+    }
+
+    pub fn is_in_definition(&self, subject: Subject) -> bool {
+        self.ast.functions.iter().any(|it| it.is_definition && it.span.contains(subject.span))
     }
 
     /// The variant of the loop at `place`, and its term unless it has effects.
@@ -153,7 +167,9 @@ impl Outline<'_> {
                     route.havoc(self.cfg, var);
                 }
                 route.assume(&says(index));
-                let falls = before.map(|(term, it)| Formula::Compare(Rel::Le, route.value_after(term), it));
+                route.passed.push((index, route.values.clone()));
+                let falls =
+                    before.map(|(term, it)| Formula::Compare(Rel::Le, route.value_after(term), it));
                 route.facts.extend(falls);
             }
             self.assertions.get(&node).map_or(Next::Follow, |it| Next::Skip(it.next))

@@ -72,7 +72,9 @@ impl<'a> Outline<'a> {
                 Annotation::Entry(stmt) => {
                     let later = &cfg.loops[cfg.loops.partition_point(|it| it.head() < node)..];
                     let heads = later.iter().find(|it| it.stmt == stmt).map(|it| it.head());
-                    heads.into_iter().for_each(|it| invariants.entry(it).or_default().push(claim.clone()));
+                    heads
+                        .into_iter()
+                        .for_each(|it| invariants.entry(it).or_default().push(claim.clone()));
                 }
                 Annotation::Claim => {
                     found.push((Source::Claim(cfg[node].stmt), node, vec![claim.clone()]));
@@ -165,7 +167,8 @@ fn summary(ast: &Ast, cfg: &Cfg, id: ProcId) -> Formula {
         return Formula::TRUE;
     };
     if cfg.definitions[function.index()].is_some() {
-        let (mut operands, mut arrays, mut position) = (Vec::new(), cfg[id].bindings.arrays.iter(), 0);
+        let (mut operands, mut arrays, mut position) =
+            (Vec::new(), cfg[id].bindings.arrays.iter(), 0);
         for parameter in &ast[function].parameters {
             if !parameter.is_array {
                 let argument = variables.at_entry(variables.special(Variable::Argument(position)));
@@ -189,5 +192,6 @@ fn summary(ast: &Ast, cfg: &Cfg, id: ProcId) -> Formula {
 /// Whether an exception may leave the function for a handler.
 pub fn may_throw(cfg: &Cfg, id: ProcId) -> bool {
     let exit = cfg.variables.special(Variable::Exit);
-    cfg.actions(cfg[id].nodes.clone()).any(|it| matches!(it, Action::Assign(var, _) if *var == exit))
+    cfg.actions(cfg[id].nodes.clone())
+        .any(|it| matches!(it, Action::Assign(var, _) if *var == exit))
 }

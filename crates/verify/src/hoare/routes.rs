@@ -26,6 +26,8 @@ pub struct Route {
     pub values: BTreeMap<Var, Value>,
     pub choices: Vec<Term>,
     pub calls: Vec<Invocation>,
+    /// The places that it goes through, each with the `values` there.
+    pub passed: Vec<(usize, BTreeMap<Var, Value>)>,
     /// Whether it stands for paths that were too many to follow. Then the rest means nothing.
     pub is_lost: bool,
     fresh: usize,
@@ -61,7 +63,10 @@ impl Route {
     pub fn havoc(&mut self, cfg: &Cfg, var: Var) {
         let name = self.name(cfg);
         let is_array = cfg.variables.is_array(var);
-        self.values.insert(var, if is_array { Value::Array(Array::Var(name)) } else { Value::Int(name.into()) });
+        self.values.insert(
+            var,
+            if is_array { Value::Array(Array::Var(name)) } else { Value::Int(name.into()) },
+        );
         if let Variable::Length(_) = cfg.variables.meaning(var) {
             self.facts.push(Formula::compare(name, Rel::Ge, 0));
         }
@@ -116,16 +121,21 @@ impl Route {
             longer.facts.extend_from_slice(summary.conjuncts());
             values.retain(|var, _| cfg[call.callee].writes.contains(var));
             for (var, value) in &values {
-                if let (Variable::Length(_), Value::Int(length)) = (cfg.variables.meaning(*var), value) {
+                if let (Variable::Length(_), Value::Int(length)) =
+                    (cfg.variables.meaning(*var), value)
+                {
                     longer.facts.push(Formula::compare(length.clone(), Rel::Ge, 0));
                 }
             }
             longer.calls.push(Invocation { callee: call.callee, values });
         }
-        let guards = path.guards.iter().map(|guard| Formula::from(guard).substitute(here)).collect();
+        let guards =
+            path.guards.iter().map(|guard| Formula::from(guard).substitute(here)).collect();
         let facts = path.facts.iter().map(|fact| fact.substitute(here)).collect();
         let own = path.edges.iter().rev().take_while(|edge| {
-            cfg.graph.edge_endpoints(**edge).is_some_and(|(from, _)| cfg[from].stmt == cfg[path.to].stmt)
+            cfg.graph
+                .edge_endpoints(**edge)
+                .is_some_and(|(from, _)| cfg[from].stmt == cfg[path.to].stmt)
         });
         let last_test = own.map(|edge| &cfg[*edge].action).find_map(|action| match action {
             Action::Assume(cond) => Some((false, cond.conjuncts().len().min(path.guards.len()))),
@@ -154,7 +164,8 @@ impl Outline<'_> {
                 Next::Follow => (self.leaving(node))
                     .map(|path| {
                         steps += 1;
-                        let last = path.edges.last().and_then(|it| self.cfg.graph.edge_endpoints(*it));
+                        let last =
+                            path.edges.last().and_then(|it| self.cfg.graph.edge_endpoints(*it));
                         let longer = match route.is_lost || steps > MOST_STEPS {
                             true => Route::lost(),
                             false => route.then(self, path),
@@ -174,6 +185,7 @@ impl Outline<'_> {
     fn leaving(&self, node: NodeId) -> impl Iterator<Item = &Transition> {
         let all = &self.system.transitions;
         let own = all[all.partition_point(|it| it.from < node)..].iter();
-        own.take_while(move |it| it.from == node).filter(|it| self.cfg[it.to].kind != NodeKind::Entry)
+        own.take_while(move |it| it.from == node)
+            .filter(|it| self.cfg[it.to].kind != NodeKind::Entry)
     }
 }

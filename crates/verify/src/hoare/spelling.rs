@@ -15,9 +15,13 @@ pub type Spellings = BTreeMap<Var, String>;
 /// What `var` is called in a message about the code at `node`.
 pub fn shown(ast: &Ast, cfg: &Cfg, node: NodeId, var: Var) -> Option<String> {
     let bindings = cfg.procedure_at(node).map(|id| &cfg[id].bindings);
-    if let Some(position) = bindings.and_then(|it| it.arrays.iter().position(|array| *array == var)) {
+    if let Some(position) = bindings.and_then(|it| it.arrays.iter().position(|array| *array == var))
+    {
         let parameters = &ast[bindings?.function?].parameters;
-        return Some(ast.names[parameters.iter().filter(|it| it.is_array).nth(position)?.name.name].to_owned());
+        return Some(
+            ast.names[parameters.iter().filter(|it| it.is_array).nth(position)?.name.name]
+                .to_owned(),
+        );
     }
     match cfg.variables.meaning(var) {
         Variable::Length(array) => Some(format!("len({})", shown(ast, cfg, node, array)?)),
@@ -39,6 +43,7 @@ pub fn spellings<'a>(
     name: impl Fn(Var) -> Option<String>,
 ) -> Spellings {
     let free: BTreeSet<Var> = parts.into_iter().flat_map(variables).collect();
-    let mut unused = (1..).map(|number| format!("t{number}")).filter(|it| ast.names.find(it).is_none());
+    let mut unused =
+        (1..).map(|number| format!("t{number}")).filter(|it| ast.names.find(it).is_none());
     free.into_iter().filter_map(|var| Some((var, name(var).or_else(|| unused.next())?))).collect()
 }
