@@ -5,10 +5,13 @@ use implint_ir::{Cfg, NodeId};
 use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Linear, Rel};
 use implint_smt::term::{Array, Formula, Function, Part, Ranged, Term};
+use implint_smt::theory::Prover;
 use implint_syntax::{Ast, StmtId};
 use implint_verify::prove;
 use rustc_hash::FxHashMap;
 
+use super::phrase;
+use super::place::Place;
 use super::points::Gathered;
 use super::sites::Site;
 use crate::dataflow::is_point;
@@ -58,16 +61,36 @@ pub fn add(ast: &Ast, cfg: &Cfg, options: &Options, sites: &[Site], gathered: &m
         let (Some(lemmas), [known]) = (lemmas, &mut point.cases[..]) else { continue };
         let facts = Cond::all(lemmas.iter().map(Formula::weakened).chain([known.clone()]));
         let mut safety = Safety { cfg, definitions_may_fail: may_fail, facts: vec![facts] };
-        let mut scalars = vec![known.clone()];
+        let place = Place::new(ast, cfg, point.scope);
+        let (mut scalars, mut others) = (vec![known.clone()], Vec::new());
         for lemma in lemmas.iter().filter(|lemma| safety.of(lemma.part())) {
             match lemma.scalar() {
                 Some(scalar) => scalars.push(scalar),
-                None if point.lemmas.len() < MOST_LEMMAS => point.lemmas.push(lemma.clone()),
+                None if phrase::formula(lemma, &place).is_some() => others.push(lemma.clone()),
                 None => {}
             }
         }
         *known = Cond::all(scalars);
+        point.lemmas = irredundant(cfg, known, others);
     }
+}
+
+/// The shortest of `lemmas`, without those that follow from `known` and the others.
+fn irredundant(cfg: &Cfg, known: &Cond, mut lemmas: Vec<Formula>) -> Vec<Formula> {
+    lemmas.sort_by_cached_key(|lemma| {
+        (1..MOST_PARTS).find(|size| lemma.part().fits(*size)).unwrap_or(MOST_PARTS)
+    });
+    lemmas.truncate(3 * MOST_LEMMAS);
+    for index in (0..lemmas.len()).rev() {
+        let lemma = lemmas.remove(index);
+        let mut prover = Prover::new(&cfg.definitions);
+        prover.assume(&Formula::all(lemmas.iter().cloned().chain([known.into()])));
+        if !prover.entails(&lemma, &mut Budget::new(10 * QUERY_STEPS)) {
+            lemmas.insert(index, lemma);
+        }
+    }
+    lemmas.truncate(MOST_LEMMAS);
+    lemmas
 }
 
 fn is_news(lemma: &Cond) -> bool {

@@ -205,8 +205,8 @@ impl<'a> Writer<'a> {
         phrase::term(&(&plain).into(), &name).unwrap_or_default()
     }
 
-    /// A condition that follows from each of `cases`, and those of the `lemmas` that can be said.
-    fn invariant(&mut self, place: &Place, cases: Vec<Cond>, mut lemmas: Vec<Formula>) -> String {
+    /// A condition that follows from each of `cases`, and the `lemmas`.
+    fn invariant(&mut self, place: &Place, cases: Vec<Cond>, lemmas: Vec<Formula>) -> String {
         let merged = merge::visible(self.domain, cases, &|var| place.mentions(var));
         let simple = self.simplifier.simplify(&merged);
         // No length is negative, which goes without saying.
@@ -215,7 +215,6 @@ impl<'a> Writer<'a> {
                 && matches!(self.cfg.variables.meaning(*var), Variable::Length(_)))
         };
         let parts = simple.conjuncts().iter().filter(|part| !is_obvious(part)).map(Formula::from);
-        lemmas.retain(|lemma| phrase::formula(lemma, place).is_some());
         phrase::formula(&Formula::all(parts.chain(lemmas)), place).unwrap_or_else(|| "true".into())
     }
 }

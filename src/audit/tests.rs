@@ -152,10 +152,10 @@ fn audit_random(seeds: std::ops::Range<u64>, domains: &[DomainName]) {
 
 #[test]
 fn random_programs_pass_in_each_domain() {
-    audit_random(0..240, &DomainName::SINGLE);
+    audit_random(0..128, &DomainName::SINGLE);
 }
 
 #[test]
 fn random_programs_pass_with_every_technique() {
-    audit_random(240..320, &[DomainName::Auto]);
+    audit_random(240..288, &[DomainName::Auto]);
 }

@@ -53,10 +53,13 @@ pub fn report_unknown(
     for (span, decision) in decisions(context, kind) {
         if let Decision::Unknown { node, known } = decision {
             let stmt = cfg[*node].stmt;
-            // What is known is about one copy of the check.
+            // What is known is about one copy of the check, and may be about a part of its condition.
             let place = match ast.outline.annotations.get(&stmt) {
                 _ if copies.get_or_insert_with(|| repeated(context)).contains(&stmt) => {
                     "in one call"
+                }
+                _ if kind == CheckKind::Assert && !dataflow::is_point(ast, &cfg[*node]) => {
+                    "where it may fail"
                 }
                 Some(Annotation::Entry(_)) => "before the loop",
                 Some(Annotation::Preserved(_)) => "after a round",

@@ -267,7 +267,7 @@ fn what_is_known_of_cells_can_be_pasted_back() {
         )
     };
     let invariant = invariant_before(&program(""), "while").unwrap();
-    assert!(invariant.contains("(forall k in 0 .. i - 1 : v[k] = 7)"), "{invariant}");
+    assert_eq!(invariant, "i >= 0 and i <= len(v) and (forall j in 0 .. i - 1 : v[j] = 7)");
     let pasted = crate::support::report(&[], &program(&format!("{{ {invariant} }}")));
     assert_eq!(pasted["safety"], "safe");
 }

@@ -158,7 +158,9 @@ fn what_follows_a_reported_fault_is_not_reported_again() {
     marked("x := 0; while x < 9 do (\nassert x > 0; //~ assertion-fails\nx := x + 1); y := 1");
     marked("begin\nproc p is y := 1 / 0; //~ division-by-zero\ncall p; z := y end");
     marked("if x < 0 then abort; //~ reachable-abort\nif x >= 0 then y := 1 else y := 2");
-    marked("while x <= 0 do {x > 0} //~ assertion-fails\nx := x + 1 od; if x <= 0 then y := 1 fi");
+    marked(
+        "while x <= 0 do {x > 0} //~ assertion-fails\nwhile x <= 0 do {x > 0} x := 1 od od; if x > y then y := 1 fi",
+    );
 }
 
 #[test]
