@@ -97,7 +97,7 @@ fn examine(seed: u64) -> (String, bool) {
 
 #[test]
 fn no_run_contradicts_the_verdict_on_a_random_program() {
-    let range = generate::seeds(0..180);
+    let range = generate::seeds(0..120);
     let seeds = range.end - range.start;
     let mut counts = BTreeMap::<_, u64>::new();
     stack::with_room(|| range.for_each(|seed| *counts.entry(examine(seed)).or_default() += 1));

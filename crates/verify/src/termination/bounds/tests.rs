@@ -102,6 +102,15 @@ fn known_algorithms_have_their_bounds() {
 }
 
 #[test]
+fn a_first_round_counts_though_nothing_leads_to_it() {
+    let text = "fun down() is if c > 0 then (c := c - 1; call down()) end
+        repeat (c := c - 1; call down()) until c < 0";
+    let (_, bounds) = tested(text, Scoping::default());
+    let rounds = bounds.rounds.values().map(|it| it.describe(|_| String::new()));
+    assert_eq!(Vec::from_iter(rounds), ["2"]);
+}
+
+#[test]
 fn rounds_and_repeated_calls_are_counted() {
     let text = "fun f(n) is if n > 0 then call f(n - 1) end
         begin proc p is while i < 3 do (i := i + 1; if i = 2 then break); call p; call p; call f(4) end";

@@ -32,6 +32,10 @@ impl Analysis<'_> {
         if self.flow.are_separated(cases, |_| false) {
             return Some(Int::from(i32::from(!cases.is_empty())).into());
         }
+        // The start is taken once, though no case comes before it.
+        if let [0, rest @ ..] = cases {
+            return Some(Amount::one().plus(self.count(rest)?));
+        }
         let mut accounts = self.accounts(cases);
         accounts.sort_by_key(|account| Reverse(account.paid.len()));
         let mut found = Vec::new();
