@@ -23,10 +23,10 @@ pub enum Potential {
 /// What can be asked of a potential and a path.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Question {
-    IsPositive,
-    IsNotRaised,
+    Positive,
+    NotRaised,
     /// Whether the path lowers it, unless it is 0 or is raised.
-    IsLowered,
+    Lowered,
 }
 
 impl Potential {
@@ -66,15 +66,15 @@ impl Potential {
                     Cond::any([cond, Cond::compare(value.clone(), Rel::Le, 0)])
                 };
                 match (question, self) {
-                    (Question::IsPositive, _) => Cond::compare(old, Rel::Gt, 0),
-                    (Question::IsNotRaised, _) => {
+                    (Question::Positive, _) => Cond::compare(old, Rel::Gt, 0),
+                    (Question::NotRaised, _) => {
                         unless_spent(&new, Cond::compare(new.clone(), Rel::Le, old))
                     }
-                    (Question::IsLowered, Potential::Shrinking(_, part)) => unless_spent(
+                    (Question::Lowered, Potential::Shrinking(_, part)) => unless_spent(
                         &old,
                         Cond::compare(new * *part, Rel::Le, old.clone() * (part - 1)),
                     ),
-                    (Question::IsLowered, _) => {
+                    (Question::Lowered, _) => {
                         unless_spent(&old, Cond::compare(new, Rel::Lt, old.clone()))
                     }
                 }
@@ -83,15 +83,15 @@ impl Potential {
                 let ((old, new), (limit, new_limit)) = (both(counter), both(limit));
                 let at_most = |less: Expr, greater: Expr| Cond::compare(less, Rel::Le, greater);
                 match (question, matches!(self, Potential::Doubling { .. })) {
-                    (Question::IsPositive, true) => {
+                    (Question::Positive, true) => {
                         Cond::all([at_most(1.into(), old.clone()), at_most(old, limit)])
                     }
-                    (Question::IsPositive, false) => at_most(old.clone() * old, limit),
-                    (Question::IsNotRaised, _) => {
+                    (Question::Positive, false) => at_most(old.clone() * old, limit),
+                    (Question::NotRaised, _) => {
                         Cond::all([at_most(old, new), at_most(new_limit, limit)])
                     }
-                    (Question::IsLowered, true) => at_most(old * 2, new),
-                    (Question::IsLowered, false) => at_most(old + 1, new),
+                    (Question::Lowered, true) => at_most(old * 2, new),
+                    (Question::Lowered, false) => at_most(old + 1, new),
                 }
             }
         }

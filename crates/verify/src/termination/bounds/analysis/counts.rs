@@ -72,11 +72,11 @@ impl Analysis<'_> {
             inner.retain(|it| self.flow.next[*it].iter().any(|next| scope[*next]));
             let own: Cases = cases.iter().copied().filter(|it| scope[*it]).collect();
             for potential in self.potentials(&own, &inner, hints) {
-                let lowering = self.those(&inner, &potential, Question::IsLowered);
+                let lowering = self.those(&inner, &potential, Question::Lowered);
                 if lowering.is_empty() {
                     continue;
                 }
-                let mut paid = self.those(&own, &potential, Question::IsPositive);
+                let mut paid = self.those(&own, &potential, Question::Positive);
                 let separates = |it: usize| !scope[it] || lowering.contains(&it);
                 if !self.flow.are_separated(&paid, separates) {
                     paid.retain(|it| lowering.contains(it) || !inner.contains(it));
@@ -168,7 +168,7 @@ impl Analysis<'_> {
         let mut entries = self.flow.before(&members);
         entries.retain(|it| !scope[*it]);
         let (mut value, mut income) = (potential.amount(), Amount::default());
-        let keeping = self.those(inner, potential, Question::IsNotRaised);
+        let keeping = self.those(inner, potential, Question::NotRaised);
         let mut resets: Cases = inner.iter().copied().filter(|it| !keeping.contains(it)).collect();
         if let Potential::Distance(form) = potential {
             let stride =
