@@ -32,6 +32,9 @@ pub const STRATEGY: u64 = 800_000;
 pub const SAMPLING: u64 = STRATEGY / 3;
 /// One question to the solver, so that a hard one does not starve those after it.
 pub const QUERY: u64 = 150_000;
+/// The same in a first pass over guessed equalities. A true one mostly follows by rewriting, while
+/// refuting a false one about products can take all that it is given.
+pub const BRIEF_QUERY: u64 = QUERY / 10;
 /// One operation on a partition's polyhedron, for each of its variables.
 pub const POLYHEDRON_OPERATION: u64 = 100;
 

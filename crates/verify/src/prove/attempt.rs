@@ -83,15 +83,18 @@ impl Attempt {
     }
 
     /// Learns the inductive ones of `guesses`, and tries the rest again within the partitions.
-    pub fn try_invariants(&mut self, guesses: Candidates, budget: &mut Budget) {
+    /// Each question to the solver may take `query` steps.
+    pub fn try_invariants(&mut self, guesses: Candidates, query: u64, budget: &mut Budget) {
         let most = budget.left() * 2 / 3;
-        if let Some(found) = budget.share(most, |b| self.inductive(&self.known, guesses.clone(), b))
+        if let Some(found) =
+            budget.share(most, |b| self.inductive(&self.known, guesses.clone(), query, b))
         {
             self.learn(found);
             self.discharge(None, budget);
         }
         if let Some(cases) = self.cases.as_ref().filter(|_| !self.open.is_empty())
-            && let Some(found) = self.inductive(&conjoined(&self.known, cases), guesses, budget)
+            && let Some(found) =
+                self.inductive(&conjoined(&self.known, cases), guesses, query, budget)
         {
             self.discharge(Some(&conjoined(cases, &found)), budget);
         }
@@ -102,6 +105,7 @@ impl Attempt {
         &self,
         given: &Invariants,
         guesses: Candidates,
+        query: u64,
         budget: &mut Budget,
     ) -> Option<Invariants> {
         let steps = &self.task.steps;
@@ -113,7 +117,7 @@ impl Attempt {
             let premises = [&given[step.from]].into_iter().chain(before).chain(&step.guards);
             premises.for_each(|cond| solver.assume(cond));
             let needed = guesses[step.to].iter().map(|guess| step.after(guess));
-            houdini::entailed(&mut solver, before, needed, QUERY, budget)
+            houdini::entailed(&mut solver, before, needed, query, budget)
         })?;
         Some(kept.into_iter().map(Cond::all).collect())
     }

@@ -6,6 +6,7 @@
 use implint_lattices::Budget;
 use implint_lattices::term::Cond;
 
+use crate::budgets::{BRIEF_QUERY, QUERY};
 use crate::prove::attempt::Attempt;
 use crate::prove::candidates;
 use crate::prove::image::is_linear;
@@ -17,7 +18,7 @@ pub fn polynomials(attempt: &mut Attempt, budget: &mut Budget) {
     let degree = attempt.task.degree().min(HIGHEST_DEGREE - 1);
     for degree in (degree..=degree + 1).filter(|_| degree > 1) {
         if attempt.has_hope() && !budget.is_spent() {
-            guess(attempt, degree, false, budget);
+            guess(attempt, degree, false, BRIEF_QUERY, budget);
         }
     }
 }
@@ -25,7 +26,9 @@ pub fn polynomials(attempt: &mut Attempt, budget: &mut Budget) {
 /// The same on any task, now that there may be partitions to try them in.
 pub fn equalities(attempt: &mut Attempt, budget: &mut Budget) {
     attempt.tried.clear();
-    guess(attempt, (attempt.task.degree() + 1).min(HIGHEST_DEGREE), false, budget);
+    let degree = attempt.task.degree();
+    let query = if degree > 1 { QUERY } else { BRIEF_QUERY };
+    guess(attempt, (degree + 1).min(HIGHEST_DEGREE), false, query, budget);
 }
 
 /// Residues of sums and differences, which polyhedra cannot express.
@@ -37,17 +40,23 @@ pub fn congruences(attempt: &mut Attempt, budget: &mut Budget) {
             .map(|place| candidates::congruences(task, samples, place))
             .collect();
         if guesses.iter().any(|guesses| !guesses.is_empty()) && attempt.has_hope() {
-            attempt.try_invariants(guesses, budget);
+            attempt.try_invariants(guesses, QUERY, budget);
         }
     }
 }
 
 /// Disjunctions, and equalities that hold under a guard.
 pub fn clauses(attempt: &mut Attempt, budget: &mut Budget) {
-    guess(attempt, 2, true, budget);
+    guess(attempt, 2, true, QUERY, budget);
 }
 
-fn guess(attempt: &mut Attempt, degree: usize, with_clauses: bool, budget: &mut Budget) {
+fn guess(
+    attempt: &mut Attempt,
+    degree: usize,
+    with_clauses: bool,
+    query: u64,
+    budget: &mut Budget,
+) {
     if !attempt.suits_invariants() {
         return;
     }
@@ -81,6 +90,6 @@ fn guess(attempt: &mut Attempt, degree: usize, with_clauses: bool, budget: &mut 
     }
     if guesses != attempt.tried {
         attempt.tried = guesses.clone();
-        attempt.try_invariants(guesses, budget);
+        attempt.try_invariants(guesses, query, budget);
     }
 }
