@@ -13,6 +13,9 @@ pub fn at(effort: Effort, steps: u64) -> u64 {
 pub const ANALYSIS: PerNode = PerNode { base: 2_000_000, per_node: 200 };
 /// The same for a relational domain, whose transfers are weighed by their constraints.
 pub const RELATIONAL_ANALYSIS: PerNode = PerNode { base: 2_000_000, per_node: 1_000 };
+/// Those count transfers. This is what a typical one comes to in steps, for reports of cost.
+pub const TRANSFER: u64 = 10;
+pub const RELATIONAL_TRANSFER: u64 = 300;
 /// Polyhedra on a small program with no open check, where only the lints gain.
 pub const IDLE_ANALYSIS: u64 = 50_000;
 
@@ -23,11 +26,11 @@ pub const ALL_TASKS: PerNode = PerNode { base: 30_000_000, per_node: 500 };
 /// Setting up a task, for each of its nodes and each unit of its size.
 pub const TASK_SETUP: u64 = 150;
 /// All strategies on one task. This is what giving up costs: a few dozen runs on a typical file.
-pub const TASK: u64 = 2_500_000;
+pub const TASK: u64 = 3_000_000;
 /// The same for a wider window, if no run fails the check in a narrower one: width will hardly help.
 pub const WIDER_TASK: u64 = TASK / 6;
 /// One strategy on one task. Proofs that are found at all are nearly always found well within it.
-pub const STRATEGY: u64 = 800_000;
+pub const STRATEGY: u64 = 1_000_000;
 /// The runs from which a task's invariants are guessed, which must leave room to test the guesses.
 pub const SAMPLING: u64 = STRATEGY / 3;
 /// One question to the solver, so that a hard one does not starve those after it.

@@ -45,7 +45,6 @@ pub fn run_in<S: State + 'static>(
         meter: Meter::new(cfg, job),
         observer: None,
     };
-    let given = engine.meter.budget.left();
     let mut outcome = engine.stabilize_summaries();
     if outcome.is_ok() {
         let changes = engine.changes;
@@ -55,7 +54,7 @@ pub fn run_in<S: State + 'static>(
             outcome = outcome.and(Err(Unsolved::NotStable(Cfg::ENTRY)));
         }
     }
-    let spent = given - engine.meter.budget.left();
+    let spent = engine.meter.spent;
     observer.spent(spent);
     outcome
 }
@@ -186,6 +185,9 @@ impl<S: State + 'static> Problem<EdgeId> for Engine<'_, S> {
         }
         if let Some(deaths) = &self.deaths {
             deaths.on(edge).for_each(|var| state.forget(var));
+        }
+        if let Some(observer) = &mut self.observer {
+            observer.transferred(edge, &Viewed(state));
         }
     }
 

@@ -15,22 +15,31 @@ pub struct Meter {
     pub budget: Budget,
     /// The transfers before the next that is weighed.
     unweighed: u64,
+    /// The steps of a typical transfer, and about those of all so far.
+    price: u64,
+    pub spent: u64,
 }
 
 impl Meter {
     pub fn new(cfg: &Cfg, job: &Job) -> Meter {
         let nodes = cfg.graph.node_count() as u64;
-        let (usual, unweighed) = if job.domain.is_relational() {
-            (budgets::RELATIONAL_ANALYSIS, PLAIN_PER_NODE * nodes)
+        let (usual, price, unweighed) = if job.domain.is_relational() {
+            (budgets::RELATIONAL_ANALYSIS, budgets::RELATIONAL_TRANSFER, PLAIN_PER_NODE * nodes)
         } else {
-            (budgets::ANALYSIS, u64::MAX)
+            (budgets::ANALYSIS, budgets::TRANSFER, u64::MAX)
         };
-        Meter { budget: Budget::new(job.most_steps.unwrap_or(usual.of(cfg))), unweighed }
+        Meter {
+            budget: Budget::new(job.most_steps.unwrap_or(usual.of(cfg))),
+            unweighed,
+            price,
+            spent: 0,
+        }
     }
 
     /// Pays for carrying `state` across `action`, and tells whether the analysis may go on.
     #[inline]
     pub fn transfer(&mut self, cfg: &Cfg, action: &Action, state: &impl State) -> bool {
+        self.spent += self.price;
         if let Some(left) = self.unweighed.checked_sub(1) {
             self.unweighed = left;
             return self.budget.spend(1);

@@ -62,6 +62,9 @@ pub trait Observer {
     /// An edge that may be taken.
     fn edge(&mut self, _edge: EdgeId) {}
 
+    /// The state that the solver has just sent along an edge, on its way to the fixpoint.
+    fn transferred(&mut self, _edge: EdgeId, _state: &dyn View) {}
+
     /// What the analysis has cost, told once at its end, even if it failed.
     fn spent(&mut self, _steps: u64) {}
 
