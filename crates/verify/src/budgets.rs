@@ -90,3 +90,5 @@ pub mod termination {
     pub const WATCHED_RUNS: u64 = 60;
     pub const WATCHED_FUEL: u64 = 600;
 }
+/// Dropping the invariants that a certificate does not need. What is left over stays in it.
+pub const CERTIFICATE: u64 = 100_000_000;

@@ -17,15 +17,8 @@ pub struct Alone {
 /// The verdicts of [`prove::decide`], made worse where a function fails by itself.
 pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options) -> (Decisions, Option<Alone>) {
     let mut decisions = prove::decide(ast, cfg, options);
-    let functions: Vec<FunId> = ast.function_ids().filter(|id| ast[*id].has_contract()).collect();
-    if functions.is_empty() {
-        return (decisions, None);
-    }
-    let (scoping, init) = (options.scoping, Init::default());
-    let calls = lower_with(
-        ast,
-        Lowering { root: Root::Calls(&functions), ..Lowering::new(scoping, &init) },
-    );
+    let Some(calls) = graph(ast, options) else { return (decisions, None) };
+    let (functions, scoping, init) = (functions(ast), options.scoping, Init::default());
     let alone = prove::decide(ast, &calls, &Options { witnesses: false, init, ..options.clone() });
     let is_open = |index: &usize| {
         !matches!(alone.checks[*index], Decision::Proved)
@@ -47,4 +40,16 @@ pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options) -> (Decisions, Option<Alo
         }
     }
     (decisions, Some(Alone { cfg: calls, decisions: alone }))
+}
+
+/// The graph whose main program calls the functions with contracts, if there are any.
+pub fn graph(ast: &Ast, options: &Options) -> Option<Cfg> {
+    let (functions, init) = (functions(ast), Init::default());
+    let lowering =
+        Lowering { root: Root::Calls(&functions), ..Lowering::new(options.scoping, &init) };
+    (!functions.is_empty()).then(|| lower_with(ast, lowering))
+}
+
+fn functions(ast: &Ast) -> Vec<FunId> {
+    ast.function_ids().filter(|id| ast[*id].has_contract()).collect()
 }

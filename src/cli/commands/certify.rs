@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use implint_ir::Cfg;
 use implint_syntax::LineIndex;
-use implint_verify::certify;
-use implint_verify::prove::{self, Decision};
+use implint_verify::prove::Decision;
+use implint_verify::{certify, contracts};
 
 use crate::cli::flags::AnalysisFlags;
 use crate::cli::source::{self, Source};
@@ -14,6 +14,7 @@ use crate::cli::{CliError, Status, output};
 const EXAMPLES: &str = "\
 Examples:
   implint certify sum.imp | z3 -in                 every line must be `unsat`
+  implint certify sum.imp | cvc5 --incremental
   implint certify --termination sum.imp | z3 -in
   implint certify --horn hard.imp | z3 -in         `sat` means safe";
 
@@ -35,9 +36,12 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Status, CliError> {
     let source = source::load(&args.file, args.flags.options_for(&args.file)?)?;
     let (ast, options) = (&source.parsed.ast, &source.options);
-    let cfg = implint_ir::build(ast, options.scoping, &options.init);
+    let cfg = implint_verify::lower(ast, &options.proving());
     let script = if args.horn {
-        Ok(certify::horn(ast, &cfg))
+        // A recursive `def` must stay a call, which has clauses of its own.
+let program = implint_ir::build(ast, options.scoping, &options.init);
+let alone = contracts::graph(ast, &options.proving());
+certify::horn(ast, &Vec::from_iter([program].into_iter().chain(alone)))
     } else if args.termination {
         certify::termination(&source.text, ast, &cfg, &options.proving())
     } else {
@@ -56,7 +60,12 @@ pub fn run(args: Args) -> Result<Status, CliError> {
 }
 
 fn safety(source: &Source, cfg: &Cfg) -> Result<String, String> {
-    let decisions = prove::decide(&source.parsed.ast, cfg, &source.options.proving());
+    let ast = &source.parsed.ast;
+    let mut functions = ast.functions.iter().zip(&cfg.definitions);
+    if let Some((it, _)) = functions.find(|(it, equation)| it.is_definition && equation.is_none()) {
+        return Err(format!("`{}` is not proved to end", ast.names.shown(it.name.name)));
+    }
+    let (decisions, alone) = contracts::decide(ast, cfg, &source.options.proving());
     for (site, decision) in cfg.checks.iter().zip(&decisions.checks) {
         let state = match decision {
             Decision::Proved => continue,
@@ -66,5 +75,5 @@ fn safety(source: &Source, cfg: &Cfg) -> Result<String, String> {
         let (line, column) = LineIndex::new(&source.text).position(site.span.start);
         return Err(format!("the check at {line}:{column} {state}"));
     }
-    Ok(certify::safety(&source.text, &source.parsed.ast, cfg, &decisions.proof))
+    Ok(certify::safety(&source.text, ast, cfg, &decisions.proof, alone.as_ref()))
 }

@@ -1,6 +1,8 @@
 //! Proofs and programs as SMT-LIB.
 
+mod clauses;
 mod horn;
+mod relations;
 mod safety;
 mod script;
 mod smt;

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use implint_ir::paths::{System, Transition};
-use implint_ir::{Action, Cfg, NodeId, NodeKind, Variable};
+use implint_ir::{Action, Cfg, NodeId, NodeKind};
 use implint_lattices::term::{Cond, Expr, Var};
+use implint_smt::term::{Formula, Value};
 use implint_syntax::{Ast, LineIndex};
 
 use super::smt::{self, Printer};
@@ -16,7 +17,8 @@ pub struct Script<'a> {
     lines: LineIndex<'a>,
     pub printer: Printer<'a>,
     text: String,
-    declared: BTreeSet<Var>,
+    /// The declarations so far.
+    declared: BTreeSet<String>,
     tables: usize,
 }
 
@@ -34,6 +36,13 @@ impl<'a> Script<'a> {
 
     pub fn finish(self) -> String {
         self.text
+    }
+
+    /// Goes on with another graph of the same program, and forgets what was declared.
+    pub fn restart(&mut self, cfg: &'a Cfg) {
+        self.text.push_str("\n(reset)\n(set-logic ALL)\n");
+        (self.cfg, self.printer, self.declared) =
+            (cfg, Printer::new(self.ast, cfg), BTreeSet::new());
     }
 
     /// Starts a part, under a heading.
@@ -69,30 +78,50 @@ impl<'a> Script<'a> {
     }
 
     /// Defines a function of the variables in `cond` for each node.
-    pub fn define(&mut self, invariants: impl IntoIterator<Item = (NodeId, Cond)>) -> Table {
+    pub fn define(&mut self, invariants: impl IntoIterator<Item = (NodeId, Formula)>) -> Table {
         self.tables += 1;
         let mut table = BTreeMap::new();
-        for (node, cond) in invariants.into_iter().filter(|(_, cond)| !cond.is_true()) {
-            let (name, body) =
-                (format!("inv{}_{}", self.tables, node.index()), self.printer.cond(&cond));
-            let vars = Vec::from_iter(self.printer.take_used());
-            let (parameters, place) =
-                (self.printer.parameters(vars.iter().copied()), self.describe(node));
+        for (node, formula) in invariants.into_iter().filter(|(_, it)| !it.is_true()) {
+            let name = format!("inv{}_{}", self.tables, node.index());
+            let body = self.printer.writer.formula(&formula);
+            let vars = self.printer.writer.take_used();
+            let (parameters, place) = (self.printer.parameters(&vars), self.describe(node));
+            self.declare([]);
             _ = writeln!(
                 self.text,
                 "; At {place}:\n(define-fun {name} ({parameters}) Bool {body})"
             );
-            table.insert(node, (name, vars));
+            table.insert(node, (name, vars.into_keys().collect()));
         }
         Table(table)
     }
 
-    /// The invariant at `node`, of the given values of the variables.
-    pub fn holds(&mut self, table: &Table, node: NodeId, value: impl Fn(Var) -> Expr) -> String {
-        match table.0.get(&node) {
-            Some((name, vars)) => self.printer.call(name, vars.iter().map(|var| value(*var))),
-            None => "true".to_owned(),
+    /// Declares `constants` and the functions that were written, unless that is done.
+    fn declare(&mut self, constants: impl IntoIterator<Item = String>) {
+        let functions = self.printer.writer.declarations();
+        for line in functions.lines().map(str::to_owned).chain(constants) {
+            if self.declared.insert(line.clone()) {
+                _ = writeln!(self.text, "{line}");
+            }
         }
+    }
+
+    /// The numeric invariant at `node`, of the given values of the variables.
+    pub fn holds(&mut self, table: &Table, node: NodeId, value: impl Fn(Var) -> Expr) -> String {
+        self.holds_of(table, node, |var| Some(Value::Int((&value(var)).into())))
+    }
+
+    /// The invariant at `node`, of the given values of some variables.
+    pub fn holds_of(
+        &mut self,
+        table: &Table,
+        node: NodeId,
+        value: impl Fn(Var) -> Option<Value>,
+    ) -> String {
+        let Some((name, vars)) = table.0.get(&node) else { return "true".to_owned() };
+        let values =
+            vars.iter().map(|var| value(*var).unwrap_or(smt::variable(self.cfg, *var, *var)));
+        self.printer.call(name, values)
     }
 
     /// What is known when a run takes `transition`: the invariants of `tables` before it, its
@@ -102,14 +131,9 @@ impl<'a> Script<'a> {
         let cfg = self.cfg;
         for table in tables {
             premises.push(self.holds(table, transition.from, Expr::Var));
-            if let Some((callee, results)) = &transition.call {
-                premises.push(self.holds(table, cfg[*callee].exit(), |var| {
-                    let result = results.iter().find(|(written, _)| *written == var);
-                    match cfg.variables.meaning(var) {
-                        Variable::AtEntry(original) => original.into(),
-                        _ => result.map_or(var, |(_, result)| *result).into(),
-                    }
-                }));
+            if let Some((callee, _)) = &transition.call {
+                let value = |var| transition.in_summary(cfg, var).into();
+                premises.push(self.holds(table, cfg[*callee].exit(), value));
             }
         }
         premises.extend(transition.guards.iter().map(|guard| self.printer.cond(guard)));
@@ -118,15 +142,19 @@ impl<'a> Script<'a> {
 
     /// The obligation that `premises` imply `conclusion`. All must come from `self.printer`.
     pub fn obligation(&mut self, claim: &str, premises: Vec<String>, conclusion: &str) {
-        for var in self.printer.take_used() {
-            if self.declared.insert(var) {
-                _ = writeln!(self.text, "(declare-const {} Int)", self.printer.symbol(var));
-            }
-        }
+        let writer = &mut self.printer.writer;
+        let used = writer.take_used().into_iter();
+        let constant = |(var, sort)| format!("(declare-const {} {sort})", writer.symbol(var));
+        // A path's own variable is an integer on one path and an array on another.
+        let (own, shared): (Vec<_>, Vec<_>) =
+            used.partition(|(var, _)| *var >= self.cfg.variables.fresh(0));
+        let own: String = own.into_iter().map(constant).map(|line| line + "\n").collect();
+        let shared: Vec<String> = shared.into_iter().map(constant).collect();
+        self.declare(shared);
         let premises = smt::all(premises);
         _ = writeln!(
             self.text,
-            "; {claim}\n(push 1)\n(assert {premises})\n(assert (not {conclusion}))\n(check-sat)\n(pop 1)"
+            "; {claim}\n(push 1)\n{own}(assert {premises})\n(assert (not {conclusion}))\n(check-sat)\n(pop 1)"
         );
     }
 
@@ -160,7 +188,7 @@ impl<'a> Script<'a> {
         invariant: impl Fn(NodeId) -> Cond,
     ) -> Table {
         let cuts = systems.iter().flat_map(|system| &system.cuts);
-        let table = self.define(cuts.map(|cut| (*cut, invariant(*cut))));
+        let table = self.define(cuts.map(|cut| (*cut, (&invariant(*cut)).into())));
         self.start(&table, earlier, NodeId::new(Cfg::ENTRY));
         let (cfg, known) = (self.cfg, [earlier, &[&table]].concat());
         for system in systems {
@@ -182,6 +210,5 @@ impl<'a> Script<'a> {
 
 /// The transitions of the main program and of each procedure, cut at `more_cuts` too.
 pub fn systems(cfg: &Cfg, more_cuts: &[NodeId]) -> Vec<System> {
-    let regions = [cfg.main()].into_iter().chain(cfg.procedures.iter().map(|p| p.nodes.clone()));
-    regions.map(|nodes| System::new(cfg, nodes, more_cuts, &|_| true)).collect()
+    cfg.regions().map(|nodes| System::new(cfg, nodes, more_cuts, &|_| true)).collect()
 }

@@ -1,9 +1,10 @@
 //! Guesses that a loop or a recursion computes a function or a sum: equations between the variables,
 //! the applications that the program names, and the same functions of other arguments.
 
-use implint_lattices::Budget;
+use implint_ir::Variable;
 use implint_lattices::term::{Polynomial, Rel, Var};
-use implint_smt::term::{Formula, Function, Ranged, Term, Value};
+use implint_lattices::{Budget, Int};
+use implint_smt::term::{Formula, Function, Part, Ranged, Term, Value};
 
 use super::site::{Column, Site, relations, terms_of};
 use super::terms::{Distinct, tidy_term};
@@ -79,6 +80,18 @@ fn equations(site: &Site, patterns: &[Term], budget: &mut Budget) -> Vec<Formula
                 .filter(|it| !found.iter().any(|f| mentions(f, &it.term)));
             let products: Vec<Formula> = unexplained.flat_map(|it| fit(&[it], 2, budget)).collect();
             found.extend(products);
+            // Two neighbours give every term of a linear recurrence of order two.
+            for column in
+                variations.iter().filter(is_plain).filter(|_| found.is_empty()).collect::<Vec<_>>()
+            {
+                if let Term::Apply(Function::Fib, values) = &column.term
+                    && let [Value::Int(index)] = &values[..]
+                    && let Some(next) =
+                        site.column(Term::apply(Function::Fib, [index.clone() + 1]), budget)
+                {
+                    found.extend(fit(&[column, &next], 2, budget));
+                }
+            }
         }
         guesses.extend(found);
     }
@@ -92,7 +105,14 @@ fn variations(site: &Site, pattern: &Term) -> Vec<Term> {
             let offset = *offset;
             site.place.integers.iter().map(move |var| tidy_term(&(Term::from(*var) + offset)))
         };
-        offsets.iter().flat_map(at).collect()
+        let moves = |var: &&Var| !is_stable(site, &(**var).into());
+        let (moving, stable): (Vec<&Var>, Vec<&Var>) = site.place.integers.iter().partition(moves);
+        // A counter that runs down has made `first - counter` rounds.
+        let pairs =
+            stable.iter().flat_map(|first| moving.iter().map(move |it| Term::from(**first) - **it));
+        let rounds = pairs.filter(|_| offsets.contains(&-1) && offsets.contains(&1)).take(6);
+        let rounds = rounds.flat_map(|count| [tidy_term(&count), tidy_term(&(count + 1))]);
+        offsets.iter().flat_map(at).chain(rounds).collect()
     };
     let mut all = Distinct::up_to(MOST_VARIATIONS);
     if let Term::Sum(sum) = pattern {
@@ -111,11 +131,9 @@ fn variations(site: &Site, pattern: &Term) -> Vec<Term> {
             let mut lists: Vec<Vec<Value>> = vec![Vec::new()];
             for (position, value) in values.iter().enumerate() {
                 let is_last = position + 1 == values.len();
-                let is_length = position > 0
-                    && matches!(values[position - 1], Value::Array(_))
-                    && site.cfg.variables.arrays.iter().any(|it| {
-                        site.cfg.variables.length(implint_ir::Variables::named(*it)).is_some()
-                    });
+                let is_length = matches!(value, Value::Int(Term::Var(var)) if matches!(site.cfg.variables.meaning(*var), Variable::Length(_)))
+                    && position > 0
+                    && matches!(values[position - 1], Value::Array(_));
                 let is_fixed = is_length
                     || matches!(value, Value::Array(_))
                     || !is_last && matches!(value, Value::Int(Term::Const(_)));
@@ -156,7 +174,7 @@ fn is_stable(site: &Site, term: &Term) -> bool {
     is_stable
 }
 
-fn is_constant(values: &[implint_lattices::Int]) -> bool {
+fn is_constant(values: &[Int]) -> bool {
     values.iter().all(|value| *value == values[0])
 }
 
@@ -167,7 +185,7 @@ fn has_offset(term: &Term) -> bool {
 fn mentions(formula: &Formula, term: &Term) -> bool {
     let mut found = false;
     formula.part().walk(&mut |part| {
-        found |= matches!(part, implint_smt::term::Part::Int(other) if other == term);
+        found |= matches!(part, Part::Int(other) if other == term);
         !found
     });
     found

@@ -1,13 +1,16 @@
 //! Guesses without quantifiers: what the checks need, and the equations that the states satisfy,
 //! in all cases or in one (after Nguyen, Kapur, Weimer and Forrest's DIG, 2014).
 
+use std::collections::BTreeSet;
+
 use implint_lattices::term::{Op, Polynomial, Rel, Var};
 use implint_lattices::{Budget, Int};
 use implint_smt::term::{Array, Formula, Term};
 
 use super::site::{Column, Site, relations, terms_of};
-use super::terms::{Distinct, is_numeric, tidy};
+use super::terms::{Distinct, is_numeric, size, tidy};
 
+const MOST_CLAIMS: usize = 32;
 /// The most cases to tell apart at one place.
 const MOST_CASES: usize = 24;
 /// A variable with no more values than this is taken to be bounded by them.
@@ -16,7 +19,20 @@ const FEW_VALUES: usize = 8;
 /// The claims that hold here.
 pub fn claims(site: &Site, budget: &mut Budget) -> Vec<Formula> {
     let claims = site.hints.claims.items.iter().filter(|it| site.place.can_say(it.part(), &[]));
-    claims.filter(|claim| site.always(claim, budget)).cloned().collect()
+    // A disjunction says nothing new if one of its parts always holds.
+    let is_needed = |claim: &Formula, budget: &mut Budget| match claim {
+        Formula::Or(parts) if !site.states.is_empty() => {
+            !parts.iter().any(|part| site.hints.claims.contains(part) && site.always(part, budget))
+        }
+        _ => true,
+    };
+    let mut found: Vec<Formula> = claims
+        .filter(|claim| site.always(claim, budget) && is_needed(claim, budget))
+        .cloned()
+        .collect();
+    found.sort_by_key(|claim| size(claim.part()));
+    found.truncate(MOST_CLAIMS);
+    found
 }
 
 pub fn polynomial(site: &Site, degree: usize, budget: &mut Budget) -> Vec<Formula> {
@@ -116,7 +132,17 @@ fn repaired(site: &Site, claim: &Formula, cases: &[Case], budget: &mut Budget) -
 fn cases(site: &Site, more: &[(Term, Term)], budget: &mut Budget) -> (Vec<Case>, Vec<Formula>) {
     let (mut cases, mut always) = (Vec::<Case>::new(), Vec::new());
     let mut seen = Distinct::up_to(usize::MAX);
-    for (a, b) in more.iter().chain(&site.hints.tests.items) {
+    let mut values = Vec::new();
+    for column in site
+        .scalars(budget)
+        .into_iter()
+        .filter(|_| site.cfg.procedure_at(site.place.node).is_some())
+    {
+        let few = BTreeSet::from_iter(column.values);
+        let few = few.iter().filter(|_| (3..=4).contains(&few.len()));
+        values.extend(few.map(|value| (column.term.clone(), Term::from(value.clone()))));
+    }
+    for (a, b) in more.iter().chain(&values).chain(&site.hints.tests.items) {
         let mut is_settled = false;
         for rel in [Rel::Eq, Rel::Lt, Rel::Gt, Rel::Le, Rel::Ge, Rel::Ne] {
             let test = tidy(&Formula::Compare(rel, a.clone(), b.clone()));
@@ -146,7 +172,7 @@ pub fn same_sides(one: &Formula, other: &Formula) -> bool {
 
 /// The least and the greatest of `values`, if they are few.
 pub fn bounds<'a>(term: &Term, values: impl Iterator<Item = &'a Int>) -> Vec<Formula> {
-    let values: std::collections::BTreeSet<&Int> = values.collect();
+    let values: BTreeSet<&Int> = values.collect();
     let ends = [(Rel::Ge, values.first()), (Rel::Le, values.last())];
     let ends = ends.into_iter().filter(|_| (2..=FEW_VALUES).contains(&values.len()));
     ends.filter_map(|(rel, end)| Some(Formula::compare(term.clone(), rel, (*end?).clone())))

@@ -44,7 +44,7 @@ pub struct Hints {
 
 impl Hints {
     /// `given` are more claims, such as contracts.
-    pub fn of(cfg: &Cfg, system: &Clauses, given: Vec<Formula>) -> Hints {
+    pub fn of(cfg: &Cfg, system: &Clauses, goals: &[usize], given: Vec<Formula>) -> Hints {
         let mut hints = Hints {
             claims: Distinct::up_to(MOST),
             tests: Distinct::up_to(MOST),
@@ -60,7 +60,7 @@ impl Hints {
         };
         given.iter().chain(&cfg.assertions).for_each(|claim| hints.add_claim(claim));
         for clause in &system.clauses {
-            if matches!(cfg[system.places[clause.to].node].kind, NodeKind::Fail(_)) {
+            if goals.contains(&clause.to) {
                 hints.add_goal(clause);
             }
         }
@@ -86,7 +86,7 @@ impl Hints {
     }
 
     fn add_claim(&mut self, claim: &Formula) {
-        if claim.part().fits(LARGEST) {
+        if claim.part().fits(LARGEST) && !has_store(claim.part()) {
             let claim = tidy(claim);
             self.claims.extend(claim.conjuncts().iter().filter(|it| !it.is_false()).cloned());
         }
@@ -176,8 +176,9 @@ impl Hints {
             accumulates &= !is_own(part);
             true
         });
-        let summand =
-            [tidy_term(&(Term::from(0) - step.clone())), step].into_iter().min_by_key(size);
+        let summand = [tidy_term(&(Term::from(0) - step.clone())), step]
+            .into_iter()
+            .min_by_key(|it| size(it.part()));
         let Some(summand) = summand.filter(|_| accumulates) else { return };
         for (_, index) in cells(summand.part()).into_iter().take(1) {
             let equation = Formula::compare(summand.clone(), Rel::Eq, 0);
@@ -321,7 +322,12 @@ impl Hints {
         for clause in system.clauses.iter() {
             let Some(Formula::Compare(_, a, b)) = clause.guards.first() else { continue };
             for (counter, bound) in [(a, b), (b, a)] {
-                if matches!(counter, Term::Var(var) if clause.updates.0.contains_key(var)) {
+                let moves = |term: &Term, clause: &Clause| matches!(term, Term::Var(var) if clause.updates.0.contains_key(var));
+                let mut rounds = system
+                    .clauses
+                    .iter()
+                    .filter(|it| (it.from, it.to) == (clause.from, clause.from));
+                if moves(counter, clause) && !rounds.any(|round| moves(bound, round)) {
                     pairs.insert((counter.clone(), bound.clone()));
                 }
             }
@@ -363,8 +369,4 @@ fn has_store(part: Part) -> bool {
         !found
     });
     found
-}
-
-fn size(term: &Term) -> usize {
-    (1..LARGEST).find(|most| term.part().fits(*most)).unwrap_or(LARGEST)
 }

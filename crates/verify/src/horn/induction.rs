@@ -5,6 +5,7 @@ use implint_smt::term::{Definitions, Formula};
 use implint_smt::theory::Prover;
 
 use super::clauses::{Clause, Clauses};
+use super::terms::{has_product, size};
 use crate::budgets::QUERY;
 use crate::houdini::{Rule, inductive_subset};
 
@@ -48,6 +49,31 @@ impl Induction<'_> {
             known.extend(kept);
         }
         is_any
+    }
+
+    /// Drops each learned conjunct that excluding `goals` can do without. `given` counts, for each
+    /// place, the conjuncts that were not learned.
+    pub fn minimize(&mut self, given: &[usize], goals: &[usize], budget: &mut Budget) {
+        for place in (0..self.invariants.len()).rev() {
+            self.invariants[place][given[place]..]
+                .sort_by_key(|it| (has_product(it), size(it.part())));
+            for position in (given[place]..self.invariants[place].len()).rev() {
+                let dropped = self.invariants[place].remove(position);
+                let mut readers =
+                    self.system.clauses.iter().filter(|it| it.premises().any(|it| it == place));
+                let is_spare = readers.all(|clause| {
+                    let mut prover = self.prover(clause, None, budget);
+                    let learned = self.invariants[clause.to][given[clause.to]..].iter();
+                    let needed = learned.map(|it| clause.updates.apply(it));
+                    let mut needed =
+                        needed.chain(goals.contains(&clause.to).then_some(Formula::FALSE));
+                    needed.all(|it| budget.share(2 * QUERY, |budget| prover.entails(&it, budget)))
+                });
+                if !is_spare {
+                    self.invariants[place].insert(position, dropped);
+                }
+            }
+        }
     }
 
     /// Whether no clause can lead to `place`.

@@ -18,4 +18,4 @@ mod terms;
 
 pub use clauses::{Clause, Clauses};
 pub use rounds::{Inference, Invariants};
-pub use terms::{tidy, tidy_term, within_bounds};
+pub use terms::{rewrite, rewrite_array, rewrite_in, tidy, tidy_term, within_bounds};

@@ -2,7 +2,7 @@
 
 use implint_ir::{Cfg, Contract, NodeId, ProcId};
 use implint_lattices::Budget;
-use implint_lattices::term::{Cond, Op};
+use implint_lattices::term::{Cond, Op, Rel};
 use implint_smt::term::{Formula, Term};
 use implint_syntax::Ast;
 
@@ -12,8 +12,9 @@ use super::induction::Induction;
 use super::samples::Samples;
 use super::segments::Segments;
 use super::site::Site;
-use super::terms::{Distinct, tidy};
-use super::{applications, cells, equations};
+use super::terms::{Distinct, has_product, tidy};
+use super::{applications, cells, equations, segments};
+use crate::budgets::QUERY;
 
 /// The most guesses at one place in one round, and the most places and variables for any guess.
 const MOST_GUESSES: usize = 96;
@@ -45,67 +46,121 @@ pub struct Inference<'a> {
 impl Inference<'_> {
     /// Invariants that exclude as many of `goals` as they can.
     pub fn run(self, goals: &[NodeId], budget: &mut Budget) -> Invariants {
-        let Inference { ast, cfg, system, given } = self;
-        let invariants: Vec<Vec<Formula>> =
-            given.iter().map(|it| Formula::from(it).conjuncts().to_vec()).collect();
-        let given: Vec<usize> = invariants.iter().map(Vec::len).collect();
-        let mut induction = Induction { system, definitions: &cfg.definitions, invariants };
-        let mut open: Vec<usize> = goals.iter().filter_map(|goal| system.position(*goal)).collect();
-        let mut proved = Vec::new();
-        let mut discharge = |induction: &Induction, open: &mut Vec<usize>, budget: &mut Budget| {
-            let excluded = open.extract_if(.., |goal| induction.excludes(*goal, budget));
-            proved.extend(excluded.map(|goal| system.places[goal].node));
-        };
+        let (cfg, system) = (self.cfg, self.system);
+        let mut induction = self.induction();
+        let all: Vec<usize> = goals.iter().filter_map(|goal| system.position(*goal)).collect();
         let has_places = (1..MOST_PLACES).contains(&system.inner_places().count());
-        budget
-            .share(if has_places { crate::budgets::QUERY / 4 } else { budget.left() }, |budget| {
-                discharge(&induction, &mut open, budget)
-            });
+        let mut open = all.clone();
+        open.retain(|goal| {
+            let steps = if has_places { QUERY / 4 } else { budget.left() };
+            !budget.share(steps, |budget| induction.excludes(*goal, budget))
+        });
+        let mut refuted = Vec::new();
         if has_places && !open.is_empty() {
-            let hints = Hints::of(cfg, system, contracts(ast, cfg));
+            let hints = Hints::of(cfg, system, &open, contracts(self.ast, cfg));
             let samples =
                 budget.share(budget.left() / 4, |it| Samples::of(cfg, system, &hints, it));
-            open.retain(|goal| !samples.failed.contains(&system.places[*goal].node));
-            let mut guesses = vec![Distinct::up_to(usize::MAX); system.places.len()];
-            let mut cell_facts = hints.cell_claims.clone();
-            for round in ROUNDS {
-                if open.is_empty() || budget.is_spent() {
-                    break;
-                }
-                let mut is_any_new = false;
-                for (index, place) in
-                    system.inner_places().filter(|(_, it)| it.integers.len() <= MOST_VARIABLES)
+            refuted.extend(
+                open.extract_if(.., |goal| samples.failed.contains(&system.places[*goal].node)),
+            );
+            self.guess_and_check(&hints, &samples, &mut induction, &mut open, budget);
+        }
+        let proved = all.into_iter().filter(|goal| !open.contains(goal) && !refuted.contains(goal));
+        self.learned(induction, proved.collect())
+    }
+
+    /// The part of `found` that its goals need. The clauses may have more paths than it was found on.
+    pub fn minimize(self, found: &Invariants, budget: &mut Budget) -> Invariants {
+        let mut induction = self.induction();
+        let given: Vec<usize> = induction.invariants.iter().map(Vec::len).collect();
+        for (node, invariant) in &found.at {
+            let Some(place) = self.system.position(*node) else { continue };
+            induction.invariants[place].extend_from_slice(invariant.conjuncts());
+        }
+        let goals: Vec<usize> =
+            found.proved.iter().filter_map(|it| self.system.position(*it)).collect();
+        induction.minimize(&given, &goals, budget);
+        self.learned(induction, goals)
+    }
+
+    fn induction(&self) -> Induction<'_> {
+        let invariants =
+            self.given.iter().map(|it| Formula::from(it).conjuncts().to_vec()).collect();
+        Induction { system: self.system, definitions: &self.cfg.definitions, invariants }
+    }
+
+    fn learned(&self, induction: Induction, proved: Vec<usize>) -> Invariants {
+        let places = &self.system.places;
+        let learned = places.iter().zip(induction.invariants).zip(&self.given).map(
+            |((place, all), given)| {
+                (place.node, Formula::all(all.into_iter().skip(given.conjuncts().len())))
+            },
+        );
+        Invariants {
+            proved: proved.into_iter().map(|goal| places[goal].node).collect(),
+            at: learned.filter(|(_, invariant)| !invariant.is_true()).collect(),
+        }
+    }
+
+    fn guess_and_check(
+        &self,
+        hints: &Hints,
+        samples: &Samples,
+        induction: &mut Induction,
+        open: &mut Vec<usize>,
+        budget: &mut Budget,
+    ) {
+        let mut guesses = vec![Distinct::up_to(usize::MAX); self.system.places.len()];
+        let mut cell_facts = hints.cell_claims.clone();
+        for round in ROUNDS {
+            if open.is_empty() || budget.is_spent() {
+                return;
+            }
+            // Whether a new guess has no product, and whether one has.
+            let mut are_new = [false; 2];
+            for (index, place) in
+                self.system.inner_places().filter(|(_, it)| it.integers.len() <= MOST_VARIABLES)
+            {
+                let has_failed = &|guess: &Formula| {
+                    guesses[index].contains(guess) && !induction.invariants[index].contains(guess)
+                };
+                let site = Site {
+                    cfg: self.cfg,
+                    place,
+                    hints,
+                    states: &samples.states[index],
+                    has_failed,
+                };
+                let made = match site.states {
+                    [] => [
+                        vec![Formula::FALSE],
+                        equations::claims(&site, budget),
+                        segments::unsampled(&site, &cell_facts.items),
+                    ]
+                    .concat(),
+                    _ => round(&site, &mut cell_facts, budget),
+                };
+                let made = made.iter().map(tidy).filter(|guess| guesses[index].add(guess.clone()));
+                made.take(MOST_GUESSES)
+                    .for_each(|guess| are_new[usize::from(has_product(&guess))] = true);
+            }
+            // One idle product among the assumptions can make every query too hard.
+            for with_products in [false, true].into_iter().filter(|it| are_new[usize::from(*it)]) {
+                let chosen = |all: &Distinct<Formula>| {
+                    all.items
+                        .iter()
+                        .filter(|it| with_products || !has_product(it))
+                        .cloned()
+                        .collect()
+                };
+                let all = guesses.iter().map(chosen).collect();
+                if !open.is_empty()
+                    && budget.share(budget.left() / 2, |it| induction.learn(all, it))
                 {
-                    let (made_before, proved) =
-                        (guesses[index].clone(), &induction.invariants[index]);
-                    let has_failed =
-                        &|guess: &Formula| made_before.contains(guess) && !proved.contains(guess);
-                    let site = Site {
-                        cfg,
-                        place,
-                        hints: &hints,
-                        states: &samples.states[index],
-                        has_failed,
-                    };
-                    let made = match site.states {
-                        [] => [vec![Formula::FALSE], equations::claims(&site, budget)].concat(),
-                        _ => round(&site, &mut cell_facts, budget),
-                    };
-                    let made =
-                        made.iter().map(tidy).filter(|guess| guesses[index].add(guess.clone()));
-                    is_any_new |= made.take(MOST_GUESSES).count() > 0;
-                }
-                let all = guesses.iter().map(|it| it.items.clone()).collect();
-                if is_any_new && budget.share(budget.left() * 2 / 3, |it| induction.learn(all, it))
-                {
-                    discharge(&induction, &mut open, budget);
+                    open.retain(|goal| !induction.excludes(*goal, budget));
                 }
             }
         }
-        let learned = system.places.iter().zip(induction.invariants).zip(given);
-        let learned = learned
-            .map(|((place, all), given)| (place.node, Formula::all(all.into_iter().skip(given))));
-        Invariants { proved, at: learned.filter(|(_, invariant)| !invariant.is_true()).collect() }
     }
 }
 
@@ -164,7 +219,6 @@ fn quantified(
     let mut segments = Segments::new(site, budget);
     let mut facts = facts(&segments.boundaries);
     // An equation makes the weaker facts with its sides needless.
-    facts
-        .sort_by_key(|fact| !matches!(fact, Formula::Compare(implint_lattices::term::Rel::Eq, ..)));
+    facts.sort_by_key(|fact| !matches!(fact, Formula::Compare(Rel::Eq, ..)));
     facts.iter().flat_map(|fact| segments.quantified(fact, budget)).collect()
 }

@@ -147,6 +147,26 @@ impl<'a> Segments<'a> {
     }
 }
 
+/// For a place that no run has reached: each of `facts`, from 0 up to each counter or large number.
+pub fn unsampled(site: &Site, facts: &[Formula]) -> Vec<Formula> {
+    let counters = site.place.integers.iter().filter(|var| site.hints.counters.contains(var));
+    let is_large = |end: &&Term| matches!(end, Term::Const(n) if n.bits() > 6);
+    let ends = counters
+        .map(|var| Term::from(*var))
+        .chain(site.hints.boundaries.items.iter().filter(is_large).cloned());
+    let lasts: Vec<Term> =
+        ends.map(|end| tidy_term(&(end - 1))).take(MOST_BOUNDARIES / 3).collect();
+    let on = |fact: &Formula, high: &Term| {
+        Formula::Forall(
+            Ranged { var: INDEX, low: 0.into(), high: high.clone(), body: fact.clone() }.into(),
+        )
+    };
+    let facts = facts
+        .iter()
+        .filter(|it| matches!(it, Formula::Compare(..)) && site.place.can_say(it.part(), &[INDEX]));
+    facts.flat_map(|fact| lasts.iter().map(move |last| on(fact, last))).collect()
+}
+
 fn mask(indices: Range<i64>) -> u128 {
     let below = |index: i64| match index.saturating_sub(FIRST_INDEX).max(0) {
         count @ 0..INDICES => (1u128 << count) - 1,

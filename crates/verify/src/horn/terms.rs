@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use implint_ir::Variables;
 use implint_lattices::Int;
-use implint_lattices::term::{Expr, Linear, Polynomial, Rel, Var};
+use implint_lattices::term::{Expr, Linear, Op, Polynomial, Rel, Var};
 use implint_smt::term::{Array, Formula, Part, Ranged, Term, Value, binding};
 
 /// The index that a fact about cells speaks of, and a second one under it. No path has so many
@@ -60,9 +60,19 @@ fn is_atom(term: &Term) -> bool {
     !matches!(term, Term::Const(_)) && !matches!(term, Term::Binary(op, _) if !op.divides())
 }
 
-/// `term` with each of its integer parts, innermost last, replaced where `change` says so.
+/// `term` with each of its outermost parts replaced where `change` says so.
 pub fn rewrite(term: &Term, change: &impl Fn(&Term) -> Option<Term>) -> Term {
     change(term).unwrap_or_else(|| rewrite_parts(term, change))
+}
+
+pub fn rewrite_array(array: &Array, change: &impl Fn(&Term) -> Option<Term>) -> Array {
+    match array {
+        Array::Var(_) => array.clone(),
+        Array::Filled(cell) => Array::Filled(rewrite(cell, change).into()),
+        Array::Store(it) => {
+            rewrite_array(&it.0, change).store(rewrite(&it.1, change), rewrite(&it.2, change))
+        }
+    }
 }
 
 fn rewrite_parts(term: &Term, change: &impl Fn(&Term) -> Option<Term>) -> Term {
@@ -70,7 +80,7 @@ fn rewrite_parts(term: &Term, change: &impl Fn(&Term) -> Option<Term>) -> Term {
     match term {
         Term::Const(_) | Term::Var(_) => term.clone(),
         Term::Binary(op, both) => Term::binary(*op, inner(&both[0]), inner(&both[1])),
-        Term::Select(cell) => cell.0.clone().select(inner(&cell.1)),
+        Term::Select(cell) => rewrite_array(&cell.0, change).select(inner(&cell.1)),
         Term::Apply(function, values) => {
             let value = |value: &Value| match value {
                 Value::Int(term) => Value::Int(inner(term)),
@@ -158,6 +168,28 @@ pub fn cells(part: Part) -> Vec<(Var, Term)> {
             found.push((array, cell.1.clone()));
         }
         inner.binder().is_none()
+    });
+    found
+}
+
+pub fn size(part: Part) -> usize {
+    let mut size = 0;
+    part.walk(&mut |_| {
+        size += 1;
+        true
+    });
+    size
+}
+
+/// Whether `formula` multiplies or divides by anything but a constant, outside any quantifier.
+pub fn has_product(formula: &Formula) -> bool {
+    let mut found = false;
+    formula.part().walk(&mut |part| {
+        if let Part::Int(Term::Binary(op, both)) = part {
+            let is_constant = |side: usize| matches!(both[side], Term::Const(_));
+            found |= !matches!(op, Op::Add | Op::Sub) && !is_constant(0) && !is_constant(1);
+        }
+        part.binder().is_none()
     });
     found
 }
