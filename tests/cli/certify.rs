@@ -36,3 +36,29 @@ fn names_that_a_solver_reserves_do_not_clash() {
         "{script}"
     );
 }
+
+#[test]
+fn horn_clauses_name_the_quotient_and_remainder_of_a_division_by_a_variable() {
+    let program = "assume y > 0; z := x / y; assert z * y <= x or x < 0";
+    let script = implint(&["certify", "--horn"], program).stdout;
+    assert!(
+        script.contains("(* ") && !script.contains("(div ") && !script.contains("(mod "),
+        "{script}"
+    );
+}
+
+#[test]
+fn a_proof_about_cells_keeps_only_the_invariants_that_it_needs() {
+    let program = "i := 0; while i < n do (v[i] := fact(i); i := i + 1); assert n < 3 or v[2] = 2";
+    let script = implint(&["certify"], program).stdout;
+    let quantified =
+        script.lines().filter(|line| line.starts_with("(define-fun") && line.contains("select"));
+    assert_eq!(quantified.count(), 1, "{script}");
+    assert!(script.contains("(declare-fun fact! (Int) Int)"), "{script}");
+}
+
+#[test]
+fn a_function_with_a_contract_is_certified_by_itself_too() {
+    let program = "fun next(n) ensures result > n is return n + 1 end\nx := next(1)";
+    assert_eq!(implint(&["certify"], program).stdout.matches("; The checks.").count(), 2);
+}

@@ -9,6 +9,7 @@ mod corpus;
 mod derive;
 mod equiv;
 mod files;
+mod exercises;
 mod fmt;
 mod formats;
 mod hazards;

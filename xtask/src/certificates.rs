@@ -1,41 +1,34 @@
-//! `cargo xtask certificates`: z3 checks the proof of every verdict.
+//! `cargo xtask certificates`: z3 and cvc5 check the proof of every verdict.
+//!
+//! No solver may refute an obligation, and one of them must prove it: `unknown` is a failure.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Mutex;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::binary::{self, succeed};
+use crate::solvers::{Answer, Solver, queries};
 
 /// Its assertion needs an invariant, which is neither `true` nor `false`.
 const COUNTING: &str = "assume n >= 0; i := 0; while i < n do i := i + 1; assert i = n";
-/// A limit for a whole script, for when z3 overruns that for one query.
-const SCRIPT_SECONDS: u32 = 60;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Files or folders of programs [default: the corpus and the suite]
+    /// Files or folders of programs [default: the corpus, the exercises, the cases and the suite]
     paths: Vec<PathBuf>,
-    /// How long z3 may take over one query
-    #[arg(long, value_name = "MILLISECONDS", default_value_t = 3000)]
+    /// How long a solver may take over one query that the other has left open
+    #[arg(long, value_name = "MILLISECONDS", default_value_t = 20_000)]
     limit: u32,
-}
-
-/// What z3 said to the queries of a script.
-#[derive(Default)]
-struct Answers {
-    unsat: usize,
-    /// With those that ran out of time.
-    unknown: usize,
-    sat: usize,
 }
 
 pub fn run(mut args: Args) -> Result<()> {
     let implint = binary::implint()?;
     if args.paths.is_empty() {
-        args.paths = vec![binary::root().join("corpus"), binary::shared("suite")?];
+        args.paths = ["corpus", "tests/exercises"].map(|it| binary::root().join(it)).to_vec();
+        args.paths.extend([binary::shared("cases")?, binary::shared("suite")?]);
     }
     let mut reports = Vec::new();
     for path in &args.paths {
@@ -59,9 +52,9 @@ fn check_all(implint: &Path, command: &[&str], paths: &[&str], limit: u32) -> us
     let waiting = Mutex::new(paths.iter());
     let next = || waiting.lock().ok()?.next();
     let check = |path: &str| {
-        let answers = solve(&succeed(Command::new(implint).args(command).arg(path))?, limit)?;
-        ensure!(answers.sat == 0, "z3 refutes {} obligations", answers.sat);
-        Ok(answers)
+        let script = succeed(Command::new(implint).args(command).arg(path))?;
+        // Each solver takes the lead on about half of the scripts.
+        prove(&script, [Solver::Z3, Solver::Cvc5][script.len() % 2], limit)
     };
     let work = || std::iter::from_fn(next).map(|path| (*path, check(path))).collect::<Vec<_>>();
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
@@ -70,66 +63,70 @@ fn check_all(implint: &Path, command: &[&str], paths: &[&str], limit: u32) -> us
         workers.into_iter().flat_map(|worker| worker.join().expect("a worker panicked")).collect()
     });
     results.sort_by_key(|(path, _)| *path);
-    let (mut total, mut faults) = (Answers::default(), 0);
+    let (mut total, mut faults) = (0, 0);
     for (path, result) in results {
         match result {
-            Ok(Answers { unsat, unknown, .. }) => {
-                (total.unsat, total.unknown) = (total.unsat + unsat, total.unknown + unknown);
-                if unknown > 0 {
-                    println!("  {path}: {unknown} unknown or out of time");
-                }
-            }
+            Ok(count) => total += count,
             Err(fault) => {
                 faults += 1;
                 println!("  FAILED {path}: {fault:#}");
             }
         }
     }
-    let (name, files, Answers { unsat, unknown, .. }) = (command.join(" "), paths.len(), total);
-    println!("{name}: {files} files, {faults} failed; {unsat} queries unsat, {unknown} unknown");
+    println!(
+        "{}: {} files, {faults} failed; {total} obligations hold",
+        command.join(" "),
+        paths.len()
+    );
     faults
 }
 
-fn solve(script: &str, limit: u32) -> Result<Answers> {
-    let mut file = tempfile::Builder::new().suffix(".smt2").tempfile()?;
-    file.write_all(script.as_bytes())?;
-    let limits = [format!("-t:{limit}"), format!("-T:{SCRIPT_SECONDS}")];
-    let output = Command::new("z3").args(limits).arg(file.path()).output().context("z3")?;
-    let printed = String::from_utf8_lossy(&output.stdout);
-    // A query that is cut off may leave z3 unable to go on.
-    let is_cut = |line: &str| line == "timeout" || line.contains("canceled");
-    let lines: Vec<_> = printed.lines().take_while(|line| !is_cut(line)).collect();
-    let complaint = lines.iter().find(|line| line.starts_with("(error") || **line == "unsupported");
-    ensure!(complaint.is_none(), "z3 says {}", complaint.unwrap_or(&""));
-    let count = |answer: &str| lines.iter().filter(|line| **line == answer).count();
-    let code = script.lines().filter(|line| !line.trim_start().starts_with(';'));
-    let queries: usize = code.map(|line| line.matches("(check-sat").count()).sum();
-    let (unsat, sat) = (count("unsat"), count("sat"));
-    let is_complete = unsat + sat + count("unknown") == queries;
-    ensure!(is_complete || printed.lines().any(is_cut), "z3 stopped early: {}", output.status);
-    Ok(Answers { unsat, sat, unknown: queries.saturating_sub(unsat + sat) })
+/// The number of obligations, if all hold. One that the first solver leaves open is put to each by
+/// itself, since without `push` they try harder on products.
+fn prove(script: &str, first: Solver, limit: u32) -> Result<usize> {
+    const FIRST_LIMIT: u32 = 300;
+    let (queries, answers) = (queries(script), first.solve(script, FIRST_LIMIT)?);
+    for (number, query) in queries.iter().enumerate() {
+        let mut answer = answers.get(number).copied().unwrap_or(Answer::Unknown);
+        for limit in [limit / 20, limit] {
+            for solver in [Solver::Z3, Solver::Cvc5] {
+                if answer == Answer::Unknown {
+                    answer =
+                        solver.solve(query, limit)?.first().copied().unwrap_or(Answer::Unknown);
+                }
+            }
+        }
+        if answer != Answer::Unsat {
+            bail!("obligation {} is {answer:?}", number + 1);
+        }
+    }
+    Ok(queries.len())
 }
 
 fn check_tampering(implint: &Path, limit: u32) -> Result<()> {
     let mut program = tempfile::NamedTempFile::new()?;
     program.write_all(COUNTING.as_bytes())?;
     let script = succeed(Command::new(implint).arg("certify").arg(program.path()))?;
-    let honest = solve(&script, limit)?;
-    ensure!(honest.unsat > 0 && honest.sat + honest.unknown == 0, "z3 doubts:\n{script}");
-    for body in ["true", "false"] {
+    let ranking =
+        succeed(Command::new(implint).args(["certify", "--termination"]).arg(program.path()))?;
+    let with_invariant = |body: &str| -> String {
         let tamper = |line: &str| match line.split_once(") Bool ") {
             Some((head, _)) if head.starts_with("(define-fun inv") => {
                 format!("{head}) Bool {body})\n")
             }
             _ => format!("{line}\n"),
         };
-        let tampered: String = script.lines().map(tamper).collect();
-        ensure!(solve(&tampered, limit)?.sat > 0, "z3 accepts the invariant `{body}`:\n{tampered}");
+        script.lines().map(tamper).collect()
+    };
+    for solver in [Solver::Z3, Solver::Cvc5] {
+        ensure!(prove(&script, solver, limit).context("the honest script")? > 0, "no obligation");
+        for tampered in
+            [with_invariant("true"), with_invariant("false"), ranking.replace("(- ", "(+ ")]
+        {
+            let is_rejected = solver.solve(&tampered, limit)?.contains(&Answer::Sat);
+            ensure!(is_rejected, "{solver:?} accepts a tampered certificate:\n{tampered}");
+        }
     }
-    let command = ["certify", "--termination"];
-    let script = succeed(Command::new(implint).args(command).arg(program.path()))?;
-    let rising = script.replace("(- ", "(+ ");
-    ensure!(solve(&rising, limit)?.sat > 0, "z3 accepts a ranking function that rises:\n{rising}");
     println!("certificates with a tampered invariant or ranking function are rejected");
     Ok(())
 }

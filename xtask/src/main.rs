@@ -2,6 +2,7 @@
 
 mod binary;
 mod browser;
+mod cases;
 mod certificates;
 mod chromium;
 mod editor;
@@ -11,6 +12,8 @@ mod noise;
 mod schemas;
 mod score;
 mod shipping;
+mod solvers;
+mod structure;
 mod wild;
 
 use clap::Parser;
@@ -20,7 +23,9 @@ use clap::Parser;
 enum Task {
     /// Drives the HTML report in Chromium
     Browser,
-    /// Has z3 check the certificates of the corpus and the suite
+    /// Checks the small programs that state their own results, and their mutants
+    Cases,
+    /// Has z3 and cvc5 check the certificates of the corpus and the suite
     Certificates(certificates::Args),
     /// Drives the language server from Neovim
     Editor(editor::Args),
@@ -36,6 +41,8 @@ enum Task {
     Score(score::Args),
     /// Installs and packages the project, and runs what results
     Shipping,
+    /// Checks that no modules of a crate import each other
+    Structure,
     /// Checks that programs from public repositories are read correctly
     Wild(wild::Args),
 }
@@ -43,6 +50,8 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Browser => browser::run(),
+        Task::Cases => cases::run(),
+        Task::Structure => structure::run(),
         Task::Certificates(args) => certificates::run(args),
         Task::Editor(args) => editor::run(args),
         Task::Metamorphic(args) => metamorphic::run(args),

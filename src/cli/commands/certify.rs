@@ -39,9 +39,9 @@ pub fn run(args: Args) -> Result<Status, CliError> {
     let cfg = implint_verify::lower(ast, &options.proving());
     let script = if args.horn {
         // A recursive `def` must stay a call, which has clauses of its own.
-let program = implint_ir::build(ast, options.scoping, &options.init);
-let alone = contracts::graph(ast, &options.proving());
-certify::horn(ast, &Vec::from_iter([program].into_iter().chain(alone)))
+        let program = implint_ir::build(ast, options.scoping, &options.init);
+        let alone = contracts::graph(ast, &options.proving());
+        certify::horn(ast, &Vec::from_iter([program].into_iter().chain(alone)))
     } else if args.termination {
         certify::termination(&source.text, ast, &cfg, &options.proving())
     } else {

@@ -58,8 +58,14 @@ fn equations(site: &Site, patterns: &[Term], budget: &mut Budget) -> Vec<Formula
                                     < 2
                             }))
             };
+            // Such as `g = gcd(g, a)`, which says little and costs much.
+            let is_circular = |it: &&Polynomial| {
+                let vars: Vec<&Term> = it.vars().map(|var| &columns[var.index()].term).collect();
+                matches!(vars[..], [Term::Var(var), other] | [other, Term::Var(var)] if other.part().mentions(*var))
+            };
             let found = relations(&columns, |_| true, degree, budget);
-            let found = found.iter().filter(is_about).take(MOST_EQUATIONS);
+            let found =
+                found.iter().filter(is_about).filter(|it| !is_circular(it)).take(MOST_EQUATIONS);
             found.map(|it| terms_of(&columns).compare(it, Rel::Eq)).collect::<Vec<_>>()
         };
         let mut found: Vec<Formula> =

@@ -162,27 +162,30 @@ fn fit_group(
 pub fn tested(site: &Site) -> Vec<Formula> {
     let mut sides = Distinct::up_to(64);
     let mut add = |test: &Formula| {
-        if let Formula::Compare(_, a, b) = tidy(test) {
+        if let Formula::Compare(_, a, b) = tidy(test)
+            && !cells(test.part()).is_empty()
+            && site.place.can_say(test.part(), &[INDEX])
+        {
             sides.add((a, b));
         }
     };
-    for claim in &site.hints.cell_claims.items {
-        for_each_comparison(claim, &mut |rel, a, b| {
-            add(&Formula::Compare(rel, a.clone(), b.clone()))
-        });
-    }
     for (a, b) in &site.hints.tests.items {
         let test = Formula::Compare(Rel::Eq, a.clone(), b.clone());
         for (_, index) in cells(test.part()) {
             generalizations(&test, &index).iter().for_each(&mut add);
         }
     }
+    for claim in &site.hints.cell_claims.items {
+        for_each_comparison(claim, &mut |rel, a, b| {
+            add(&Formula::Compare(rel, a.clone(), b.clone()))
+        });
+    }
     let relations = [Rel::Eq, Rel::Lt, Rel::Gt, Rel::Le, Rel::Ge, Rel::Ne];
-    let tests = sides
+    sides
         .items
         .into_iter()
-        .flat_map(|(a, b)| relations.map(|rel| Formula::Compare(rel, a.clone(), b.clone())));
-    tests.filter(|test| !cells(test.part()).is_empty()).collect()
+        .flat_map(|(a, b)| relations.map(|rel| Formula::Compare(rel, a.clone(), b.clone())))
+        .collect()
 }
 
 /// That a cell is in order with the one before it, or with all on one side of it.

@@ -27,6 +27,7 @@ pub struct Place {
 
 /// If the invariants at `from` and of the `calls` and the `guards` hold, so does the one at `to`,
 /// after the `updates`.
+#[derive(Clone)]
 pub struct Clause {
     pub from: usize,
     pub to: usize,

@@ -43,8 +43,8 @@ pub struct Hints {
 }
 
 impl Hints {
-    /// `given` are more claims, such as contracts.
-    pub fn of(cfg: &Cfg, system: &Clauses, goals: &[usize], given: Vec<Formula>) -> Hints {
+    /// `failures` are the clauses that must be blocked, and `given` more claims, such as contracts.
+    pub fn of(cfg: &Cfg, system: &Clauses, failures: &[Clause], given: Vec<Formula>) -> Hints {
         let mut hints = Hints {
             claims: Distinct::up_to(MOST),
             tests: Distinct::up_to(MOST),
@@ -59,11 +59,7 @@ impl Hints {
             changes: BTreeMap::new(),
         };
         given.iter().chain(&cfg.assertions).for_each(|claim| hints.add_claim(claim));
-        for clause in &system.clauses {
-            if goals.contains(&clause.to) {
-                hints.add_goal(clause);
-            }
-        }
+        failures.iter().for_each(|clause| hints.add_goal(clause));
         hints.follow_back(system);
         for clause in &system.clauses {
             hints.add_clause(cfg, system, clause);
@@ -246,7 +242,18 @@ impl Hints {
         if let Formula::Or(parts) = claim
             && let Some((last @ Formula::Forall(_), others)) = parts.split_last()
         {
-            self.add_cell_claims(last, &Formula::any(others.iter().cloned()));
+            // Where a loop ends says nothing about its other rounds.
+            let is_exit = |part: &&Formula| {
+                let Formula::Compare(Rel::Lt | Rel::Le | Rel::Gt | Rel::Ge, a, b) = part else {
+                    return false;
+                };
+                linear(&(a.clone() - b.clone()))
+                    .is_some_and(|difference| difference.terms().len() > 1)
+            };
+            self.add_cell_claims(
+                last,
+                &Formula::any(others.iter().filter(|it| !is_exit(it)).cloned()),
+            );
         }
     }
 
@@ -259,6 +266,9 @@ impl Hints {
                 Part::Int(Term::Select(cell)) => {
                     let index = tidy_term(&cell.1);
                     self.add_range(&index, &index);
+                    if cells(index.part()).is_empty() {
+                        index.part().for_each_var(&mut |var| _ = self.counters.insert(var));
+                    }
                     match (&cell.0, &index) {
                         (Array::Var(array), Term::Const(_)) => {
                             _ = self.fixed_cells.insert((*array, index))

@@ -5,7 +5,7 @@ use implint_smt::term::{Definitions, Formula};
 use implint_smt::theory::Prover;
 
 use super::clauses::{Clause, Clauses};
-use super::terms::{has_product, size};
+use super::terms::{has_product, is_numeric, size};
 use crate::budgets::QUERY;
 use crate::houdini::{Rule, inductive_subset};
 
@@ -78,10 +78,29 @@ impl Induction<'_> {
 
     /// Whether no clause can lead to `place`.
     pub fn excludes(&self, place: usize, budget: &mut Budget) -> bool {
-        self.system.clauses.iter().filter(|clause| clause.to == place).all(|clause| {
-            let mut prover = self.prover(clause, None, budget);
-            budget.share(2 * QUERY, |budget| prover.entails(&Formula::FALSE, budget))
-        })
+        let mut arriving = self.system.clauses.iter().filter(|clause| clause.to == place);
+        arriving.all(|clause| self.blocks(clause, 2 * QUERY, budget))
+    }
+
+    pub fn blocks(&self, clause: &Clause, steps: u64, budget: &mut Budget) -> bool {
+        let mut prover = self.prover(clause, None, budget);
+        budget.share(steps, |budget| prover.entails(&Formula::FALSE, budget))
+    }
+
+    /// A clause to a failure with only the guards that may tell why it cannot be taken: not those
+    /// that follow from the earlier ones, nor the quantifiers that it has passed.
+    pub fn essence(&self, clause: &Clause, budget: &mut Budget) -> Clause {
+        let mut essence = Clause { guards: Vec::new(), ..clause.clone() };
+        let mut prover = self.prover(&essence, None, budget);
+        for (position, guard) in clause.guards.iter().enumerate() {
+            let is_idle = matches!(guard, Formula::Forall(_))
+                || is_numeric(guard) && budget.share(QUERY / 20, |it| prover.entails(guard, it));
+            if !is_idle || position + 1 == clause.guards.len() {
+                prover.assume(&(&guard.weakened()).into());
+                essence.guards.push(guard.clone());
+            }
+        }
+        essence
     }
 
     fn prover(

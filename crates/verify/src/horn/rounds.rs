@@ -6,7 +6,7 @@ use implint_lattices::term::{Cond, Op, Rel};
 use implint_smt::term::{Formula, Term};
 use implint_syntax::Ast;
 
-use super::clauses::Clauses;
+use super::clauses::{Clause, Clauses};
 use super::hints::Hints;
 use super::induction::Induction;
 use super::samples::Samples;
@@ -50,14 +50,17 @@ impl Inference<'_> {
         let mut induction = self.induction();
         let all: Vec<usize> = goals.iter().filter_map(|goal| system.position(*goal)).collect();
         let has_places = (1..MOST_PLACES).contains(&system.inner_places().count());
+        let steps = if has_places { QUERY / 8 } else { 8 * QUERY };
+        let failures = system.clauses.iter().filter(|clause| all.contains(&clause.to));
+        let failures: Vec<&Clause> =
+            failures.filter(|it| !induction.blocks(it, steps, budget)).collect();
         let mut open = all.clone();
-        open.retain(|goal| {
-            let steps = if has_places { QUERY / 4 } else { budget.left() };
-            !budget.share(steps, |budget| induction.excludes(*goal, budget))
-        });
+        open.retain(|goal| failures.iter().any(|clause| clause.to == *goal));
         let mut refuted = Vec::new();
         if has_places && !open.is_empty() {
-            let hints = Hints::of(cfg, system, &open, contracts(self.ast, cfg));
+            let failures: Vec<Clause> =
+                failures.iter().map(|it| induction.essence(it, budget)).collect();
+            let hints = Hints::of(cfg, system, &failures, contracts(self.ast, cfg));
             let samples =
                 budget.share(budget.left() / 4, |it| Samples::of(cfg, system, &hints, it));
             refuted.extend(

@@ -309,6 +309,8 @@ impl Inputs {
     fn number(&mut self) -> Int {
         match (&self.centre, self.random.u32(..12)) {
             (Some(centre), 0..8) => centre + Int::from(self.random.i64(-12..=12)),
+            // These meet the cells of the arrays that have few values.
+            (_, 0..6) if (self.seed >> 8) % 8 >= 6 => self.random.i64(0..=2).into(),
             (_, 0..2) => self.random.i64(-6..=0).into(),
             _ => self.random.i64(0..=10).into(),
         }
@@ -342,8 +344,8 @@ impl World for Inputs {
             0 | 1 => index * Int::from(2) + Int::from(random.i64(0..=2) - (self.seed % 5) as i64),
             2 => Int::from(16 + random.i64(0..=2)) - index * Int::from(2),
             3 | 4 => random.i64(1..=9).into(),
-            5 => random.i64(0..=2).into(),
-            _ => random.i64(-9..=12).into(),
+            5 => random.i64(-9..=12).into(),
+            _ => random.i64(0..=2).into(),
         }
     }
 }

@@ -58,15 +58,19 @@ impl<'a> Segments<'a> {
             mask(end(it, USED[0]).unwrap_or(i64::MIN)..end(it, USED[1]).unwrap_or(i64::MAX))
         });
         let used: Vec<u128> = used.collect();
+        let is_plain = |end: usize| matches!(boundaries[end], Term::Var(_));
         let (mut all, mut seen) = (Vec::new(), Distinct::up_to(usize::MAX));
         for (low, starts) in values.items.iter().enumerate() {
             for (high, ends) in values.items.iter().enumerate() {
                 let masks: Vec<u128> = starts.iter().zip(ends).map(|(a, b)| mask(*a..*b)).collect();
                 let occupied = masks.iter().filter(|mask| **mask != 0).count();
                 let is_single = starts.iter().zip(ends).all(|(a, b)| b.checked_sub(*a) == Some(1));
-                let is_wide = masks.iter().any(|mask| mask.count_ones() > 2);
+                let is_wide = masks.iter().any(|mask| {
+                    mask.count_ones() > 2
+                        || mask.count_ones() > 1 && is_plain(low) && is_plain(high)
+                });
                 let is_used = masks.iter().zip(&used).all(|(mask, used)| mask & !used == 0);
-                if occupied > states.len() / 8
+                if occupied > states.len() / 16
                     && (is_single || is_wide && is_used)
                     && seen.add(masks.clone())
                 {

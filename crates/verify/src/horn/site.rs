@@ -92,7 +92,9 @@ pub fn relations(
         let mut products = it.terms().iter().filter(|(monomial, _)| monomial.degree() > 1);
         is_plausible(it)
             && (it.terms().len() <= 2 || rows.len() > it.terms().len() + 1)
-            && products.all(|(monomial, _)| monomial.factors().iter().all(|var| is_rich(*var)))
+            && products.all(|(monomial, _)| {
+                monomial.factors().iter().all(|var| values(var) > 2 * it.degree())
+            })
     });
     found
 }
@@ -102,7 +104,7 @@ fn is_plausible(polynomial: &Polynomial) -> bool {
     let varying = polynomial.terms().iter().filter(|(monomial, _)| monomial.degree() > 0);
     let bits = varying.map(|(_, factor)| factor.bits()).max().unwrap_or(0);
     let terms = polynomial.terms().len();
-    terms <= 3 && polynomial.degree() <= 2 || terms <= 12 && bits <= 7
+    terms <= 3 && polynomial.degree() <= 2 || terms <= 10 && bits <= 7
 }
 
 pub fn terms_of(columns: &[&Column]) -> super::terms::Columns {
