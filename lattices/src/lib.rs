@@ -3,6 +3,7 @@
 
 mod budget;
 mod int;
+mod stores;
 mod traits;
 
 pub mod equalities;
@@ -14,4 +15,5 @@ pub mod value;
 
 pub use budget::Budget;
 pub use int::{Int, ParseIntError};
-pub use traits::{Domain, Lattice, State, Thresholds};
+pub use stores::State;
+pub use traits::{Domain, Lattice, Thresholds};

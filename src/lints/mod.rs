@@ -10,7 +10,6 @@ pub mod manual;
 mod presets;
 mod replay;
 mod rule;
-mod sink;
 mod suppression;
 #[cfg(test)]
 mod tests;
@@ -18,7 +17,7 @@ mod tests;
 pub use context::Context;
 use implint_verify::termination::Wanted;
 pub use rule::Rule;
-use sink::Sink;
+use rule::Sink;
 
 use crate::model::{Finding, Severity};
 use crate::options::Options;

@@ -35,7 +35,7 @@ impl Baseline {
     }
 
     pub fn read(bytes: &[u8]) -> Result<Baseline, String> {
-        json::read(bytes, "a baseline")
+        super::stored::read(bytes, "a baseline")
     }
 
     pub fn write(&self) -> String {

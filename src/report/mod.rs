@@ -1,6 +1,7 @@
 //! Reports, and the formats that they are written in.
 
 pub mod baseline;
+mod digest;
 mod excerpt;
 pub mod github;
 mod gitlab;
@@ -12,6 +13,8 @@ mod lines;
 mod run;
 mod sarif;
 pub mod shard;
+mod share;
+mod stored;
 pub mod text;
 
 pub use run::{Checked, Run, Setup};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::shard::Share;
+use super::share::Share;
 use super::{FileReport, Finding, Witness};
 use crate::details::Details;
 use crate::escape;

@@ -2,54 +2,23 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::identity::Digest;
+use super::digest::Digest;
 use super::run::slashed;
-use super::{Checked, FileReport, Run, Setup, json};
+pub use super::share::{Shard, Share};
+use super::{Checked, FileReport, Run, Setup, stored};
 use crate::lints::RULES;
 use crate::options::Settings;
 use crate::wording::spelling;
-
-/// `I/N`: one of `N` shares, from 1.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Shard {
-    index: u32,
-    count: u32,
-}
 
 impl Shard {
     /// Whether `path` is in this share. That depends on no other file.
     pub fn holds(self, path: &Path) -> bool {
         Digest::new().with(&slashed(path)).below(self.count) + 1 == self.index
     }
-
-    fn is_valid(self) -> bool {
-        (1..=self.count).contains(&self.index)
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Shard, &'static str> {
-        let (index, count) = text.split_once('/').unwrap_or_default();
-        let numbers = index.parse().ok().zip(count.parse().ok());
-        let shard = numbers.map(|(index, count)| Shard { index, count });
-        shard.filter(|shard| shard.is_valid()).ok_or("expected I/N with I from 1 to N, such as 2/4")
-    }
-}
-
-/// A shard of one particular run.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Share {
-    #[serde(flatten)]
-    shard: Shard,
-    /// A digest of the whole run's paths and settings, which its shards have in common.
-    run: String,
 }
 
 impl Share {
@@ -117,7 +86,7 @@ pub fn read(bytes: &[u8]) -> Result<Run, String> {
         files: Vec<FileReport>,
         shard: Option<Record>,
     }
-    let Stored { files, shard } = json::read(bytes, "a report of `check --format json`")?;
+    let Stored { files, shard } = stored::read(bytes, "a report of `check --format json`")?;
     let Some(Record { share, problems, sources }) = shard else {
         let setup = Arc::<Setup>::default();
         let bare = |report| Checked::new(report, String::new(), setup.clone());

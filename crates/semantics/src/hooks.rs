@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use implint_lattices::Int;
 use implint_syntax::{AExprId, BExprId, FunId, Span, StmtId};
 
-use super::{Jump, Pending, Store};
+use super::memory::Frame;
+use super::{Jump, Store};
 
 /// Callbacks for one run. Any may be left out.
 #[derive(Default)]
@@ -125,4 +126,23 @@ impl Rule {
     pub(super) const fn when(name: &'static str, case: bool) -> Rule {
         Rule { name, case: Some(case) }
     }
+}
+
+/// A part of the statement of a configuration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Pending {
+    Phrase(Phrase),
+    /// The `end` of the block that all above it is in.
+    End(Frame),
+    /// The end of the procedure that all above it is in.
+    Return(Activation),
+    /// The handlers of the `try` whose body all above it is in.
+    Catch(StmtId),
+}
+
+/// A call of a procedure that has not returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Activation {
+    pub call: StmtId,
+    pub(crate) frame: Frame,
 }

@@ -20,6 +20,7 @@ mod hooks;
 mod machine;
 mod memory;
 mod natural;
+mod operators;
 mod outcome;
 mod structural;
 #[cfg(test)]
@@ -28,14 +29,14 @@ mod tests;
 pub use array::{Array, Stretch};
 pub use denotational::Denotation;
 pub use evaluate::{Evaluation, Evaluator, State};
-pub use expressions::{apply, compare};
 pub use fuel::{Fuel, Resource};
 pub use globals::{global_arrays, globals};
 pub use heap::Heap;
+pub use hooks::Pending;
 pub use hooks::{Answer, Choice, Event, Hooks, Observer, Phrase, Point, Rule};
 pub use memory::{Memory, Store};
+pub use operators::{apply, compare};
 pub use outcome::{Jump, Outcome, Run};
-pub use structural::Pending;
 
 use costs::Costs;
 use implint_lattices::Int;

@@ -8,21 +8,9 @@
 use implint_syntax::{Stmt, StmtId};
 
 use super::expressions::{assign_array, assign_cell, negated_truth, print, returned, truth, value};
-use super::machine::{Activation, Level, Machine, Partial};
-use super::memory::Frame;
+use super::hooks::Pending;
+use super::machine::{Level, Machine, Partial};
 use super::{Event, Jump, Outcome, Phrase, Rule};
-
-/// A part of the statement of a configuration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Pending {
-    Phrase(Phrase),
-    /// The `end` of the block that all above it is in.
-    End(Frame),
-    /// The end of the procedure that all above it is in.
-    Return(Activation),
-    /// The handlers of the `try` whose body all above it is in.
-    Catch(StmtId),
-}
 
 /// Follows the derivation sequence of `program` to its final state or to a stuck configuration.
 pub fn execute(m: &mut Machine, program: StmtId) -> Partial {

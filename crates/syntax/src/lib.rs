@@ -1,11 +1,9 @@
 //! From source text to the syntax tree.
 
-mod arrays;
 mod ast;
 mod decode;
 mod dialect;
 pub mod format;
-mod functions;
 pub mod generate;
 mod grammar;
 mod lexer;
@@ -13,8 +11,6 @@ mod limits;
 mod lines;
 mod names;
 mod options;
-mod outline;
-mod parts;
 pub mod print;
 mod scoping;
 mod sizes;
@@ -24,18 +20,14 @@ pub mod stack;
 mod tests;
 mod token;
 
-pub use arrays::*;
 pub use ast::*;
 pub use decode::{Decoded, decode};
 pub use dialect::Dialect;
-pub use functions::*;
 pub use lexer::characters::continues_name;
 pub use limits::MAX_FILE_BYTES;
 pub use lines::LineIndex;
 pub use names::{Name, Names};
 pub use options::{Bodies, Division, ForBound, ParseOptions};
-pub use outline::{Annotation, Outline};
-pub use parts::Part;
 pub use scoping::{Scope, Scoping};
 pub use sizes::Sizes;
 pub use span::Span;

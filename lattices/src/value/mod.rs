@@ -2,20 +2,15 @@
 //!
 //! [`NonRelational`](crate::state::NonRelational) turns any of them into a domain of stores.
 
-mod congruence;
 mod constant;
 mod facts;
-mod interval;
-mod interval_arithmetic;
 mod sign;
 mod truth;
 
 use std::fmt::{Debug, Display};
 
-pub use congruence::Congruence;
 pub use constant::Constant;
-pub use facts::Facts;
-pub use interval::Interval;
+pub use facts::{Congruence, Facts, Interval};
 pub use sign::Sign;
 pub use truth::Truth;
 

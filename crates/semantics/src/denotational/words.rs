@@ -3,7 +3,7 @@
 use implint_syntax::{AExpr, AExprId, ArithOp, Ast, Name};
 
 use crate::Store;
-use crate::expressions::apply_in_word;
+use crate::operators::apply_in_word;
 
 /// Builds a closure of its own for each operator, so that none is looked up during a run.
 macro_rules! for_each_operator {

@@ -5,18 +5,11 @@ use implint_syntax::{AExprId, Argument, Call, FunId, Function, Name, Span, StmtI
 
 use super::{Machine, Partial};
 use crate::fuel::OPERATIONS_PER_STEP;
-use crate::memory::Frame;
+use crate::hooks::Activation;
 use crate::{Answer, Array, Event, Jump, Outcome, Resource, Value};
 
 /// The stack for the deepest body, up to its next call.
 const ONE_BODY: usize = 96 << 20;
-
-/// A call of a procedure that has not returned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Activation {
-    pub call: StmtId,
-    frame: Frame,
-}
 
 /// What the parts of a function mean, in one of the semantics.
 pub trait Callee {

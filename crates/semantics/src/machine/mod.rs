@@ -4,15 +4,15 @@ mod arrays;
 mod calls;
 mod jumps;
 
-pub use calls::{Activation, Callee};
+pub use calls::Callee;
 pub use jumps::Level;
 
 use implint_lattices::Int;
 use implint_syntax::{AExprId, ArithOp, Arrays, Ast, CompareOp, Ident, Scoping, Span, StmtId};
 
 use super::costs::Costs;
-use super::expressions::{apply, apply_in_word, compare};
 use super::fuel::{self, ITEM_OVERHEAD, OPERATIONS_PER_STEP};
+use super::operators::{apply, apply_in_word, compare};
 use super::{
     Array, Choice, Event, Fuel, Heap, Hooks, Input, Jump, Outcome, Pending, Point, Resource, Rule,
     Run, Store,

@@ -1,8 +1,8 @@
 //! Hoare annotations, which become `assume` and `assert`.
 
 use super::Grammar;
-use super::fault::Fault;
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Parse};
+use super::input::Tokens;
 use super::operand::closing;
 use super::sequence::Item;
 use crate::dialect::Form;

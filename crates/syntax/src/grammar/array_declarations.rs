@@ -1,8 +1,8 @@
 //! `int a[10]` and its kin. Every array of the tree is global, so a local one gets a name of its own.
 
 use super::Grammar;
-use super::fault::{Fault, Outcome};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse};
+use super::input::Tokens;
 use super::parameters::type_name;
 use super::scopes::Meaning;
 use super::sequence::Item;

@@ -2,8 +2,8 @@
 
 use super::Grammar;
 use super::expression::{Level, Operand, Value, within_limit};
-use super::fault::{Fault, Outcome};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse};
+use super::input::Tokens;
 use super::operand::closing;
 use crate::dialect::Form;
 use crate::token::Kind;

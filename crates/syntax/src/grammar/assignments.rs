@@ -3,8 +3,8 @@
 use implint_lattices::Int;
 
 use super::Grammar;
-use super::fault::{Fault, describe, foreign_construct, intended_keyword};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Parse, describe, foreign_construct, intended_keyword};
+use super::input::Tokens;
 use super::slips::Mark;
 use crate::dialect::Form;
 use crate::token::Kind;

@@ -8,8 +8,8 @@ use nom::sequence::{delimited, preceded, separated_pair};
 
 use super::Grammar;
 use super::expression::{Level, Operand, Value, within_limit};
-use super::fault::{Fault, Outcome};
-use super::input::{Parse, Tokens, token, word};
+use super::fault::{Fault, Outcome, Parse, token, word};
+use super::input::Tokens;
 use super::operand::{closing, integer};
 use crate::dialect::Form;
 use crate::token::Kind;

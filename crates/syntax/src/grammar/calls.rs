@@ -2,8 +2,8 @@
 
 use super::Grammar;
 use super::expression::{Level, Operand, Value, within_limit};
-use super::fault::{Fault, Outcome, foreign_construct};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse, foreign_construct};
+use super::input::Tokens;
 use super::operand::closing;
 use super::survey::Signature;
 use crate::token::Kind;

@@ -5,8 +5,8 @@ use nom::combinator::opt;
 
 use super::Grammar;
 use super::brackets::label;
-use super::fault::{Fault, Outcome, intended_keyword};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse, intended_keyword};
+use super::input::Tokens;
 use super::sequence::Reach;
 use super::slips::Mark;
 use crate::dialect::Form;

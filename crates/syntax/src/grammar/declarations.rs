@@ -2,8 +2,8 @@
 
 use super::Grammar;
 use super::compound::deeper;
-use super::fault::{Fault, Outcome, foreign_construct};
-use super::input::{Parse, Tokens, token};
+use super::fault::{Fault, Outcome, Parse, foreign_construct, token};
+use super::input::Tokens;
 use super::scopes::Meaning;
 use super::sequence::{Item, Reach};
 use crate::dialect::Form;

@@ -8,8 +8,8 @@ use implint_lattices::Int;
 
 use super::Grammar;
 use super::expression::{Operand, Value};
-use super::fault::Fault;
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Parse};
+use super::input::Tokens;
 use crate::dialect::Form;
 use crate::token::Kind;
 use crate::{AExpr, ArithOp, Ident, Name, Stmt, StmtId, VarDecl};

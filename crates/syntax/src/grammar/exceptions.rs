@@ -1,9 +1,9 @@
 //! `throw` and `try`.
 
 use super::Grammar;
-use super::fault::Fault;
+use super::fault::{Fault, Parse};
 use super::functions::RESULT;
-use super::input::{Parse, Tokens};
+use super::input::Tokens;
 use crate::dialect::Form;
 use crate::token::Kind;
 use crate::{

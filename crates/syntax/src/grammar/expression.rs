@@ -6,8 +6,8 @@
 use implint_lattices::Int;
 
 use super::Grammar;
-use super::fault::{Fault, Outcome};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse};
+use super::input::Tokens;
 use crate::dialect::Form;
 use crate::limits::MAX_EXPRESSION_DEPTH;
 use crate::token::Kind;

@@ -149,3 +149,18 @@ pub fn intended_keyword(at: Tokens) -> Option<&'static str> {
 fn suggestion(at: Tokens) -> String {
     intended_keyword(at).map_or_else(String::new, |keyword| format!("; did you mean `{keyword}`?"))
 }
+
+pub type Parse<'t, T> = nom::IResult<Tokens<'t>, T, Fault>;
+
+/// Reads one token of a kind, or fails with what was `expected`.
+pub fn token<'t>(kind: Kind, expected: &'static str) -> impl Fn(Tokens<'t>) -> Parse<'t, Span> {
+    move |i| if i.kind() == kind { Ok((i.next(), i.span())) } else { Fault::expected(i, expected) }
+}
+
+/// Reads one of the names that are keywords only in one place, such as `to`.
+pub fn word<'t>(
+    words: &'static [&str],
+    expected: &'static str,
+) -> impl Fn(Tokens<'t>) -> Parse<'t, Span> {
+    move |i| if i.is_word(words) { Ok((i.next(), i.span())) } else { Fault::expected(i, expected) }
+}

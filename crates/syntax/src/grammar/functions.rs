@@ -3,8 +3,8 @@
 use std::mem::{replace, take};
 
 use super::Grammar;
-use super::fault::{Fault, Outcome};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse};
+use super::input::Tokens;
 use super::parameters::Heading;
 use super::scopes::Meaning;
 use super::sequence::{Item, Reach};

@@ -1,8 +1,8 @@
 //! Headers that only wrap the program.
 
 use super::Grammar;
-use super::fault::{Fault, Outcome};
-use super::input::{Parse, Tokens, word};
+use super::fault::{Fault, Outcome, Parse, word};
+use super::input::Tokens;
 use crate::Ident;
 use crate::dialect::Form;
 use crate::token::Kind;

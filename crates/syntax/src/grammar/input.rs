@@ -3,14 +3,11 @@
 use std::iter::{Copied, Enumerate};
 use std::slice::Iter;
 
-use nom::{IResult, Needed};
+use nom::Needed;
 
-use super::fault::Fault;
 use crate::Span;
 use crate::lexer::Lexer;
 use crate::token::{Kind, Token};
-
-pub type Parse<'t, T> = IResult<Tokens<'t>, T, Fault>;
 
 /// The tokens that are left to read.
 #[derive(Clone, Copy)]
@@ -141,19 +138,6 @@ impl<'t> Tokens<'t> {
     fn slice(self) -> &'t [Token] {
         &self.source.tokens[self.at as usize..self.end as usize]
     }
-}
-
-/// Reads one token of a kind, or fails with what was `expected`.
-pub fn token<'t>(kind: Kind, expected: &'static str) -> impl Fn(Tokens<'t>) -> Parse<'t, Span> {
-    move |i| if i.kind() == kind { Ok((i.next(), i.span())) } else { Fault::expected(i, expected) }
-}
-
-/// Reads one of the names that are keywords only in one place, such as `to`.
-pub fn word<'t>(
-    words: &'static [&str],
-    expected: &'static str,
-) -> impl Fn(Tokens<'t>) -> Parse<'t, Span> {
-    move |i| if i.is_word(words) { Ok((i.next(), i.span())) } else { Fault::expected(i, expected) }
 }
 
 impl<'t> nom::Input for Tokens<'t> {

@@ -1,8 +1,8 @@
 //! `return`, `break` and `continue`.
 
 use super::Grammar;
-use super::fault::{Fault, Outcome};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse};
+use super::input::Tokens;
 use crate::dialect::Form;
 use crate::token::Kind;
 use crate::{Handler, Ident, Part, PrintItem, Span, Stmt, StmtId, Try};

@@ -1,8 +1,8 @@
 //! How far a body without a closer reaches, and the warnings where its layout matters.
 
 use super::Grammar;
-use super::fault::Fault;
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Parse};
+use super::input::Tokens;
 use super::sequence::{Item, Reach};
 use crate::lexer::characters::advance;
 use crate::token::{Kind, Token};

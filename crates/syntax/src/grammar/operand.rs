@@ -6,8 +6,8 @@ use nom::combinator::opt;
 
 use super::Grammar;
 use super::expression::{Level, Operand, Value};
-use super::fault::{Fault, foreign_construct, intended_keyword, unexpected};
-use super::input::{Parse, Tokens, token};
+use super::fault::{Fault, Parse, foreign_construct, intended_keyword, token, unexpected};
+use super::input::Tokens;
 use super::recovery::unclosed;
 use crate::dialect::Form;
 use crate::limits::MAX_DIGITS;

@@ -1,8 +1,8 @@
 //! The parameters and result in a function's header, in every dialect.
 
 use super::Grammar;
-use super::fault::{Fault, foreign_construct};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Parse, foreign_construct};
+use super::input::Tokens;
 use super::operand::closing;
 use super::survey::{Formal, Mode};
 use crate::Ident;

@@ -1,9 +1,9 @@
 //! A whole file, and the pre- and postcondition that the options put around it.
 
 use super::Grammar;
-use super::fault::{Fault, Outcome, unexpected};
+use super::fault::{Fault, Outcome, Parse, unexpected};
 use super::header::Header;
-use super::input::{Parse, Tokens};
+use super::input::Tokens;
 use super::recovery::explain;
 use super::sequence::{Item, Reach};
 use crate::dialect::Form;

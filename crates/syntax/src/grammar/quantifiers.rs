@@ -2,8 +2,8 @@
 
 use super::Grammar;
 use super::expression::{Level, Operand, Value, within_limit};
-use super::fault::{Fault, Outcome};
-use super::input::{Parse, Tokens, token};
+use super::fault::{Fault, Outcome, Parse, token};
+use super::input::Tokens;
 use super::operand::closing;
 use super::scopes::Meaning;
 use crate::dialect::Form;

@@ -1,8 +1,8 @@
 //! Reporting a mistake and finding the place to go on from, without errors that only follow from it.
 
 use super::Grammar;
-use super::fault::{Fault, Outcome, describe, unexpected};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse, describe, unexpected};
+use super::input::Tokens;
 use crate::Diagnostic;
 use crate::limits::MAX_ERRORS;
 use crate::token::Kind;

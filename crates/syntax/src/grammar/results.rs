@@ -5,9 +5,9 @@
 
 use super::Grammar;
 use super::calls::count_arguments;
-use super::fault::Fault;
+use super::fault::{Fault, Parse};
 use super::functions::RESULT;
-use super::input::{Parse, Tokens};
+use super::input::Tokens;
 use super::operand::closing;
 use super::parameters::Heading;
 use super::scopes::Meaning;

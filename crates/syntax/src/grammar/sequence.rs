@@ -1,8 +1,8 @@
 //! Sequences of statements, with the declarations that scope over the rest of them.
 
 use super::Grammar;
-use super::fault::{Fault, Outcome, describe, foreign_construct};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse, describe, foreign_construct};
+use super::input::Tokens;
 use super::slips::Mark;
 use crate::dialect::Form;
 use crate::token::Kind;

@@ -5,8 +5,8 @@ use nom::combinator::{cut, opt};
 use nom::multi::separated_list1;
 
 use super::Grammar;
-use super::fault::{Fault, foreign_construct, intended_keyword};
-use super::input::{Parse, Tokens, token};
+use super::fault::{Fault, Parse, foreign_construct, intended_keyword, token};
+use super::input::Tokens;
 use super::operand::{closing, empty_brackets};
 use crate::dialect::Form;
 use crate::token::Kind;

@@ -3,8 +3,8 @@
 use implint_lattices::Int;
 
 use super::Grammar;
-use super::fault::{Fault, Outcome};
-use super::input::{Parse, Tokens};
+use super::fault::{Fault, Outcome, Parse};
+use super::input::Tokens;
 use crate::lexer::characters::is_prime;
 use crate::limits::MAX_NAME_BYTES;
 use crate::token::Kind;

@@ -165,3 +165,20 @@ fn other_symbol(next: [char; 3]) -> Option<(Kind, usize)> {
         _ => return None,
     })
 }
+
+/// The length of the bracketed text at the start of `text`, if it is closed.
+pub fn nested_length(text: &str, open: &str, close: &str) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let (mut at, mut depth) = (open.len(), 1);
+    while depth > 0 {
+        let rest = bytes.get(at..)?;
+        if rest.starts_with(close.as_bytes()) {
+            (at, depth) = (at + close.len(), depth - 1);
+        } else if rest.starts_with(open.as_bytes()) {
+            (at, depth) = (at + open.len(), depth + 1);
+        } else {
+            at += 1;
+        }
+    }
+    Some(at)
+}

@@ -1,18 +1,11 @@
 //! The comment styles, several of which look like operators or brackets.
 
 use super::Lexer;
-use super::characters::{line, name_length, run, starts_name};
+use super::characters::{line, name_length, nested_length, run, starts_name};
 use super::prose::is_formula;
+use super::scan::Mark;
 use crate::dialect::Form;
 use crate::token::Kind;
-
-/// What a mark that may start a comment turned out to start.
-pub enum Mark {
-    /// A comment of this length.
-    Comment(usize),
-    /// A token of this length, such as `#pre`.
-    Token(Kind, usize),
-}
 
 impl Lexer<'_> {
     /// Reads the comment at the start of `rest`, or returns `None` for an ordinary symbol.
@@ -117,23 +110,6 @@ impl Lexer<'_> {
             && matches!(self.previous(), Kind::Name | Kind::Number | Kind::CloseParen)
             && starts_operand(&rest[1..])
     }
-}
-
-/// The length of the bracketed text at the start of `text`, if it is closed.
-pub fn nested_length(text: &str, open: &str, close: &str) -> Option<usize> {
-    let bytes = text.as_bytes();
-    let (mut at, mut depth) = (open.len(), 1);
-    while depth > 0 {
-        let rest = bytes.get(at..)?;
-        if rest.starts_with(close.as_bytes()) {
-            (at, depth) = (at + close.len(), depth - 1);
-        } else if rest.starts_with(open.as_bytes()) {
-            (at, depth) = (at + open.len(), depth + 1);
-        } else {
-            at += 1;
-        }
-    }
-    Some(at)
 }
 
 /// Tells `{- note -}` from the assertion `{-x > 0}`.

@@ -5,8 +5,7 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashSet;
 
 use super::Lexer;
-use super::characters::continues_name;
-use super::comments::nested_length;
+use super::characters::{continues_name, nested_length};
 use super::prose::{has_adjacent_words, is_code, is_formula, resembles_formula};
 use crate::Diagnostic;
 use crate::dialect::Form;

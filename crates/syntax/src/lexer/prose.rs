@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::characters::{continues_name, name_length, run};
-use super::comments::nested_length;
+use super::characters::{continues_name, name_length, nested_length, run};
 use crate::Builtin;
 use crate::token::Kind;
 

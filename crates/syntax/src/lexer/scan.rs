@@ -6,7 +6,6 @@ use super::characters::{
     self, advance, closing_quote, continues_name, is_invisible, is_superscript, name_length, run,
     starts_name,
 };
-use super::comments::Mark;
 use super::prose::{opens_array, opens_sum};
 use crate::Span;
 use crate::dialect::{Dialect, Form};
@@ -212,4 +211,12 @@ fn string(rest: &str, quote: char) -> (Kind, usize) {
         }
     }
     (Kind::UnclosedText, rest.len())
+}
+
+/// What a mark that may start a comment turned out to start.
+pub enum Mark {
+    /// A comment of this length.
+    Comment(usize),
+    /// A token of this length, such as `#pre`.
+    Token(Kind, usize),
 }

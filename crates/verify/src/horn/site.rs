@@ -86,8 +86,7 @@ pub fn relations(
     let vars: Vec<Var> = (0..columns.len() as u32).map(Var).collect();
     let mut found = equalities::guess(&vars, &rows, degree, budget);
     // A variable with a few values satisfies a polynomial that only lists them.
-    let is_rich =
-        |var: Var| rows.iter().map(|row| &row[var.index()]).collect::<BTreeSet<_>>().len() > 3;
+    let values = |var: &Var| BTreeSet::from_iter(rows.iter().map(|row| &row[var.index()])).len();
     found.retain(|it| {
         let mut products = it.terms().iter().filter(|(monomial, _)| monomial.degree() > 1);
         is_plausible(it)

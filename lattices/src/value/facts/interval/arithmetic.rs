@@ -5,8 +5,8 @@
 
 use std::sync::LazyLock;
 
-use super::{Interval, MAX_BITS, Value, join, meet, refine_terms};
 use crate::term::Op;
+use crate::value::{Interval, MAX_BITS, Value, join, meet, refine_terms};
 use crate::{Domain, Int, Lattice};
 
 /// A division of integers with one way of rounding.

@@ -1,8 +1,14 @@
 //! The common language of domains: an interval, a congruence, and whether zero is possible.
 
+mod congruence;
+mod interval;
+
+pub use congruence::Congruence;
+pub use interval::Interval;
+
 use std::fmt;
 
-use super::{Congruence, Interval, Value, meet};
+use super::{Value, meet};
 use crate::term::{Cond, Op, Rel, Var};
 use crate::{Domain, Int, Lattice, Thresholds};
 

@@ -2,11 +2,21 @@
 //!
 //! Each statement has one parent. Sugar may share an expression between two statements.
 
+mod arrays;
+mod functions;
+mod outline;
+mod parts;
+
+pub use arrays::*;
+pub use functions::*;
+pub use outline::{Annotation, Outline};
+pub use parts::Part;
+
 use std::ops::Index;
 
 use implint_lattices::Int;
 
-use crate::{ArrayRef, ArrayValue, Arrays, Builtin, Call, Function, Name, Names, Outline, Span};
+use crate::{Name, Names, Span};
 
 /// One program.
 #[derive(Clone, Debug, Default)]

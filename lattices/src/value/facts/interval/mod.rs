@@ -1,9 +1,11 @@
 //! Intervals of unbounded integers, and their order.
 
+mod arithmetic;
+
 use std::fmt;
 
-use super::{Facts, Value, interval_arithmetic};
 use crate::term::{Cond, Op, Rel, Var};
+use crate::value::{Facts, Value};
 use crate::{Domain, Int, Lattice, Thresholds};
 
 /// The integers between two bounds, inclusive. A missing bound is infinite.
@@ -160,7 +162,7 @@ impl Value for Interval {
 
     #[inline]
     fn apply(op: Op, left: &Interval, right: &Interval) -> Interval {
-        interval_arithmetic::apply(op, left, right)
+        arithmetic::apply(op, left, right)
     }
 
     #[inline]
@@ -184,12 +186,12 @@ impl Value for Interval {
     }
 
     fn square(&self) -> Interval {
-        let size = interval_arithmetic::magnitude(self);
+        let size = arithmetic::magnitude(self);
         Interval::apply(Op::Mul, &size, &size)
     }
 
     fn refine_operands(op: Op, result: &Interval, left: &mut Interval, right: &mut Interval) {
-        interval_arithmetic::refine_operands(op, result, left, right);
+        arithmetic::refine_operands(op, result, left, right);
     }
 
     fn refine_comparison(rel: Rel, left: &mut Interval, right: &mut Interval) {

@@ -1,6 +1,10 @@
 //! What a rule is.
 
-use super::{Context, RULES, Sink};
+mod sink;
+
+pub use sink::Sink;
+
+use super::{Context, RULES};
 use crate::model::Severity;
 use crate::rules::{self, RuleSet};
 

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::{Facts, MAX_BITS, Value, meet, refine_terms};
 use crate::term::{Cond, Expr, Op, Rel, Var};
+use crate::value::{Facts, MAX_BITS, Value, meet, refine_terms};
 use crate::{Domain, Int, Lattice};
 
 /// A residue class. The modulus 0 gives a single integer, and the modulus 1 gives all.
