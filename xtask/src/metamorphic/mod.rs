@@ -106,6 +106,9 @@ fn verdicts(implint: &Path, folder: &Path) -> Result<BTreeMap<PathBuf, Verdict>>
     let files = entries.map(|entry| Ok((entry?.path(), Verdict::Safe)));
     let mut verdicts = files.collect::<Result<BTreeMap<_, _>>>()?;
     verdicts.retain(|path, _| path.extension().is_some_and(|extension| extension == "imp"));
+    if verdicts.is_empty() {
+        return Ok(verdicts);
+    }
     let mut command = Command::new(implint);
     command.args(["check", "--format", "concise", "--ignore", "infinite-loop"]).arg(folder);
     let output = command.output().with_context(|| format!("cannot start {command:?}"))?;
