@@ -8,10 +8,23 @@ pub const THREAD_SIZE: usize = NEEDED + (16 << 20);
 
 /// Runs `work` on a stack that is deep enough for any program that parses.
 pub fn with_room<R>(work: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(NEEDED, THREAD_SIZE, work)
+    with_room_for(NEEDED, THREAD_SIZE, work)
 }
 
 /// Runs `work` with room for one more syntax tree. Chains of calls nest trees without any limit.
 pub fn with_little_room<R>(work: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(NEEDED / 4, THREAD_SIZE, work)
+    with_room_for(NEEDED / 4, THREAD_SIZE, work)
+}
+
+/// Runs `work` on a new stack of `size` bytes, unless `needed` are left on this one.
+#[cfg(not(target_arch = "wasm32"))]
+#[inline(always)]
+pub fn with_room_for<R>(needed: usize, size: usize, work: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(needed, size, work)
+}
+
+/// WebAssembly's call stack belongs to its host, which traps when it is full.
+#[cfg(target_arch = "wasm32")]
+pub fn with_room_for<R>(_needed: usize, _size: usize, work: impl FnOnce() -> R) -> R {
+    work()
 }

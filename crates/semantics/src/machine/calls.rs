@@ -1,7 +1,7 @@
 //! Calls of procedures and functions.
 
 use implint_lattices::Int;
-use implint_syntax::{AExprId, Argument, Call, FunId, Function, Name, Span, StmtId};
+use implint_syntax::{AExprId, Argument, Call, FunId, Function, Name, Span, StmtId, stack};
 
 use super::{Machine, Partial};
 use crate::fuel::OPERATIONS_PER_STEP;
@@ -44,7 +44,7 @@ impl Machine<'_, '_> {
         run: impl FnOnce(&mut Self, StmtId) -> Partial,
     ) -> Partial {
         let ((body, activation), level) = (self.call(call, name)?, self.level());
-        let result = stacker::maybe_grow(ONE_BODY, 3 * ONE_BODY, || run(self, body));
+        let result = stack::with_room_for(ONE_BODY, 3 * ONE_BODY, || run(self, body));
         if result.is_err() {
             self.conclude(level);
         }
@@ -80,7 +80,7 @@ impl Machine<'_, '_> {
         let depth = self.costs.call_depth(at);
         self.descend(depth)?;
         let result =
-            stacker::maybe_grow(ONE_BODY, 3 * ONE_BODY, || self.activate(id, Some(at), callee));
+            stack::with_room_for(ONE_BODY, 3 * ONE_BODY, || self.activate(id, Some(at), callee));
         self.left.depth += depth;
         result
     }
