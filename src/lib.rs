@@ -44,6 +44,9 @@ mod lsp;
 mod model;
 mod options;
 mod picture;
+#[cfg(feature = "playground")]
+#[doc(hidden)]
+pub mod playground;
 mod report;
 mod rules;
 mod wording;

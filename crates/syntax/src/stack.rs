@@ -23,8 +23,24 @@ pub fn with_room_for<R>(needed: usize, size: usize, work: impl FnOnce() -> R) ->
     stacker::maybe_grow(needed, size, work)
 }
 
-/// WebAssembly's call stack belongs to its host, which traps when it is full.
+/// WebAssembly's call stack belongs to its host, so the calls can only be counted.
 #[cfg(target_arch = "wasm32")]
 pub fn with_room_for<R>(_needed: usize, _size: usize, work: impl FnOnce() -> R) -> R {
-    work()
+    CALLS.set(CALLS.get() + 1);
+    let result = work();
+    CALLS.set(CALLS.get() - 1);
+    result
+}
+
+/// The calls inside one another that fit on the stack of a browser's worker.
+pub const HOSTED_CALLS: usize = 250;
+
+thread_local! {
+    static CALLS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
+}
+
+/// Whether a stack that cannot grow has no room for another call.
+#[inline(always)]
+pub fn is_full() -> bool {
+    cfg!(target_arch = "wasm32") && CALLS.get() > HOSTED_CALLS
 }

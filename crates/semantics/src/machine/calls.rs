@@ -43,6 +43,7 @@ impl Machine<'_, '_> {
         name: Name,
         run: impl FnOnce(&mut Self, StmtId) -> Partial,
     ) -> Partial {
+        self.need_stack()?;
         let ((body, activation), level) = (self.call(call, name)?, self.level());
         let result = stack::with_room_for(ONE_BODY, 3 * ONE_BODY, || run(self, body));
         if result.is_err() {
@@ -50,6 +51,10 @@ impl Machine<'_, '_> {
         }
         self.return_from(activation);
         result
+    }
+
+    fn need_stack(&mut self) -> Partial {
+        if stack::is_full() { self.descend(u64::MAX) } else { Ok(()) }
     }
 
     /// Evaluates the arguments for the next [`Machine::call_function`].
@@ -77,6 +82,7 @@ impl Machine<'_, '_> {
     /// The value of the call `at`, whose arguments have been passed.
     #[inline(never)]
     pub fn call_function(&mut self, id: FunId, at: AExprId, callee: &impl Callee) -> Partial<Int> {
+        self.need_stack()?;
         let depth = self.costs.call_depth(at);
         self.descend(depth)?;
         let result =
