@@ -97,16 +97,14 @@ impl Recorder<'_> {
 
 impl Observer for Recorder<'_> {
     fn node(&mut self, node: NodeId, state: &dyn View) {
-        if !self.has_box(node) {
-            return;
-        }
-        // A statement of a function has a node for each call, and one box for them all.
-        let (cfg, known) = (self.cfg, state.to_cond());
-        let shares = |other: NodeId| {
-            cfg[other].stmt == cfg[node].stmt && (other == cfg.exit) == (node == cfg.exit)
+        // A statement may have a node for each call, and then no one state is its box's invariant.
+        let cfg = self.cfg;
+        let shares_box = |other: NodeId| {
+            other != node && cfg[other].stmt == cfg[node].stmt && is_point(self.ast, &cfg[other])
         };
-        let is_alone = cfg.graph.node_indices().filter(|it| self.has_box(*it) && shares(*it)).count() == 1;
-        self.seen.push((if is_alone { "stable" } else { "stable-in-call" }, node, known));
+        if node == cfg.exit || self.has_box(node) && !cfg.graph.node_indices().any(shares_box) {
+            self.seen.push(("stable", node, state.to_cond()));
+        }
     }
 
     fn transferred(&mut self, edge: EdgeId, state: &dyn View) {
