@@ -20,8 +20,12 @@ pub fn implint() -> Result<PathBuf> {
     let build = ["build", "--release", "--locked", "--quiet", "--package", "implint"];
     let status = Command::new(env!("CARGO")).args(build).current_dir(root()).status()?;
     ensure!(status.success(), "the release build failed");
-    let target = std::env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into());
-    Ok(root().join(target).join("release/implint"))
+    Ok(target().join("release/implint"))
+}
+
+/// Where Cargo builds.
+pub fn target() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()))
 }
 
 /// A file or folder of the public data, which must exist.

@@ -110,12 +110,14 @@ impl Chromium {
         }
     }
 
-    /// Presses `Enter`, `Escape`, `Backspace` or a character's key.
+    /// Presses `Enter`, `Escape`, `Backspace`, `Tab`, `ArrowRight` or a character's key.
     pub fn press(&mut self, key: &str) -> Result<()> {
         let (code, text) = match key {
             "Enter" => (13, "\r"),
             "Escape" => (27, ""),
             "Backspace" => (8, ""),
+            "Tab" => (9, ""),
+            "ArrowRight" => (39, ""),
             _ => (0, key),
         };
         for kind in ["keyDown", "keyUp"] {

@@ -9,6 +9,7 @@ mod editor;
 mod metamorphic;
 mod mutate;
 mod noise;
+mod playground;
 mod schemas;
 mod score;
 mod shipping;
@@ -35,12 +36,14 @@ enum Task {
     Mutate(mutate::Args),
     /// Measures how many findings on public programs are worth acting on
     Noise,
+    /// Builds the playground into a folder that any static host serves
+    Playground(playground::Args),
     /// Validates SARIF, action.yml and the workflow against their schemas
     Schemas,
     /// Scores a suite folder against its table
     Score(score::Args),
     /// Installs and packages the project, and runs what results
-    Shipping,
+    Shipping(shipping::Args),
     /// Checks that no modules of a crate import each other
     Structure,
     /// Checks that programs from public repositories are read correctly
@@ -57,9 +60,10 @@ fn main() -> anyhow::Result<()> {
         Task::Metamorphic(args) => metamorphic::run(args),
         Task::Mutate(args) => mutate::run(args),
         Task::Noise => noise::run(),
+        Task::Playground(args) => playground::run(args),
         Task::Schemas => schemas::run(),
         Task::Score(args) => score::run(args),
-        Task::Shipping => shipping::run(),
+        Task::Shipping(args) => shipping::run(args),
         Task::Wild(args) => wild::run(args),
     }
 }
