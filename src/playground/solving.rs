@@ -50,7 +50,9 @@ pub fn frames(ast: &Ast, options: &Options) -> Answer {
         }
     }
     let rows: Vec<_> = chart.steps.iter().map(|step| step.invariant.len()).collect();
-    Ok(json!({"svg": svg::element(&chart), "rows": rows, "frames": frames, "omitted": recorder.omitted}))
+    Ok(
+        json!({"svg": svg::element(&chart), "rows": rows, "frames": frames, "omitted": recorder.omitted}),
+    )
 }
 
 /// The box of `node`, and `text` as that box would show it.
@@ -67,7 +69,14 @@ fn locate(
         only.exit.invariant = text;
     } else {
         let (span, values) = (ast[stmt].span, Vec::new());
-        only.points.push(Point { stmt, span, is_loop: false, values, invariant: text, ranking: None });
+        only.points.push(Point {
+            stmt,
+            span,
+            is_loop: false,
+            values,
+            invariant: text,
+            ranking: None,
+        });
     }
     let boxes = Chart::scoped(ast, cfg, options.scoping, Some(&only)).steps.into_iter();
     boxes.map(|step| step.invariant).enumerate().find(|(_, it)| !it.is_empty() && *it != ["{}"])

@@ -26,7 +26,8 @@ fn bad_input_is_named() {
         (COUNT, "n=1", "1,a", "`a` is no integer"),
     ] {
         let settings = json!({"init": init});
-        let run = ask(json!({"task": "run", "text": text, "settings": settings, "choices": choices}));
+        let run =
+            ask(json!({"task": "run", "text": text, "settings": settings, "choices": choices}));
         assert!(run["error"].as_str().unwrap().contains(expected), "{run}");
     }
 }

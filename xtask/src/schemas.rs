@@ -21,9 +21,11 @@ pub fn run() -> Result<()> {
     std::fs::write(&path, log.to_string())?;
     let schema = binary::shared("schemas/sarif-schema-2.1.0.json")?;
     succeed(validator().arg("--schemafile").arg(schema).arg(path))?;
-    for (schema, file) in
-        [("github-actions", "action.yml"), ("github-workflows", ".github/workflows/ci.yml"), ("github-workflows", ".github/workflows/release.yml")]
-    {
+    for (schema, file) in [
+        ("github-actions", "action.yml"),
+        ("github-workflows", ".github/workflows/ci.yml"),
+        ("github-workflows", ".github/workflows/release.yml"),
+    ] {
         succeed(validator().args(["--builtin-schema", schema, file]))?;
     }
     println!("valid: SARIF with {} results, action.yml, the workflows", results.len());

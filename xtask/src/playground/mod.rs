@@ -53,7 +53,14 @@ fn compile(toolchain: Option<&Path>) -> Result<PathBuf> {
     }
     cargo.args(["rustc", "--locked", "--package", "implint-playground", "--crate-type", "cdylib"]);
     // With more room than the browser has for its own part of the stack.
-    cargo.args(["--target", TARGET, "--profile", PROFILE, "--", "-Clink-arg=-zstack-size=16777216"]);
+    cargo.args([
+        "--target",
+        TARGET,
+        "--profile",
+        PROFILE,
+        "--",
+        "-Clink-arg=-zstack-size=16777216",
+    ]);
     watch(cargo.current_dir(root())).context(format!("did `rustup target add {TARGET}` run?"))?;
     Ok(target().join(TARGET).join(PROFILE).join("implint_playground.wasm"))
 }
@@ -61,7 +68,9 @@ fn compile(toolchain: Option<&Path>) -> Result<PathBuf> {
 fn bundle(module: &Path, site: &Path) -> Result<()> {
     let (sources, bindings) = (root().join("playground"), target().join("bindings"));
     let bindgen = ["run", "--locked", "--package=xtask", "--bin=bindgen", "--features=bindgen"];
-    watch(Command::new(env!("CARGO")).args(bindgen).arg(module).arg(&bindings).current_dir(root()))?;
+    watch(
+        Command::new(env!("CARGO")).args(bindgen).arg(module).arg(&bindings).current_dir(root()),
+    )?;
     if !sources.join("node_modules").is_dir() {
         watch(Command::new("npm").args(["ci", "--silent"]).current_dir(&sources))?;
     }

@@ -33,8 +33,10 @@ pub fn run(address: &str) -> Result<()> {
     let complaints: Vec<_> =
         events("Runtime.exceptionThrown").chain(events("Log.entryAdded")).collect();
     ensure!(complaints.is_empty(), "the page has errors: {complaints:?}");
-    let urls = events("Network.requestWillBeSent").flat_map(|e| e["params"]["request"]["url"].as_str());
-    let mut urls: Vec<_> = urls.filter(|it| !it.starts_with("blob:") && !it.starts_with("data:")).collect();
+    let urls =
+        events("Network.requestWillBeSent").flat_map(|e| e["params"]["request"]["url"].as_str());
+    let mut urls: Vec<_> =
+        urls.filter(|it| !it.starts_with("blob:") && !it.starts_with("data:")).collect();
     urls.sort_unstable();
     ensure!(urls == FILES.map(|file| format!("{address}{file}")), "the page requests {urls:?}");
 
@@ -51,7 +53,9 @@ impl Page {
     }
 
     fn until(&mut self, condition: &str) -> Result<()> {
-        let poll = format!("new Promise(function poll(go) {{ {condition} ? go() : setTimeout(poll, 10, go) }})");
+        let poll = format!(
+            "new Promise(function poll(go) {{ {condition} ? go() : setTimeout(poll, 10, go) }})"
+        );
         self.0.evaluate(&poll).map(drop).context(format!("waiting for {condition}"))
     }
 
@@ -70,7 +74,16 @@ impl Page {
         self.shows(RESULT, "the divisor is 0")?;
         self.after("result.querySelector('li').lastChild.click()")?;
         self.shows(VERDICT, "division-by-zero")?;
-        let expected = ["Unsafe", "Safe", "index-out-of-bounds", "The proof is wrong", "a = 12", "⟨y := 1", "arrives", "Equivalent"];
+        let expected = [
+            "Unsafe",
+            "Safe",
+            "index-out-of-bounds",
+            "The proof is wrong",
+            "a = 12",
+            "⟨y := 1",
+            "arrives",
+            "Equivalent",
+        ];
         for (index, part) in (1..).zip(expected) {
             self.after(&format!("examples.selectedIndex = {index}, examples.onchange()"))?;
             self.shows(RESULT, part)?;
@@ -94,7 +107,9 @@ impl Page {
         self.until("document.querySelector('.cm-lintRange-error')")?;
         self.shows("document.querySelector('.cm-lintRange-error').textContent", "assert")?;
         self.until("here.textContent.includes('x = 7')")?;
-        let spot = self.0.evaluate("document.querySelector('.cm-lintRange-error').getBoundingClientRect().toJSON()")?;
+        let spot = self.0.evaluate(
+            "document.querySelector('.cm-lintRange-error').getBoundingClientRect().toJSON()",
+        )?;
         let inside = |axis: &str| spot[axis].as_f64().unwrap_or_default() + 8.0;
         let mouse = json!({"type": "mouseMoved", "x": inside("x"), "y": inside("y")});
         self.0.call("Input.dispatchMouseEvent", mouse)?;
@@ -108,12 +123,15 @@ impl Page {
 
     fn stops_and_recovers(&mut self) -> Result<()> {
         let endless = following(json!({"tab": "run", "program": "while true do x := x + 1"}));
-        self.after(&format!("{endless}, setTimeout(() => document.getElementById('stop').click())"))?;
+        self.after(&format!(
+            "{endless}, setTimeout(() => document.getElementById('stop').click())"
+        ))?;
         self.shows(RESULT, "Stopped.")?;
         let deep = format!("x := {}1{}", "(".repeat(9_000), ")".repeat(9_000));
         self.follow(json!({"program": deep}))?;
         self.shows(RESULT, "nests too deeply for a browser")?;
-        let recursion = "fun f(n) is if n = 0 then return 0 else (x := 1 + f(n - 1); return x) end y := f(k)";
+        let recursion =
+            "fun f(n) is if n = 0 then return 0 else (x := 1 + f(n - 1); return x) end y := f(k)";
         for (init, part) in [("k=240", "y = 240"), ("k=-1", "a browser has room for")] {
             self.follow(json!({"tab": "run", "program": recursion, "init": init}))?;
             self.shows(RESULT, part)?;
@@ -126,7 +144,9 @@ impl Page {
         let program = "y := 1; while x > 1 do (y := y * x; x := x - 1)";
         std::fs::write(folder.join("factorial.while"), program)?;
         for semantics in ["sos", "ns", "ds"] {
-            self.follow(json!({"tab": "derive", "program": program, "init": "x=3", "semantics": semantics}))?;
+            self.follow(
+                json!({"tab": "derive", "program": program, "init": "x=3", "semantics": semantics}),
+            )?;
             self.0.evaluate(LAST_STEP)?;
             let call = ["derive", "factorial.while", "--init", "x=3", "--semantics", semantics];
             for line in succeed(Command::new(implint).args(call).current_dir(folder))?.lines() {
@@ -140,7 +160,8 @@ impl Page {
     fn judges_as_natively(&mut self, implint: &Path, folder: &Path) -> Result<usize> {
         // Copies, which no implint.toml applies to.
         let (copies, mut texts) = (folder.join("corpus"), BTreeSet::new());
-        let listed = succeed(Command::new("git").args(["ls-files", "corpus/*.imp"]).current_dir(root()))?;
+        let listed =
+            succeed(Command::new("git").args(["ls-files", "corpus/*.imp"]).current_dir(root()))?;
         texts.extend(listed.lines().flat_map(|file| std::fs::read_to_string(root().join(file))));
         std::fs::create_dir(&copies)?;
         for (index, text) in texts.iter().enumerate() {
@@ -151,7 +172,8 @@ impl Page {
         for (text, report) in texts.iter().zip(&reports) {
             self.follow(json!({"program": text}))?;
             let findings = report["findings"].as_array().into_iter().flatten().map(|it| {
-                format!("{}:{} {}: {}", it["line"], it["column"], it["severity"], it["rule"]).replace('"', "")
+                format!("{}:{} {}: {}", it["line"], it["column"], it["severity"], it["rule"])
+                    .replace('"', "")
             });
             let native = json!([report["safety"], findings.collect::<Value>()]);
             let hosted = self.0.evaluate(&format!("[{VERDICT}, {FINDINGS}]"))?;
@@ -161,7 +183,9 @@ impl Page {
     }
 
     fn links_to_a_phone(&mut self) -> Result<()> {
-        self.follow(json!({"tab": "run", "program": "größe := x * 2 + 1 // & 100% #", "init": "x=4"}))?;
+        self.follow(
+            json!({"tab": "run", "program": "größe := x * 2 + 1 // & 100% #", "init": "x=4"}),
+        )?;
         let link = self.0.evaluate("location.href")?;
         let phone = json!({"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": true});
         self.0.call("Emulation.setDeviceMetricsOverride", phone)?;
