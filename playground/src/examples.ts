@@ -72,7 +72,7 @@ while i < n do { s = 2 * i } variant n - i (
   },
   "Watch widening": {
     tab: "solve",
-    program: "i := 0;\nj := 0;\nwhile i < 100 do (\n  i := i + 1;\n  j := j + 2\n)\n",
+    program: "i := 0;\nwhile i < 100 do\n  i := i + 3;\nprint i\n",
   },
   "Two ways to swap": {
     tab: "compare",

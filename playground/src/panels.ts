@@ -75,6 +75,8 @@ async function verify(context: Context): Promise<Node[]> {
     const reasons = [it.message, demands[index], it.advice].map(paragraph);
     return element("li", { className: tone(it.verdict) }, where, `${it.kind}: ${it.verdict}`, ...reasons);
   });
+  const isValid = (item: HTMLElement) => Number(item.className === "good");
+  items.sort((a, b) => isValid(a) - isValid(b));
   const valid = proof.conditions.filter((it) => it.verdict === "valid").length;
   const words = { valid: "The proof is right", invalid: "The proof is wrong", unknown: "The proof is undecided" };
   const headline =
@@ -118,10 +120,11 @@ async function derive({ engine, program, field }: Context): Promise<Node[]> {
   const parts = text.trimEnd().split("\n\n");
   const legend = parts.filter((it) => it.startsWith("s0 = "));
   const lines = parts.filter((it) => !legend.includes(it)).flatMap((it) => it.split("\n"));
-  const stage = element("pre", { className: "stage", tabIndex: 0 });
+  // A tree's lines must stay whole, but a small step has its state at the far end.
+  const stage = element("pre", { className: field("semantics") === "sos" ? "stage wrapped" : "stage", tabIndex: 0 });
   const controls = stepper(lines.length, (position) => {
-    const earlier = lines.slice(0, position).map((line) => `${line}\n`);
-    stage.replaceChildren(...earlier, element("strong", {}, lines[position]));
+    const earlier = lines.slice(0, position).map((line) => element("div", {}, line));
+    stage.replaceChildren(...earlier, element("div", { className: "latest" }, lines[position]));
     stage.scrollTop = stage.scrollHeight;
   });
   return [controls, stage, ...legend.map((it) => element("pre", { className: "stage", tabIndex: 0 }, it))];
