@@ -36,10 +36,13 @@ pub const NAMES: &[&str] = &[
     "unused-parameter",
     "syntax-slip",
     "scope-dependent",
+    "unverified-proof",
     "termination-unproved",
+    "proof-fails",
+    "proof-unproved",
 ];
 
-const OFF_BY_DEFAULT: &[&str] = &["termination-unproved"];
+const OFF_BY_DEFAULT: &[&str] = &["termination-unproved", "proof-fails", "proof-unproved"];
 
 /// `name` if a rule has it, or else a message that suggests one.
 pub fn find(name: &str) -> Result<&'static str, String> {

@@ -6,6 +6,7 @@ mod growth;
 mod measure;
 mod peers;
 mod programs;
+mod proofs;
 mod table;
 mod undecided;
 
@@ -17,7 +18,7 @@ use table::Row;
 /// A benchmark, which keeps its files in the given folder.
 type Benchmark = fn(&Path) -> Result<Vec<Row>>;
 
-const BENCHMARKS: [(&str, Benchmark); 11] = [
+const BENCHMARKS: [(&str, Benchmark); 12] = [
     ("files", batches::small_files),
     ("cores", batches::two_cores),
     ("spacer", peers::spacer),
@@ -28,6 +29,7 @@ const BENCHMARKS: [(&str, Benchmark); 11] = [
     ("relational", growth::one_relational_assertion),
     ("chain", growth::chain_of_calls),
     ("unknown", undecided::giving_up),
+    ("proofs", proofs::exercises),
     ("editor", editor::edits),
 ];
 

@@ -40,6 +40,8 @@ struct Point<'a> {
     state: State<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ranking: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    needed: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -72,7 +74,11 @@ pub fn invariants(source: &Source, annotation: &Annotation, steps: Option<&[Iter
     let (names, lines) = (&source.parsed.ast.names, LineIndex::new(source.text));
     let points = annotation.points.iter().map(|point| {
         let state = State::new(names, &point.values, &point.invariant);
-        At::new(&lines, point.span, Point { state, ranking: point.ranking.as_deref() })
+        At::new(
+            &lines,
+            point.span,
+            Point { state, ranking: point.ranking.as_deref(), needed: point.needed.as_deref() },
+        )
     });
     let steps = steps.map(|steps| {
         let steps = steps.iter().map(|Iteration { span, rows, omitted }| {

@@ -32,6 +32,8 @@ impl Annotation {
                 Some(ranking) => format!("loop invariant; ranking function: {ranking}"),
                 None => "loop invariant".to_owned(),
             });
+            let needed = point.needed.as_ref().map(|it| format!("; a proof needs: {it}"));
+            let remark = remark.map(|it| it + &needed.unwrap_or_default());
             Note { span: point.span, text: point.invariant.clone(), remark }
         });
         listing(text, notes, Some(&self.exit.invariant), colour)

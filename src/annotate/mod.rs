@@ -8,6 +8,7 @@
 mod lemmas;
 pub mod listing;
 mod merge;
+pub mod needed;
 pub mod phrase;
 mod place;
 mod points;
@@ -55,6 +56,8 @@ pub struct Point {
     pub invariant: String,
     /// What goes down in each round of a loop that is proved to end.
     pub ranking: Option<String>,
+    /// Of a loop: the invariant that a proof of the checks needs, besides the author's.
+    pub needed: Option<String>,
 }
 
 /// The state in which the program ends normally.
@@ -123,6 +126,8 @@ pub fn annotate_graph(
         .then(|| termination::decide(ast, cfg, &options.proving(), Wanted::Everything));
     let (values, invariant) = writer.write(gathered.pop().unwrap_or_default());
     let exit = Exit { values, invariant };
+    let is_hinted = detail == Detail::Full && domain == DomainName::Auto && !cfg.checks.is_empty();
+    let hints = if is_hinted { needed::hints(ast, options) } else { Default::default() };
     let point = |(site, gathered): (&Site, Gathered)| {
         let Site { stmt, span, is_loop, .. } = *site;
         let ranking =
@@ -133,7 +138,15 @@ pub fn annotate_graph(
                 _ => None,
             };
         let (values, invariant) = writer.write(gathered);
-        Point { stmt, span, is_loop, values, invariant, ranking }
+        Point {
+            stmt,
+            span,
+            is_loop,
+            values,
+            invariant,
+            ranking,
+            needed: needed::at_loop(ast, &hints, stmt),
+        }
     };
     Annotation { points: sites.iter().zip(gathered).map(point).collect(), exit }
 }

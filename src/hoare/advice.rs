@@ -8,8 +8,8 @@ use implint_verify::contracts;
 use implint_verify::hoare::{self, Cause, Failure, Inferred, Kind, Source, Subject, Wanted};
 use implint_verify::prove::{Decision, Decisions};
 
-use super::completion::invariant;
 use super::wording::listed;
+use crate::annotate::needed::invariant;
 use crate::model::Witness;
 use crate::options::Options;
 

@@ -6,7 +6,7 @@ use implint_smt::term::Formula;
 use implint_syntax::{Annotation, Ast, BExpr, BExprId, Origin, Parsed, Part, Span, Stmt, StmtId};
 use implint_verify::hoare::{self, Addition, Source, Wanted};
 
-use super::wording::Names;
+use crate::annotate::needed::{Names, invariant};
 use crate::options::Options;
 
 /// A stretch of the text, and what takes its place.
@@ -32,13 +32,24 @@ pub fn complete(text: &str, parsed: &Parsed, options: &Options) -> String {
 
 fn strengthen(text: &str, parsed: &Parsed, options: &Options) -> (String, bool) {
     let inferred = hoare::infer(&parsed.ast, &options.proving(), Wanted::Outline);
+    let written = written(text, parsed, inferred.additions.iter(), options);
+    written.map_or_else(|| (text.to_owned(), false), |(_, text)| (text, inferred.is_complete))
+}
+
+/// The edits that write `additions`, and the text after them.
+pub fn written<'a>(
+    text: &str,
+    parsed: &Parsed,
+    additions: impl Iterator<Item = (&'a Source, &'a Addition)> + Clone,
+    options: &Options,
+) -> Option<(Vec<Edit>, String)> {
     // In some dialects a brace would open a block or a comment.
-    let written = [("{ ", " }"), ("invariant ", "")].into_iter().find_map(|brackets| {
+    [("{ ", " }"), ("invariant ", "")].into_iter().find_map(|brackets| {
         let writer = Writer { text, parsed, brackets };
-        let edits = inferred.additions.iter().flat_map(|(source, it)| writer.edits(*source, it));
-        edited(text, parsed, edits.collect(), options)
-    });
-    written.map_or_else(|| (text.to_owned(), false), |(text, _)| (text, inferred.is_complete))
+        let edits: Vec<Edit> =
+            additions.clone().flat_map(|(source, it)| writer.edits(*source, it)).collect();
+        Some((edits.clone(), edited(text, parsed, edits, options)?.0))
+    })
 }
 
 /// The text after `edits`, if it is still the same program.
@@ -84,20 +95,15 @@ fn with_space(text: &str, span: Span) -> Range<usize> {
     text[..span.start as usize].trim_end_matches([' ', '\t']).len()..span.end as usize
 }
 
-/// The conjuncts of `addition` as one condition.
-pub fn invariant(ast: &Ast, addition: &Addition) -> Option<String> {
-    Names { ast, spellings: &addition.spellings }.formula(&Formula::all(addition.conjuncts.clone()))
-}
-
-pub struct Writer<'a> {
-    pub text: &'a str,
-    pub parsed: &'a Parsed,
+struct Writer<'a> {
+    text: &'a str,
+    parsed: &'a Parsed,
     /// What stands before and after a new invariant.
-    pub brackets: (&'a str, &'a str),
+    brackets: (&'a str, &'a str),
 }
 
 impl Writer<'_> {
-    pub fn edits(&self, source: Source, addition: &Addition) -> Vec<Edit> {
+    fn edits(&self, source: Source, addition: &Addition) -> Vec<Edit> {
         let ast = &self.parsed.ast;
         let (Source::Claim(stmt) | Source::Loop(stmt), Some(new)) =
             (source, invariant(ast, addition))
@@ -190,7 +196,12 @@ impl Writer<'_> {
             && byte(inside.start).is_ascii_alphabetic();
         let edit = |at: u32, text: &str| (at as usize..at as usize, text.to_owned());
         let mut edits = vec![edit(at, &words)];
-        if is_bare && matches!(ast[body].kind, Stmt::Assign { .. } | Stmt::Store { .. }) {
+        // The step of a `for` follows what was written.
+        let written = if let Stmt::Seq(parts) = &ast[body].kind { parts[0] } else { body };
+        if is_bare
+            && ast[written].span == inside
+            && matches!(ast[written].kind, Stmt::Assign { .. } | Stmt::Store { .. })
+        {
             edits.extend([edit(inside.start, "("), edit(inside.end, ")")]);
         }
         edits

@@ -4,11 +4,14 @@ mod advice;
 pub mod completion;
 pub mod latex;
 mod model;
+pub mod precondition;
+#[cfg(test)]
+mod tests;
 mod wording;
 
-use implint_syntax::{LineIndex, Parsed, stack};
+use implint_syntax::{Annotation, Ast, LineIndex, Origin, Parsed, StmtId, stack};
 use implint_verify::hoare::{self, Cause, Failure, Kind, Source, Subject};
-pub use model::{Condition, Proof, Validity};
+pub use model::{Condition, FAILS, Proof, UNPROVED, Validity};
 
 use crate::model::{Finding, Region};
 use crate::options::Options;
@@ -43,6 +46,15 @@ pub fn infer(path: &str, text: &str, options: &Options, checking: Checking) -> P
     let outline = parsed.errors.is_empty().then(complete);
     let proof = verify(path, outline.as_deref().unwrap_or(text), options, checking);
     Proof { outline, ..proof }
+}
+
+/// Whether the author has written a proof, and not only a specification.
+pub fn has_outline(ast: &Ast) -> bool {
+    let annotations = || ast.outline.annotations.iter();
+    let is_written = |id: &StmtId| ast[*id].origin == Origin::Written;
+    !ast.outline.variants.is_empty()
+        || annotations().any(|(_, it)| matches!(it, Annotation::Entry(_)))
+        || annotations().filter(|(id, it)| **it == Annotation::Claim && is_written(id)).count() > 1
 }
 
 /// The conditions of a program that parsed without errors, in source order.

@@ -1,14 +1,11 @@
 //! A failed condition in words.
 
 use implint_ir::CheckKind;
-use implint_lattices::term::Var;
-use implint_smt::term::{Formula, Function, Term};
-use implint_syntax::{Annotation, Arrays, Ast, Span, Stmt};
-use implint_verify::hoare::{
-    Cause, Counterexample, Failure, Implication, Kind, Source, Spellings, Subject,
-};
+use implint_smt::term::Formula;
+use implint_syntax::{Annotation, Ast, Span, Stmt};
+use implint_verify::hoare::{Cause, Counterexample, Failure, Implication, Kind, Source, Subject};
 
-use crate::annotate::phrase::{self, Naming};
+use crate::annotate::needed::Names;
 use crate::model::Witness;
 
 /// An implication with more parts would tell a reader nothing.
@@ -122,38 +119,5 @@ pub fn premise(ast: &Ast, source: Source) -> Option<Span> {
                 (None, _) => None,
             }
         }
-    }
-}
-
-pub struct Names<'a> {
-    pub ast: &'a Ast,
-    pub spellings: &'a Spellings,
-}
-
-impl Names<'_> {
-    pub fn formula(&self, formula: &Formula) -> Option<String> {
-        phrase::formula(formula, self)
-    }
-
-    pub fn term(&self, term: &Term) -> Option<String> {
-        phrase::term(term, self)
-    }
-}
-
-impl Naming for Names<'_> {
-    fn variable(&self, var: Var) -> Option<String> {
-        self.spellings.get(&var).cloned()
-    }
-
-    fn function(&self, function: Function) -> Option<(String, bool)> {
-        let Function::Defined(index) = function else {
-            return Some((format!("{function:?}").to_lowercase(), false));
-        };
-        let name = self.ast.names.shown(self.ast.functions.get(index as usize)?.name.name);
-        Some((name.into_owned(), self.ast.arrays == Arrays::Bounded))
-    }
-
-    fn is_taken(&self, name: &str) -> bool {
-        self.ast.names.find(name).is_some()
     }
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use implint_ir::CheckSite;
 use implint_syntax::{AExpr, Annotation, Name, Scope, Span, Stmt, StmtId};
 use implint_verify::prove::Decision;
 use rustc_hash::FxHashSet;
@@ -10,6 +11,7 @@ use rustc_hash::FxHashSet;
 use super::replay::Replay;
 use super::{Context, Rule, Sink};
 use crate::dataflow;
+use crate::hoare::precondition::Trouble;
 use crate::model::{CheckKind, Witness};
 use crate::wording::suggestion;
 
@@ -34,7 +36,11 @@ pub fn report_violated(
             let values =
                 replay.get_or_insert_with(|| Replay::of(context, kind)).values(span, witness);
             let there = state_phrase(&values).map_or(String::new(), |it| format!("; there {it}"));
-            let draft = sink.report(rule, span, describe(span, run_phrase(witness)) + &there);
+            let trouble = Trouble::Check(CheckSite { span, kind });
+            let safe = witness.call.is_none().then(|| context.precondition(trouble)).flatten();
+            let safe = safe.map_or(String::new(), |it| format!("; it is safe when {it}"));
+            let draft =
+                sink.report(rule, span, describe(span, run_phrase(witness)) + &there + &safe);
             draft.witness = Some(witness.clone());
             draft.trace = trace.iter().map(|step| (*step, context.quote(*step))).collect();
         }

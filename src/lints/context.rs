@@ -1,13 +1,17 @@
 //! What the rules may look at.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, LazyCell, OnceCell};
 
-use implint_ir::Cfg;
+use implint_ir::{Cfg, Variables};
 use implint_syntax::{Ast, LineIndex, Parsed, Span};
 use implint_verify::prove::Decisions;
 use implint_verify::termination::Outcome;
+use rustc_hash::FxHashSet;
 
 use super::coverage::Coverage;
+use crate::dataflow::liveness;
+use crate::hoare::precondition::{self, Trouble};
+use crate::hoare::{self, Checking, Condition};
 use crate::options::Options;
 
 /// The finished analysis of one file.
@@ -27,6 +31,8 @@ pub struct Context<'a> {
 #[derive(Default)]
 pub struct Cache {
     coverage: OnceCell<Coverage>,
+    searches: Cell<u8>,
+    conditions: OnceCell<Vec<Condition>>,
     pub(super) wider_coverage: OnceCell<Coverage>,
 }
 
@@ -39,6 +45,40 @@ impl<'a> Context<'a> {
         self.cache
             .coverage
             .get_or_init(|| Coverage::of(self.ast(), self.cfg, &self.decisions.reach))
+    }
+
+    /// The conditions of the author's proof. A file with only a specification has none.
+    pub(super) fn conditions(&self) -> &[Condition] {
+        let checking =
+            Checking { frame: false, advises: self.options.rules.contains(hoare::FAILS) };
+        self.cache.conditions.get_or_init(|| match hoare::has_outline(self.ast()) {
+            true => hoare::conditions(self.parsed, self.lines, self.options, checking),
+            false => Vec::new(),
+        })
+    }
+
+    /// For which inputs `trouble` does not happen. Only the first few findings get an answer.
+    pub(super) fn precondition(&self, trouble: Trouble) -> Option<String> {
+        const MOST_SEARCHES: u8 = 3;
+        let searches = self.cache.searches.get();
+        (searches < MOST_SEARCHES).then(|| self.cache.searches.set(searches + 1))?;
+        let inputs = LazyCell::new(|| self.read_at_entry());
+        let is_read = |name| inputs.contains(&self.ast().names[name]);
+        precondition::sufficient(self.ast(), self.options, is_read, trouble)
+    }
+
+    /// The global variables whose first value can matter.
+    pub(super) fn read_at_entry(&self) -> FxHashSet<&'a str> {
+        let (ast, cfg) = (self.ast(), self.cfg);
+        let mut names = FxHashSet::default();
+        liveness::for_each_node(cfg, &[], |node, live| {
+            if node.index() == Cfg::ENTRY {
+                let globals = cfg.variables.globals.iter();
+                let read = globals.filter(|name| live.contains(Variables::named(**name)));
+                names.extend(read.chain(&cfg.variables.arrays).map(|name| &ast.names[*name]));
+            }
+        });
+        names
     }
 
     /// The start of the user's text at `span`, short enough for a message.

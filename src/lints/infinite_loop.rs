@@ -2,13 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use implint_ir::{Cfg, Variables};
 use implint_verify::termination::Kind;
-use rustc_hash::FxHashSet;
 
 use super::{Context, Rule, Severity, Sink, checks, cycles};
 use crate::annotate;
-use crate::dataflow::liveness;
+use crate::hoare::precondition::Trouble;
 
 pub static RULE: Rule = Rule {
     name: "infinite-loop",
@@ -59,7 +57,7 @@ fn check(context: &Context, sink: &mut Sink) {
     let mut inputs = None;
     for (cycle, span, name) in cycles::named(context, |cycle| cycles::forced(cycle).is_some()) {
         let Some(endless) = cycles::forced(cycle) else { continue };
-        let inputs = inputs.get_or_insert_with(|| read_at_entry(context));
+        let inputs = inputs.get_or_insert_with(|| context.read_at_entry());
         let mut witness = endless.witness.clone();
         witness.init.retain(|name, _| inputs.contains(name.as_str()));
 
@@ -78,24 +76,12 @@ fn check(context: &Context, sink: &mut Sink) {
         };
         let is_caught_at_once = witness.choices.is_empty() && witness.init == state;
         let run = if is_caught_at_once { String::new() } else { checks::run_phrase(&witness) };
-        sink.report(&RULE, span, format!("{name} never ends{run}: {reason}")).witness =
+        let ends = context.precondition(Trouble::Cycle(cycle.stmt));
+        let ends = ends.map_or(String::new(), |it| format!("; it ends when {it}"));
+        sink.report(&RULE, span, format!("{name} never ends{run}: {reason}{ends}")).witness =
             Some(witness);
         if cycle.kind == Kind::Loop {
             sink.explained_tests.insert(cycle.stmt);
         }
     }
-}
-
-/// The global variables whose first value can matter.
-fn read_at_entry<'a>(context: &Context<'a>) -> FxHashSet<&'a str> {
-    let (ast, cfg) = (context.ast(), context.cfg);
-    let mut names = FxHashSet::default();
-    liveness::for_each_node(cfg, &[], |node, live| {
-        if node.index() == Cfg::ENTRY {
-            let globals = cfg.variables.globals.iter();
-            let read = globals.filter(|name| live.contains(Variables::named(**name)));
-            names.extend(read.chain(&cfg.variables.arrays).map(|name| &ast.names[*name]));
-        }
-    });
-    names
 }

@@ -40,6 +40,8 @@ mod infinite_loop;
 mod malformed_assertion;
 mod missing_return;
 mod misspelled_name;
+mod proof_fails;
+mod proof_unproved;
 mod reachable_abort;
 mod scope_dependent;
 mod syntax_error;
@@ -52,6 +54,7 @@ mod unused_function;
 mod unused_parameter;
 mod unused_procedure;
 mod unused_suppression;
+mod unverified_proof;
 
 /// Every rule, in the order of the manual. They run in this order too, so that one can leave out
 /// what an earlier one has said.
@@ -85,7 +88,10 @@ pub static RULES: &[&Rule] = &[
     &unused_parameter::RULE,
     &syntax_slip::RULE,
     &scope_dependent::RULE,
+    &unverified_proof::RULE,
     &termination_unproved::RULE,
+    &proof_fails::RULE,
+    &proof_unproved::RULE,
 ];
 
 /// The rules for a violated check.

@@ -1,13 +1,16 @@
-//! Edits: formatting, and the quick fix that allows a finding.
+//! Edits: formatting, and the quick fixes that allow a finding or insert an invariant.
 
-use implint_syntax::Span;
 use implint_syntax::format::{OtherDialects, Refusal, format};
+use implint_syntax::{Span, Stmt, StmtId};
+use implint_verify::hoare::Source;
 use lsp_types::{Range, TextEdit};
 use serde_json::{Value, json};
 
 use super::diagnostics::diagnostic;
 use super::document::Document;
 use super::positions::Positions;
+use crate::annotate::needed;
+use crate::hoare::completion;
 use crate::model::Finding;
 
 /// The rules whose findings are to be mended, not allowed.
@@ -50,6 +53,30 @@ pub fn quick_fixes(document: &Document, findings: &[Finding], range: Range) -> V
         .take(MOST)
         .map(fix)
         .collect()
+}
+
+/// For the first loop that starts on these lines, the edit that writes the invariant which it needs.
+pub fn invariant(document: &Document, range: Range) -> Option<Value> {
+    let (parsed, positions) = (document.parsed(), Positions::new(&document.text));
+    let ast = parsed.errors.is_empty().then_some(&parsed.ast)?;
+    let is_here = |id: &StmtId| {
+        matches!(ast[*id].kind, Stmt::While { .. } | Stmt::Repeat { .. })
+            && (range.start.line..=range.end.line)
+                .contains(&positions.position(ast[*id].span.start).line)
+    };
+    let stmt = ast.stmts().filter(is_here).min_by_key(|id| ast[*id].span.start)?;
+    let needed = needed::at_loop(ast, document.hints(), stmt)?;
+    let addition = document.hints().additions.get_key_value(&Source::Loop(stmt));
+    let (edits, _) =
+        completion::written(&document.text, parsed, addition.into_iter(), &document.options)?;
+    let edit = |(at, text): completion::Edit| {
+        TextEdit::new(positions.range(Span { start: at.start as u32, end: at.end as u32 }), text)
+    };
+    Some(json!({
+        "title": format!("Add the invariant `{needed}`"),
+        "kind": "quickfix",
+        "edit": {"changes": {&document.uri: Vec::from_iter(edits.into_iter().map(edit))}},
+    }))
 }
 
 /// The comment to insert at `at`. It is in the file's own style, so that the course's tools still read it.

@@ -14,6 +14,7 @@ use serde_json::json;
 use super::document::Document;
 use super::protocol::{BUG, Done, Event, Results};
 use crate::check::check;
+use crate::hoare;
 use crate::options::{DomainName, Effort, Options};
 
 /// A full analysis that takes less needs no quick one before it, which would only flicker.
@@ -79,7 +80,11 @@ pub fn work() -> io::Result<()> {
     let mut order = String::new();
     io::stdin().read_line(&mut order)?;
     let (uri, text) = serde_json::from_str(&order)?;
-    let Document { text, options, .. } = Document::new(uri, 0, text);
+    let Document { text, mut options, .. } = Document::new(uri, 0, text);
+    // An editor has room for the conditions that this note only points to.
+    if options.rules.contains("unverified-proof") {
+        options.rules = options.rules.with(hoare::FAILS).with(hoare::UNPROVED);
+    }
     // The input closes when the server dies, and then nobody wants the results.
     thread::Builder::new().spawn(|| {
         io::copy(&mut io::stdin(), &mut io::sink()).ok();

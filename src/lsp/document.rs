@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use implint_syntax::{ParseOptions, Parsed};
+use implint_verify::hoare::Inferred;
 use lsp_types::TextDocumentContentChangeEvent;
 
 use super::positions::Positions;
-use crate::annotate::{Annotation, annotate};
+use crate::annotate::{Annotation, annotate, needed};
 use crate::config::{Folders, folder_of};
-use crate::options::Options;
+use crate::options::{Effort, Options};
 
 /// One version of a file. Each result is computed when it is first asked for.
 pub struct Document {
@@ -24,6 +25,7 @@ pub struct Document {
     parsed: OnceLock<Parsed>,
     written: OnceLock<Parsed>,
     annotation: OnceLock<Annotation>,
+    hints: OnceLock<Inferred>,
 }
 
 impl Document {
@@ -45,6 +47,7 @@ impl Document {
             parsed: OnceLock::new(),
             written: OnceLock::new(),
             annotation: OnceLock::new(),
+            hints: OnceLock::new(),
         }
     }
 
@@ -83,6 +86,12 @@ impl Document {
 
     pub fn parsed(&self) -> &Parsed {
         self.parsed.get_or_init(|| implint_syntax::parse(&self.text, &self.options.syntax))
+    }
+
+    /// What its outline lacks. The text must have no syntax errors.
+    pub fn hints(&self) -> &Inferred {
+        let quick = || self.options.clone().with_effort(Effort::Quick);
+        self.hints.get_or_init(|| needed::hints(&self.parsed().ast, &quick()))
     }
 
     /// The invariants, unless the text has syntax errors.

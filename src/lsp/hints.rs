@@ -8,6 +8,7 @@ use lsp_types::{
 use super::document::Document;
 use super::positions::Positions;
 use super::symbols::{Symbol, word_at};
+use crate::annotate::needed;
 
 /// The header and contract of a function, or the value of the variable under the cursor, and the invariant before its statement.
 pub fn hover(document: &Document, position: Position) -> Option<Hover> {
@@ -37,7 +38,11 @@ pub fn hover(document: &Document, position: Position) -> Option<Hover> {
         let spelling = &document.text[word.range()];
         let known = point.values.iter().find(|(name, _)| &parsed.ast.names[*name] == spelling);
         let value = known.map_or(String::new(), |(_, value)| format!("{spelling}: {value}\n"));
-        format!("{place}:\n\n```\n{value}invariant: {}\n```", point.invariant)
+        let needed =
+            point.is_loop.then(|| needed::at_loop(&parsed.ast, document.hints(), point.stmt));
+        let needed =
+            needed.flatten().map(|it| format!("\na proof needs: {it}")).unwrap_or_default();
+        format!("{place}:\n\n```\n{value}invariant: {}{needed}\n```", point.invariant)
     };
     shown(value)
 }

@@ -62,7 +62,9 @@ fn code_actions(document: &Document, findings: &[Finding], params: &Value) -> An
     let (range, only): (_, Option<Vec<String>>) =
         (field(params, "/range")?, field(params, "/context/only")?);
     let is_wanted = only.is_none_or(|kinds| kinds.iter().any(|kind| kind == "quickfix"));
-    Ok(json!(is_wanted.then(|| actions::quick_fixes(document, findings, range))))
+    let allowing = || actions::quick_fixes(document, findings, range);
+    let all = || [allowing(), Vec::from_iter(actions::invariant(document, range))].concat();
+    Ok(json!(is_wanted.then(all)))
 }
 
 fn formatting(document: &Document, _: &[Finding], _: &Value) -> Answer<Value> {

@@ -76,6 +76,7 @@ fn locate(
             values,
             invariant: text,
             ranking: None,
+            needed: None,
         });
     }
     let boxes = Chart::scoped(ast, cfg, options.scoping, Some(&only)).steps.into_iter();

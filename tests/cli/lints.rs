@@ -39,7 +39,7 @@ fn explain(args: &[&str]) -> crate::support::Output {
 fn each_example_fires_and_each_correction_is_clean() {
     let list = explain(&[]).stdout;
     let rules: Vec<_> = list.lines().filter_map(|line| line.split(' ').next()).collect();
-    assert_eq!(rules.len(), 30);
+    assert_eq!(rules.len(), 33);
     for rule in rules {
         let page = explain(&[rule]).stdout;
         let programs = page.split("```imp\n").skip(1).map(|rest| rest.split("```").next().unwrap());
@@ -313,7 +313,7 @@ fn an_endless_loop_names_only_the_inputs_that_matter() {
     let said = |program| messages(&[], program).concat();
     assert_eq!(
         said("while x != 0 do x := x - 1"),
-        "this loop never ends: from x = -1, x < 0 stays true"
+        "this loop never ends: from x = -1, x < 0 stays true; it ends when x >= 0"
     );
     assert_eq!(
         said("i := 0; while i < 10 do skip"),
@@ -362,7 +362,7 @@ fn what_may_be_misread_is_reported() {
     assert_eq!(findings(&[], "a := 1;\nb := 2\nc := 3;\nd := a + b + c")[0].1, "syntax-slip");
     marked("y := 10 / x\n\nPRECONDITION: x > 0");
     marked(
-        "{ n >= 0 }\ni := 0;\nwhile i < n do\n  { i < n }\n  i := i + 1\n  { i <= n }\n{ i = n }",
+        "{ n >= 0 }\ni := 0;\n{ i <= n }\nwhile i < n do\n  { i < n }\n  i := i + 1\n  { i <= n }\n{ i = n }",
     );
 }
 
@@ -380,7 +380,10 @@ fn a_name_that_only_assertions_have_may_be_a_slip() {
 fn a_failure_shows_the_values_that_it_met() {
     let said = |program| messages(&[], program).concat();
     let sum = "{ n >= 0 }\ns := 0; i := 1;\nwhile i < n do (s := s + i; i := i + 1)\n{ 2 * s = n * (n + 1) }";
-    assert_eq!(said(sum), "the assertion fails when the run starts with n = 1; there s = 0");
+    assert_eq!(
+        said(sum),
+        "the assertion fails when the run starts with n = 1; there s = 0; it is safe when n <= 0"
+    );
     assert_eq!(said("v := {1, 2}; assert v[0] = v[1]"), "the assertion fails; there v = [1, 2]");
     assert_eq!(
         said("v := array(2); i := 0; while i <= 2 do (v[i] := 1; i := i + 1)"),

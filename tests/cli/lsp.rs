@@ -322,3 +322,17 @@ fn hover_on_a_function_shows_its_header_and_contract() {
     assert!(editor.hover(6, 7).as_str().unwrap().starts_with("```imp\ndef d(k) = 2 * k"));
     editor.exit();
 }
+
+#[test]
+fn a_wrong_proof_is_reported_and_the_invariant_that_it_lacks_is_offered() {
+    let text = "{ n >= 0 }\ni := 0;\nwhile i < n do { i >= 0 } (i := i + 1)\n{ i = n }";
+    let (mut editor, found) = Editor::open(text);
+    assert_eq!(found[0]["code"], "proof-fails");
+    assert!(editor.hover(2, 1).as_str().unwrap().contains("a proof needs: i <= n"));
+    let params = json!({"range": range(2, 0, 0), "context": {"diagnostics": []}});
+    let action = editor.ask("textDocument/codeAction", params)["result"][0].take();
+    assert_eq!(action["title"], "Add the invariant `i <= n`");
+    let edit = &action["edit"]["changes"]["untitled:a"][0];
+    assert_eq!(editor.edit(&edit["range"], &edit["newText"]), json!([]));
+    editor.exit();
+}

@@ -23,4 +23,5 @@ mod run;
 mod spellings;
 mod support;
 mod termination;
+mod verify;
 mod witness;

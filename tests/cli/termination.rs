@@ -194,7 +194,7 @@ fn the_verdict_follows_the_scoping() {
 fn the_textbook_factorial_is_endless_unless_its_input_is_narrowed() {
     let finding = &report(&[], FACTORIAL)["findings"][0];
     assert_eq!(finding["rule"], "infinite-loop");
-    assert!(finding["message"].as_str().unwrap().ends_with("from x = -1, x < 0 stays true"));
+    assert!(finding["message"].as_str().unwrap().ends_with("stays true; it ends when x > 0"));
     assert_eq!(finding["witness"]["init"], json!({"x": "-1"}));
     let replay =
         implint(&["run", "--init", "x=-1", "--fuel", "9999", "--format", "json"], FACTORIAL);
@@ -214,7 +214,9 @@ fn the_textbook_factorial_is_endless_unless_its_input_is_narrowed() {
 fn a_finding_names_only_the_inputs_that_lead_into_the_loop() {
     assert_eq!(
         messages("infinite-loop", &[], "input x; while x != 0 do x := x - 2"),
-        ["this loop never ends on the input -1: from x = -1, x < 0 stays true"]
+        [
+            "this loop never ends on the input -1: from x = -1, x < 0 stays true; it ends when x >= 0 and x mod 2 = 0"
+        ]
     );
     assert!(messages("infinite-loop", &[], "while ? do x := x + 1").is_empty());
 }

@@ -10,6 +10,7 @@ mod metamorphic;
 mod mutate;
 mod noise;
 mod playground;
+mod outlines;
 mod schemas;
 mod score;
 mod shipping;
@@ -38,6 +39,8 @@ enum Task {
     Noise,
     /// Builds the playground into a folder that any static host serves
     Playground(playground::Args),
+    /// Measures `verify --infer`, and has z3 check `verify` on mutants of its outlines
+    Outlines(outlines::Args),
     /// Validates SARIF, action.yml and the workflow against their schemas
     Schemas,
     /// Scores a suite folder against its table
@@ -61,6 +64,7 @@ fn main() -> anyhow::Result<()> {
         Task::Mutate(args) => mutate::run(args),
         Task::Noise => noise::run(),
         Task::Playground(args) => playground::run(args),
+        Task::Outlines(args) => outlines::run(args),
         Task::Schemas => schemas::run(),
         Task::Score(args) => score::run(args),
         Task::Shipping(args) => shipping::run(args),

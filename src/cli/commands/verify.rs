@@ -34,6 +34,9 @@ pub struct Args {
     /// Print the program with the invariants and variants that its outline lacks
     #[arg(long)]
     infer: bool,
+    /// Do not find out whether a failing annotation is false or only too weak
+    #[arg(long)]
+    no_advice: bool,
     /// With --format latex, write a whole document
     #[arg(long)]
     standalone: bool,
@@ -149,7 +152,7 @@ fn verify_file(
     setup: &Arc<Setup>,
 ) -> Result<(Proof, Checked), CliError> {
     let name = file_name(args.files.named(input));
-    let checking = Checking { frame: args.frame, advises: true };
+    let checking = Checking { frame: args.frame, advises: !args.no_advice };
     let (proof, text) = match implint_syntax::decode(files::read(input)?) {
         Ok(decoded) if args.infer => {
             let proof = hoare::infer(&name, &decoded.text, &setup.options, checking);

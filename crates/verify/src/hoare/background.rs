@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use implint_ir::{Action, NodeId, NodeKind, Pure, Variable, Variables};
 use implint_lattices::term::{Rel, Var};
 use implint_smt::term::{Formula, Part, Term, Value};
-use implint_syntax::{AExpr, Annotation, Origin, Stmt, VarDecl};
+use implint_syntax::{AExpr, Annotation, Stmt, VarDecl};
 
 use super::Source;
 use super::outline::{Outline, Place};
@@ -103,23 +103,27 @@ impl Outline<'_> {
             let clauses = ast[function].requires.iter().map(|it| pure.formula(it.cond));
             return Formula::all(clauses.collect::<Option<Vec<_>>>().unwrap_or_default());
         }
-        let mut facts = Vec::new();
-        for node in cfg.main().map(NodeId::new).filter(|it| cfg[*it].kind == NodeKind::Statement) {
-            let annotation = ast.outline.annotations.get(&cfg[node].stmt);
-            if let (Some(Annotation::Precondition), Stmt::Assume(cond)) =
-                (annotation, &ast[cfg[node].stmt].kind)
-            {
-                let is_input = |var: &Var| match cfg.variables.meaning(*var) {
-                    Variable::Named(name) => !ast.names.is_internal(name),
-                    Variable::Local(index) => cfg.scopes.variables[index].origin == Origin::Written,
-                    _ => false,
-                };
-                if !self.writes(0..node.index()).iter().any(is_input) {
-                    facts.extend(Pure::at(ast, cfg, node).formula(*cond));
-                }
+        let is_inert = |stmt: &Stmt| match stmt {
+            Stmt::Block(block) => {
+                block.vars.iter().all(|it| ast.names[it.name.name].starts_with("old("))
             }
-        }
-        Formula::all(facts)
+            Stmt::Assume(cond) | Stmt::Assert(cond) => {
+                Pure::at(ast, cfg, node).formula(*cond).is_some()
+            }
+            _ => matches!(stmt, Stmt::Skip | Stmt::Try(_)),
+        };
+        let nodes = cfg.main().map(NodeId::new);
+        let nodes =
+            nodes.filter(|it| matches!(cfg[*it].kind, NodeKind::Statement | NodeKind::LoopHead));
+        let leading = nodes.take_while(|it| is_inert(&ast[cfg[*it].stmt].kind));
+        Formula::all(leading.filter_map(|node| {
+            match (ast.outline.annotations.get(&cfg[node].stmt)?, &ast[cfg[node].stmt].kind) {
+                (Annotation::Precondition, Stmt::Assume(cond)) => {
+                    Pure::at(ast, cfg, node).formula(*cond)
+                }
+                _ => None,
+            }
+        }))
     }
 
     fn about_first_values(&self, node: NodeId) -> Vec<Formula> {
@@ -147,6 +151,27 @@ impl Outline<'_> {
             facts.push(rest.remove(next));
         }
         facts
+    }
+
+    /// Textbooks write an invariant before its loop and at the end of the body, and not in the head.
+    pub fn said_on_arrival(&self, place: &Place) -> Option<Vec<Formula>> {
+        let (ast, cfg) = (self.ast, self.cfg);
+        matches!(place.source, Source::Loop(_)).then_some(())?;
+        let said = |(_, node): (_, NodeId)| match (
+            ast.outline.annotations.get(&cfg[node].stmt)?,
+            &ast[cfg[node].stmt].kind,
+        ) {
+            (Annotation::Claim, Stmt::Assert(cond)) if self.is_in_assertion(node) => {
+                Pure::at(ast, cfg, node).formula(*cond)
+            }
+            (Annotation::Precondition, Stmt::Assume(cond)) => {
+                Pure::at(ast, cfg, node).formula(*cond)
+            }
+            _ => None,
+        };
+        let all: Vec<Formula> = cfg.incoming(place.node).map(said).collect::<Option<_>>()?;
+        let is_shared = |part: &&Formula| all.iter().all(|it| it.conjuncts().contains(part));
+        Some(all.first()?.conjuncts().iter().filter(is_shared).cloned().collect())
     }
 
     /// The author cannot name the local in which a `for` keeps its bound.

@@ -6,19 +6,17 @@ use std::rc::Rc;
 use implint_ir::{Cfg, Init, Lowering, NodeKind, Root};
 use implint_lattices::Budget;
 use implint_lattices::term::Rel;
-use implint_smt::term::{Formula, Term};
-use implint_smt::theory::Prover;
+use implint_smt::term::Formula;
 use implint_syntax::{Ast, FunId, Span};
 
-use super::background::variables;
 use super::obligations::{End, Obligation, Target, claim_subject};
 use super::outline::{Claim, Outline};
+use super::solving::{QUERY, assuming, falling, proves};
 use super::{Cause, Condition, Failure, Kind, Source, Subject};
 use crate::prove::Decision;
 use crate::{Options, budgets, contracts, lower, lower_with};
 
-/// One question to the solver, and a second try at one that it left open.
-pub const QUERY: u64 = 200_000;
+/// A second try at a question that the solver left open.
 const HARD_QUERY: u64 = 10 * QUERY;
 /// All conditions of a file together.
 const WHOLE_PROOF: u64 = 150_000_000;
@@ -48,48 +46,10 @@ pub fn graph(ast: &Ast, options: &Options, root: Root) -> Cfg {
     lower_with(ast, Lowering { root, inlines_functions: false, ..lowering })
 }
 
-fn is_specified(ast: &Ast, id: FunId) -> bool {
+/// Whether a function has a contract or an outline.
+pub fn is_specified(ast: &Ast, id: FunId) -> bool {
     let mut stmts = ast.outline.annotations.keys().chain(ast.outline.variants.keys());
     ast[id].has_contract() || stmts.any(|stmt| ast[id].span.contains(ast[*stmt].span))
-}
-
-/// A solver that assumes `premises`, and that no length in them or in `goal` is negative.
-pub fn assuming(outline: &Outline, premises: &[&[Formula]], goal: &Formula) -> Prover {
-    let (mut prover, all) =
-        (Prover::new(&outline.cfg.definitions), premises.iter().copied().flatten());
-    all.clone().for_each(|premise| prover.assume(premise));
-    outline.lengths(all.chain([goal])).iter().for_each(|fact| prover.assume(fact));
-    prover
-}
-
-/// Whether each conjunct of `goal` is proved within so many steps.
-pub fn proves(prover: &mut Prover, goal: &Formula, steps: u64, budget: &mut Budget) -> bool {
-    let mut parts = goal.conjuncts().iter();
-    parts.all(|part| budget.spend(500) && budget.share(steps, |it| prover.entails(part, it)))
-}
-
-/// For each loop inside that at `index`, `variant` if that loop changes it and never raises it.
-pub fn falling(
-    outline: &Outline,
-    index: usize,
-    variant: &Term,
-    known: &dyn Fn(usize) -> Formula,
-    budget: &mut Budget,
-) -> BTreeMap<usize, Term> {
-    let mut found = BTreeMap::new();
-    for inner in outline.inner_loops(&outline.places[index]) {
-        let place = &outline.places[inner];
-        if !variables(variant.part()).is_disjoint(&outline.writes(place.cycle.clone()))
-            && outline.rounds(place, known, &found).iter().all(|route| {
-                let goal = Formula::Compare(Rel::Le, route.value_after(variant), variant.clone());
-                let prover = &mut assuming(outline, &[&[known(inner)], &route.facts], &goal);
-                !route.is_lost && proves(prover, &goal, QUERY, budget)
-            })
-        {
-            found.insert(inner, variant.clone());
-        }
-    }
-    found
 }
 
 struct Checker<'a> {
@@ -119,6 +79,7 @@ impl Checker<'_> {
                 self.found.entry(claim_subject(place, claim.span, is_back)).or_default();
             }
             let claims = place.claims.iter().map(Claim::holds);
+            let claims = claims.chain(outline.said_on_arrival(place).unwrap_or_default());
             let others = outline
                 .background(place)
                 .into_iter()

@@ -1,12 +1,16 @@
 //! What the checker says of a proof.
 
+use std::collections::BTreeMap;
+
 use implint_ir::CheckKind;
 use implint_lattices::Int;
+use implint_lattices::term::Var;
 use implint_smt::term::Formula;
 use implint_syntax::{Span, StmtId};
 use serde::Serialize;
 
-use super::Spellings;
+/// The name of each free variable of some formulas.
+pub type Spellings = BTreeMap<Var, String>;
 
 /// What a condition of a Hoare proof says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]

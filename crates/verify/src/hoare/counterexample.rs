@@ -10,10 +10,10 @@ use implint_smt::theory::Prover;
 use implint_syntax::Scoping;
 
 use super::background::variables;
-use super::checker::{QUERY, proves};
 use super::obligations::{Obligation, Target};
 use super::outline::Outline;
 use super::replay::Replay;
+use super::solving::{QUERY, proves};
 use super::spelling::{shown, spellings};
 use super::{Counterexample, Implication};
 

@@ -17,9 +17,9 @@ mod obligations;
 mod outline;
 mod replay;
 mod routes;
+mod solving;
 mod spelling;
 
 pub use checker::check;
 pub use conditions::*;
 pub use infer::{Addition, Inferred, Wanted, infer};
-pub use spelling::Spellings;

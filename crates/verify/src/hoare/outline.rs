@@ -7,7 +7,7 @@ use implint_ir::paths::System;
 use implint_ir::{Action, Cfg, Contract, NodeId, NodeKind, ProcId, Pure, Variable};
 use implint_lattices::term::{Rel, Var};
 use implint_smt::term::{Array, Formula, Function, Term, Value};
-use implint_syntax::{Annotation, Ast, BExprId, Scope, Scoping, Span, Stmt};
+use implint_syntax::{Annotation, Ast, BExpr, BExprId, Part, Scope, Scoping, Span, Stmt};
 
 use super::Source;
 use super::definedness::defined;
@@ -157,6 +157,15 @@ fn assertion(ast: &Ast, cfg: &Cfg, node: NodeId) -> Option<Assertion> {
     let is_own = |it: NodeId| cfg[it].stmt == stmt && cfg[it].kind != NodeKind::Exit;
     let mut targets = all.take_while(|it| is_own(*it)).flat_map(|it| cfg.outgoing(it));
     let (_, next) = targets.find(|(_, target)| !is_own(*target))?;
+    // A formula drops what stands beside a `true` or `false`, although a run may evaluate it.
+    let is_literal =
+        &mut |part| matches!(part, Part::Cond(id) if matches!(ast[id].kind, BExpr::Literal(_)));
+    let own = (node.index()..cfg.graph.node_count()).map(NodeId::new).take_while(|it| is_own(*it));
+    if ast.any_part(Part::Cond(*cond), is_literal)
+        && own.filter(|it| matches!(cfg[*it].kind, NodeKind::Fail(_))).count() > 1
+    {
+        return None;
+    }
     let defined = defined(&formula, &cfg.variables);
     Some(Assertion { claim: Claim { cond: *cond, span: ast[stmt].span, formula, defined }, next })
 }
@@ -183,15 +192,20 @@ fn summary(ast: &Ast, cfg: &Cfg, id: ProcId) -> Formula {
         return Formula::compare(variables.special(Variable::Result), Rel::Eq, value);
     }
     let ensures = Formula::all(Contract::of(ast, cfg, id).ensures.into_iter().flatten());
-    match may_throw(cfg, id) {
-        true => Formula::compare(variables.special(Variable::Exit), Rel::Ge, 0).implies(ensures),
-        false => ensures,
+    let (exit, codes) = (variables.special(Variable::Exit), exit_codes(cfg, id));
+    if codes.is_empty() {
+        return ensures;
     }
+    let ways = codes.into_iter().map(|code| Formula::compare(exit, Rel::Eq, code));
+    Formula::all([Formula::any(ways), Formula::compare(exit, Rel::Eq, 0).implies(ensures)])
 }
 
-/// Whether an exception may leave the function for a handler.
-pub fn may_throw(cfg: &Cfg, id: ProcId) -> bool {
+/// What the function may leave in [`Variable::Exit`]: nothing, unless an exception may leave it.
+pub fn exit_codes(cfg: &Cfg, id: ProcId) -> BTreeSet<Term> {
     let exit = cfg.variables.special(Variable::Exit);
-    cfg.actions(cfg[id].nodes.clone())
-        .any(|it| matches!(it, Action::Assign(var, _) if *var == exit))
+    let codes = cfg.actions(cfg[id].nodes.clone()).filter_map(|action| match action {
+        Action::Assign(var, code) if *var == exit => Some(code.into()),
+        _ => None,
+    });
+    codes.collect()
 }

@@ -1,16 +1,14 @@
 //! The names by which the author knows the variables of a graph.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use implint_ir::{Cfg, NodeId, Variable};
 use implint_lattices::term::Var;
 use implint_smt::term::Part;
 use implint_syntax::{Ast, FunId};
 
+use super::Spellings;
 use super::background::variables;
-
-/// The name of each free variable of some formulas.
-pub type Spellings = BTreeMap<Var, String>;
 
 /// What `var` is called in a message about the code at `node`.
 pub fn shown(ast: &Ast, cfg: &Cfg, node: NodeId, var: Var) -> Option<String> {

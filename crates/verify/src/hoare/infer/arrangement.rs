@@ -6,6 +6,7 @@ use implint_lattices::Int;
 use implint_lattices::term::{Op, Rel, Var};
 use implint_smt::term::{Formula, Part, Term};
 
+use crate::hoare::Spellings;
 use crate::hoare::background::variables;
 use crate::horn::tidy_term;
 
@@ -18,7 +19,7 @@ pub fn cost(formula: &Formula) -> usize {
     formula.part().walk(&mut |part| {
         cost += match part {
             Part::Int(Term::Const(n)) => 1 + n.bits() / 2,
-            Part::Formula(Formula::Or(cases)) => 8 * cases.len(),
+            Part::Formula(Formula::Or(cases)) => 12 * cases.len(),
             Part::Formula(Formula::Compare(Rel::Eq, ..)) => 1,
             Part::Formula(Formula::Compare(Rel::Ne, ..)) => 4,
             _ => 2,
@@ -28,13 +29,62 @@ pub fn cost(formula: &Formula) -> usize {
     cost
 }
 
-/// The order in which conjuncts are written: equations first, and of those the weightiest.
-pub fn rank(formula: &Formula) -> (u8, isize) {
+/// Equations come first, with those that only keep a value last, and then bounds.
+fn rank(formula: &Formula) -> u8 {
     match formula {
-        Formula::Compare(Rel::Eq, ..) => (0, -(cost(formula) as isize / 8)),
-        Formula::Compare(..) => (1, cost(formula) as isize),
-        _ => (2, cost(formula) as isize),
+        Formula::Compare(Rel::Eq, Term::Var(_), Term::Var(_) | Term::Const(_)) => 1,
+        Formula::Compare(Rel::Eq, ..) => 0,
+        Formula::Compare(..) => 2,
+        _ => 3,
     }
+}
+
+/// `term` with the variables of each product in alphabetical order.
+fn alphabetical(term: &Term, spellings: &Spellings) -> Term {
+    let Term::Binary(op, both) = term else { return term.clone() };
+    match (op, both.each_ref().map(|it| alphabetical(it, spellings))) {
+        (Op::Mul, [Term::Var(a), Term::Var(b)]) if spellings.get(&b) < spellings.get(&a) => {
+            Term::from(b) * a
+        }
+        (_, [a, b]) => Term::binary(*op, a, b),
+    }
+}
+
+/// What all cases of a disjunction share, and then the rest of it.
+fn factored(formula: &Formula) -> Vec<Formula> {
+    let Formula::Or(cases) = formula else { return formula.conjuncts().to_vec() };
+    let is_shared = |part: &&Formula| cases.iter().all(|case| case.conjuncts().contains(part));
+    let shared = cases.iter().take(1).flat_map(Formula::conjuncts).filter(is_shared).cloned();
+    let own =
+        |case: &Formula| Formula::all(case.conjuncts().iter().filter(|it| !is_shared(it)).cloned());
+    Formula::all(shared.chain([Formula::any(cases.iter().map(own))])).conjuncts().to_vec()
+}
+
+/// `conjuncts` as they are written: each polished, and in order.
+pub fn polish(conjuncts: &mut Vec<Formula>, spellings: &Spellings) {
+    for conjunct in std::mem::take(conjuncts).iter().flat_map(factored) {
+        let opposite = |other: &&mut Formula| match (&conjunct, &**other) {
+            (Formula::Compare(rel @ (Rel::Le | Rel::Ge), a, b), Formula::Compare(other, c, d)) => {
+                (rel.flipped(), a, b) == (*other, c, d)
+            }
+            _ => false,
+        };
+        if let Some(Formula::Compare(rel, ..)) = conjuncts.iter_mut().find(opposite) {
+            *rel = Rel::Eq;
+        } else if !conjuncts.contains(&conjunct) {
+            conjuncts.push(conjunct);
+        }
+    }
+    for conjunct in conjuncts.iter_mut() {
+        if let Formula::Compare(Rel::Eq, left, _) = conjunct {
+            *left = alphabetical(left, spellings);
+        }
+    }
+    conjuncts.sort_by_cached_key(|it| {
+        let mut first = None;
+        it.part().for_each_var(&mut |var| _ = first.get_or_insert(var));
+        (rank(it), first)
+    });
 }
 
 /// The same truth value, without minus signs, and with what is `changing` on the left.

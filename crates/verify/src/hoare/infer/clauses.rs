@@ -7,14 +7,14 @@ use implint_lattices::Budget;
 use implint_lattices::term::Rel;
 use implint_smt::term::Formula;
 use implint_smt::theory::{Interpretation, Prover};
-use implint_syntax::Origin;
+use implint_syntax::{FunId, Origin};
 
 use crate::hoare::Source;
-use crate::hoare::checker::{QUERY, assuming, proves};
 use crate::hoare::definedness::defined;
 use crate::hoare::obligations::End;
 use crate::hoare::outline::{Claim, Outline};
 use crate::hoare::routes::Route;
+use crate::hoare::solving::{QUERY, assuming, proves};
 use crate::houdini::{Rule, inductive_subset};
 
 /// The conjuncts of each slot.
@@ -44,14 +44,19 @@ pub enum Aim {
 }
 
 impl<'a> Clauses<'a> {
-    pub fn of(outline: &'a Outline<'a>) -> Clauses<'a> {
+    pub fn of(outline: &'a Outline<'a>, is_own: &dyn Fn(Option<FunId>) -> bool) -> Clauses<'a> {
+        let function =
+            |node| outline.cfg.procedure_at(node).and_then(|id| outline.cfg[id].bindings.function);
+        let own = || {
+            (0..outline.places.len()).filter(|index| is_own(function(outline.places[*index].node)))
+        };
         let is_editable = |source: &Source| match source {
             Source::Start => false,
             Source::Claim(stmt) => outline.ast[*stmt].origin == Origin::Written,
             Source::Loop(_) => true,
         };
         let mut slots: Vec<Source> =
-            outline.places.iter().map(|it| it.source).filter(is_editable).collect();
+            own().map(|index| outline.places[index].source).filter(is_editable).collect();
         slots.sort();
         slots.dedup();
         let known = outline.places.iter().map(|place| {
@@ -65,7 +70,7 @@ impl<'a> Clauses<'a> {
             all: Vec::new(),
             has_lost_routes: false,
         };
-        for leg in (0..outline.places.len()).flat_map(|from| outline.legs(from)) {
+        for leg in own().flat_map(|from| outline.legs(from)) {
             clauses.has_lost_routes |= leg.route.is_lost;
             if let End::Place { index, .. } = leg.end
                 && let Some(slot) = clauses.slot(index)

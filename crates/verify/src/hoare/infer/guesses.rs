@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use implint_ir::{Cfg, NodeId, NodeKind, Pure, Variable};
+use implint_ir::{Cfg, Lowering, NodeId, NodeKind, Pure, Root, Variable};
 use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Rel, Var};
 use implint_smt::term::{Formula, Part, Term, Value, binding};
@@ -16,7 +16,7 @@ use crate::hoare::background::variables;
 use crate::hoare::outline::{Outline, Place};
 use crate::hoare::routes::Route;
 use crate::horn::{self, tidy};
-use crate::{DomainName, Options, lower, prove};
+use crate::{DomainName, Options, lower_with, prove};
 
 /// The most guesses for one slot in one round, the most parts of one, and the most statements
 /// whose conditions are tried.
@@ -38,9 +38,13 @@ type Round<'a> = fn(&mut Guesses<'a>, &Clauses, &mut Budget) -> Invariants;
 impl<'a> Guesses<'a> {
     pub const ROUNDS: [Round<'a>; 3] = [Guesses::likeliest, Guesses::of_provers, Guesses::of_runs];
 
-    pub fn new(outline: &'a Outline<'a>, options: &Options) -> Guesses<'a> {
+    pub fn new(outline: &'a Outline<'a>, options: &Options, root: Root) -> Guesses<'a> {
         let options = Options { witnesses: false, domain: DomainName::Auto, ..options.clone() };
-        Guesses { outline, cfg: lower(outline.ast, &options), options, made: BTreeMap::new() }
+        let cfg = lower_with(
+            outline.ast,
+            Lowering { root, ..Lowering::new(options.scoping, &options.init) },
+        );
+        Guesses { outline, cfg, options, made: BTreeMap::new() }
     }
 
     /// What the program says itself, and its polyhedra.

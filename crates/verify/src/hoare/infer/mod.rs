@@ -12,14 +12,14 @@ mod variants;
 
 use std::collections::BTreeMap;
 
-use implint_ir::Root;
+use implint_ir::{Init, Root};
 use implint_lattices::Budget;
 use implint_smt::term::{Formula, Term};
-use implint_syntax::Ast;
+use implint_syntax::{Ast, FunId};
 
 use self::clauses::Clauses;
 use self::guesses::Guesses;
-use super::checker::graph;
+use super::checker::{graph, is_specified};
 use super::outline::Outline;
 use super::spelling::{shown, spellings};
 use super::{Source, Spellings};
@@ -55,14 +55,36 @@ pub struct Addition {
 
 /// What the outline of `ast` lacks.
 pub fn infer(ast: &Ast, options: &Options, wanted: Wanted) -> Inferred {
-    let cfg = graph(ast, options, Root::Program);
+    let specified: Vec<FunId> = ast.function_ids().filter(|id| is_specified(ast, *id)).collect();
+    let is_inside = |function: Option<FunId>| function.is_some_and(|id| specified.contains(&id));
+    let mut inferred = part(ast, options, wanted, Root::Program, &|function| !is_inside(function));
+    if !specified.is_empty() {
+        // An invariant in a function must serve every call that its `requires` allows.
+        let options = Options { init: Init::default(), ..options.clone() };
+        let more = part(ast, &options, wanted, Root::Calls(&specified), &is_inside);
+        inferred.additions.extend(more.additions);
+        inferred.is_complete &= more.is_complete;
+    }
+    inferred
+}
+
+/// The same for the code of `root` that is in no function, or in one, as `is_own` says.
+fn part(
+    ast: &Ast,
+    options: &Options,
+    wanted: Wanted,
+    root: Root,
+    is_own: &dyn Fn(Option<FunId>) -> bool,
+) -> Inferred {
+    let cfg = graph(ast, options, root);
     let outline = Outline::of(ast, &cfg, options.scoping);
     if outline.places.len() > MOST_PLACES {
         return Inferred::default();
     }
     let steps = if wanted == Wanted::Hints { 40_000_000 } else { 300_000_000 };
     let budget = &mut Budget::new(budgets::at(options.effort, steps));
-    let (mut clauses, mut guesses) = (Clauses::of(&outline), Guesses::new(&outline, options));
+    let (mut clauses, mut guesses) =
+        (Clauses::of(&outline, is_own), Guesses::new(&outline, options, root));
     let (mut known, mut open) = (clauses.nothing(), Vec::new());
     for round in Guesses::ROUNDS {
         let more = budget.share(budget.left() / 4, |it| round(&mut guesses, &clauses, it));
@@ -86,10 +108,10 @@ pub fn infer(ast: &Ast, options: &Options, wanted: Wanted) -> Inferred {
     is_complete &= !clauses.has_lost_routes;
     let addition = |(slot, mut conjuncts): (usize, Vec<Formula>)| {
         let place = &outline.places[clauses.first_place(slot)];
-        conjuncts.sort_by_cached_key(arrangement::rank);
         let variant: Option<Term> = found.remove(&place.source);
         let parts = conjuncts.iter().map(Formula::part).chain(variant.iter().map(Term::part));
         let spellings = spellings(ast, parts, |var| shown(ast, &cfg, place.node, var));
+        arrangement::polish(&mut conjuncts, &spellings);
         (place.source, Addition { conjuncts, variant, spellings })
     };
     Inferred { additions: chosen.into_iter().enumerate().map(addition).collect(), is_complete }

@@ -8,7 +8,7 @@ use implint_smt::term::Formula;
 
 use super::arrangement::cost;
 use super::clauses::{Aim, Clause, Clauses, Invariants};
-use crate::hoare::checker::{QUERY, proves};
+use crate::hoare::solving::{QUERY, proves};
 
 /// Adds to `chosen` what the goals from the clause `first` on need of `known`, which is inductive.
 /// Tells whether that proves them all.
@@ -61,15 +61,10 @@ fn support<'a>(
             .for_each(|(slot, it)| prover.assume(&clauses.premise(clause, *slot, it)));
         proves(&mut prover, goal, QUERY, budget)
     };
-    let mut taken = Vec::new();
+    let (mut taken, all) = (Vec::new(), spare.clone());
     while !suffices(&taken, &[]) {
         if taken.is_empty() && !suffices(&[], &spare) {
             return None;
-        }
-        // One conjunct that is enough is better than several that are each simpler.
-        if let Some(single) = spare.iter().take(40).find(|it| suffices(&taken, &[**it])) {
-            taken.push(*single);
-            break;
         }
         let (mut too_few, mut enough) = (0, spare.len());
         while too_few + 1 < enough {
@@ -79,7 +74,13 @@ fn support<'a>(
         spare.truncate(enough);
         taken.push(spare.pop()?);
     }
-    Some(taken)
+    // One conjunct that is enough may be simpler than several together.
+    let total: usize = taken.iter().map(|(_, it)| cost(it)).sum();
+    let is_plain = |it: &&(usize, &Formula)| !matches!(it.1, Formula::Or(_));
+    let singles =
+        all.iter().take_while(|it| taken.len() > 1 && cost(it.1) <= total).filter(is_plain);
+    let single = singles.take(40).find(|it| suffices(&[], &[**it]));
+    Some(single.map_or(taken, |single| vec![*single]))
 }
 
 /// Makes the change to `slot`, unless some clause would then fail.

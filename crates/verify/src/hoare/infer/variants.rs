@@ -15,7 +15,7 @@ use super::guesses::Guesses;
 use super::selection;
 use crate::hoare::Source;
 use crate::hoare::background::variables;
-use crate::hoare::checker::falling;
+use crate::hoare::solving::falling;
 use crate::termination::{self, Status, Wanted};
 
 /// Finds the variants, and adds their goals to `clauses` and what these need to `chosen`.

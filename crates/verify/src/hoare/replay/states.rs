@@ -1,208 +1,36 @@
-//! Confirms a model of the solver by the concrete semantics: the annotation before is true in it,
-//! and the code from there ends in a state where the goal is false.
+//! From a model of the solver to states of the concrete semantics, and from those to text.
 
 use std::collections::BTreeSet;
-use std::ops::ControlFlow;
 
-use implint_ir::{CheckKind, NodeId, Pure, Variable, Variables};
+use implint_ir::{NodeId, NodeKind, Pure, Variable, Variables};
 use implint_lattices::term::Var;
 use implint_lattices::{Budget, Int};
-use implint_semantics::{
-    Array, Choice, Evaluation, Evaluator, Fuel, Hooks, Jump, Outcome, Point, State, Store, Value,
-};
+use implint_semantics::{Array, Evaluator, State, Store, Value};
 use implint_smt::term::{self, Term};
-use implint_smt::theory::Interpretation;
-use implint_syntax::{
-    Annotation, ArrayPlace, ArrayRef, Arrays, Ident, Name, Part, Scoping, Span, StmtId,
-};
+use implint_syntax::{ArrayPlace, ArrayRef, Arrays, Ident, Name, Span};
 
-use super::checker::QUERY;
-use super::continuation::{Continuation, Effect, call_span};
-use super::obligations::{Obligation, Target};
-use super::outline::{Outline, may_throw};
-use super::spelling::shown;
-use super::{Counterexample, Kind, Source, Values};
-use crate::witness::failure;
+use super::{FUEL, Replay};
+use crate::hoare::Values;
+use crate::hoare::continuation::Effect;
+use crate::hoare::outline::{Outline, exit_codes};
+use crate::hoare::solving::QUERY;
+use crate::hoare::spelling::shown;
 
-const FUEL: Fuel = Fuel::trial(100_000);
 const LONGEST_ARRAY: i64 = 2_000;
 /// Where a total array has the solver's value for all other cells.
 const FILLED_CELLS: std::ops::Range<i64> = -4..16;
 
-pub struct Replay<'a> {
-    pub outline: &'a Outline<'a>,
-    pub scoping: Scoping,
-    pub obligation: &'a Obligation,
-    pub model: Interpretation,
-    /// The variables that the obligation is about.
-    pub mentioned: &'a BTreeSet<Var>,
-}
-
 impl Replay<'_> {
-    pub fn run(&self) -> Option<Counterexample> {
-        let (Outline { ast, cfg, .. }, place) =
-            (self.outline, &self.outline.places[self.obligation.from]);
-        let (evaluator, before) = (Evaluator::new(ast, self.scoping, FUEL), self.first_state()?);
-        let function = before.function.map(|id| &ast[id]);
-        let requires =
-            function.iter().filter(|_| place.source == Source::Start).flat_map(|it| &it.requires);
-        let mut premises = place.claims.iter().map(|it| it.cond).chain(requires.map(|it| it.cond));
-        premises.all(|cond| evaluator.truth(cond, &before) == Some(true)).then_some(())?;
-
-        let (stmt, is_included) = match place.source {
-            Source::Start => {
-                (cfg.procedure_at(place.node).map_or(ast.root, |id| cfg[id].body), true)
-            }
-            Source::Claim(stmt) => (stmt, false),
-            Source::Loop(stmt) => (stmt, true),
-        };
-        let mut code = Continuation::of(ast, cfg, stmt, is_included, |index| self.local(index));
-        let effects = self.effects()?;
-        code.stub(&effects);
-        let choices: Option<Vec<Int>> =
-            self.obligation.route.choices.iter().map(|it| self.integer(it)).collect();
-        let mut found = Counterexample { choices: choices?, ..Counterexample::default() };
-        let header = cfg
-            .scopes
-            .enclosing(cfg[place.node].scope)
-            .filter(|it| cfg.scopes.variables[*it].is_parameter);
-        let kept = if place.source == Source::Start { before.locals.len() } else { header.count() };
-        let start = State { locals: before.locals[..kept].to_vec(), ..before.clone() };
-        let (end, last) = self.execute(&code, &start, &found.choices, effects.len());
-        let has_arrived = matches!(end.outcome, Outcome::Interrupted(_));
-        let last = last.and_then(|(state, is_goal)| (is_goal || !has_arrived).then_some(state));
-        let after = match self.obligation.target {
-            Target::Claim(index, position) => {
-                let after = last.filter(|_| has_arrived)?;
-                let cond = Part::Cond(self.outline.places[index].claims[position].cond);
-                let truth = evaluator.run(cond, &after, &[], Hooks::default());
-                found.error = failure(truth.outcome).map(|(kind, _)| kind);
-                (found.error.is_some() || truth.value?.is_zero()).then_some(after)?
-            }
-            Target::Variant(id) => {
-                let (after, first) = (last.filter(|_| has_arrived)?, evaluator.value(id, &before)?);
-                found.variant.push(first.clone());
-                if self.obligation.subject.kind == Kind::VariantDecreases {
-                    found.variant.push(evaluator.value(id, &after).filter(|it| *it >= first)?);
-                } else if !first.is_negative() {
-                    return None;
-                }
-                after
-            }
-            Target::Failure(site) if failure(end.outcome) == Some((site.kind, site.span)) => last?,
-            Target::Failure(site) => {
-                let (function, mut after) =
-                    (function.filter(|_| end.outcome == Outcome::Terminated)?, end.state);
-                let result =
-                    if let Some(Jump::Return(value)) = end.jump { value } else { Int::ZERO };
-                found.after.push(("result".to_owned(), result.to_string()));
-                after.locals.push((function.result, result));
-                let clause = function.ensures.iter().find(|it| it.span.contains(site.span))?;
-                let truth = evaluator.run(Part::Cond(clause.cond), &after, &[], Hooks::default());
-                let is_false =
-                    site.kind == CheckKind::Ensures && truth.value.is_some_and(|it| it.is_zero());
-                (is_false || failure(truth.outcome) == Some((site.kind, site.span)))
-                    .then_some(after)?
-            }
-        };
-        found.before = self.values(&before, self.mentioned.iter().copied());
-        let changed = self.values(&after, self.obligation.route.values.keys().copied());
-        let is_new =
-            |it: &(String, String)| !found.before.contains(it) && !it.0.starts_with("old(");
-        found.after.splice(..0, changed.into_iter().filter(is_new).collect::<Values>());
-        let returned = |effect: &Effect| match &effect.outcome {
-            Ok(value) => value.to_string(),
-            Err(exception) => format!("the exception {}", ast.names.shown(*exception)),
-        };
-        found.calls = effects
-            .iter()
-            .map(|it| (ast.names[ast[it.function].name.name].to_owned(), returned(it)))
-            .collect();
-        Some(found)
-    }
-
-    /// Runs up to the next place. Gives the last state seen, and whether that is at the goal.
-    fn execute(
-        &self,
-        code: &Continuation,
-        start: &State,
-        choices: &[Int],
-        calls: usize,
-    ) -> (Evaluation, Option<(State, bool)>) {
-        let (outline, Obligation { from, target, subject, .. }) = (self.outline, self.obligation);
-        let (ast, source) = (outline.ast, outline.places[*from].source);
-        let sources: BTreeSet<Source> = outline.places.iter().map(|it| it.source).collect();
-        let (mut last, mut has_started, mut has_tested) = (None, false, false);
-        let mut observer = |point: Point, store: &Store| {
-            let reached = match (point, ast.outline.annotations.get(&point.stmt())) {
-                (Point::Before(id), _)
-                    if id == code.marker && std::mem::replace(&mut has_started, true) =>
-                {
-                    Some(Source::Start)
-                }
-                (Point::Before(_), Some(Annotation::Entry(id) | Annotation::Preserved(id))) => {
-                    Some(Source::Loop(*id))
-                }
-                (Point::Before(id), _) => Some(Source::Claim(id)).filter(|it| sources.contains(it)),
-                (Point::Test(id), _)
-                    if Source::Loop(id) == source && !std::mem::replace(&mut has_tested, true) =>
-                {
-                    None
-                }
-                (Point::Test(id), _) => Some(Source::Loop(*code.loops.get(&id).unwrap_or(&id)))
-                    .filter(|it| sources.contains(it)),
-            };
-            let is_inside = |id: StmtId| matches!(source, Source::Loop(it) if it != id && ast[it].span.contains(code.ast[id].span));
-            let (stops, is_goal) = match *target {
-                Target::Variant(_) if subject.kind == Kind::VariantBounded => {
-                    (has_tested && is_inside(point.stmt()), true)
-                }
-                Target::Variant(_) => (reached == Some(source), true),
-                Target::Claim(index, _) => {
-                    (reached.is_some(), reached == Some(outline.places[index].source))
-                }
-                Target::Failure(_) => (reached.is_some(), false),
-            };
-            let is_own = point.stmt().index() < ast.stmts().len()
-                && store.arrays.function() == start.function;
-            if stops || is_own && matches!(target, Target::Failure(_)) {
-                last = Some((self.state_of(store, start), is_goal));
-            }
-            if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        let (mut choices, mut next_call) = (choices.iter().cloned(), 0);
-        let mut chooser = |choice| match choice {
-            Choice::Truth(span) if span.start == call_span(0).start => {
-                let is_next = next_call < calls && span == call_span(next_call);
-                next_call += usize::from(is_next);
-                Int::from(i64::from(is_next))
-            }
-            Choice::Truth(_) | Choice::Number(_) => choices.next().unwrap_or_default(),
-        };
-        let hooks = Hooks {
-            observer: Some(&mut observer),
-            chooser: Some(&mut chooser),
-            ..Hooks::default()
-        };
-        let end = Evaluator::new(&code.ast, self.scoping, FUEL).run(
-            Part::Stmt(code.rest),
-            start,
-            &[],
-            hooks,
-        );
-        (end, last)
-    }
-
     fn node(&self) -> NodeId {
         self.outline.places[self.obligation.from].node
     }
 
-    fn integer(&self, term: &Term) -> Option<Int> {
+    pub(super) fn integer(&self, term: &Term) -> Option<Int> {
         self.model.term(term, &self.outline.cfg.definitions, &mut Budget::new(QUERY))
     }
 
     /// The value of the declaration with this index.
-    fn local(&self, index: usize) -> Int {
+    pub(super) fn local(&self, index: usize) -> Int {
         let (cfg, scope) = (self.outline.cfg, self.outline.cfg[self.node()].scope);
         let name = cfg.scopes.variables[index].name;
         let is_visible = cfg.scopes.lookup(scope, name) == Some(index);
@@ -234,7 +62,7 @@ impl Replay<'_> {
         ))
     }
 
-    fn first_state(&self) -> Option<State> {
+    pub(super) fn first_state(&self) -> Option<State> {
         let (Outline { ast, cfg, .. }, node) = (self.outline, self.node());
         let bindings =
             cfg.procedure_at(node).map(|id| cfg[id].bindings.clone()).unwrap_or_default();
@@ -258,7 +86,7 @@ impl Replay<'_> {
             parameters: bindings.arrays.iter().enumerate().map(parameter).collect::<Option<_>>()?,
             ..State::default()
         };
-        let is_start = cfg[node].kind == implint_ir::NodeKind::Entry;
+        let is_start = cfg[node].kind == NodeKind::Entry;
         let saved = bindings.function.map_or(&ast.saved_arrays, |id| &ast[id].saved_arrays);
         for (index, source) in saved.iter().enumerate() {
             let copy = cfg.variables.special(Variable::Saved(bindings.function, index));
@@ -289,7 +117,7 @@ impl Replay<'_> {
         Some(state)
     }
 
-    fn state_of(&self, store: &Store, start: &State) -> State {
+    pub(super) fn state_of(&self, store: &Store, start: &State) -> State {
         let locals: Vec<_> = store.locals().collect();
         let visible = store.visible_locals().into_iter();
         let passed = start.parameters.iter().zip(store.arrays.parameters());
@@ -315,7 +143,7 @@ impl Replay<'_> {
     }
 
     /// What the model says that each call of a `fun` does.
-    fn effects(&self) -> Option<Vec<Effect>> {
+    pub(super) fn effects(&self) -> Option<Vec<Effect>> {
         let (Outline { ast, cfg, .. }, mut effects) = (self.outline, Vec::new());
         for call in &self.obligation.route.calls {
             let Some(function) = cfg[call.callee].function.filter(|id| !ast[*id].is_definition)
@@ -327,7 +155,7 @@ impl Replay<'_> {
                 _ => self.integer(&self.obligation.route.value_after(&var.into())),
             };
             let exit = integer(cfg.variables.special(Variable::Exit))
-                .filter(|_| may_throw(cfg, call.callee));
+                .filter(|_| !exit_codes(cfg, call.callee).is_empty());
             let outcome = match exit.filter(Int::is_negative) {
                 Some(code) => {
                     Err(ast.names.iter().nth(usize::try_from(-2 - code.to_i64()?).ok()?)?)
@@ -361,7 +189,7 @@ impl Replay<'_> {
     }
 
     /// Those of `vars` that the author can name, with their values in `state`.
-    fn values(&self, state: &State, vars: impl Iterator<Item = Var>) -> Values {
+    pub(super) fn values(&self, state: &State, vars: impl Iterator<Item = Var>) -> Values {
         let (Outline { ast, cfg, .. }, node) = (self.outline, self.node());
         let bindings =
             cfg.procedure_at(node).map(|id| cfg[id].bindings.clone()).unwrap_or_default();
@@ -378,7 +206,7 @@ impl Replay<'_> {
             let var =
                 if let Variable::Length(array) = cfg.variables.meaning(var) { array } else { var };
             let array = match cfg.variables.meaning(var) {
-                Variable::Argument(position) if cfg[node].kind == implint_ir::NodeKind::Entry => {
+                Variable::Argument(position) if cfg[node].kind == NodeKind::Entry => {
                     let name = ast[state.function?]
                         .parameters
                         .iter()
