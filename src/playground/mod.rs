@@ -72,7 +72,7 @@ fn respond(Request { text, settings, task }: &Request) -> Answer {
         Task::Solve => solving::frames(&program()?.ast, options),
         Task::Compare { other } => {
             let (first, second) = (program()?, parse("The second program", other, options)?);
-            Ok(match equiv::decide([&first.ast, &second.ast], &options.proving()) {
+            Ok(match equiv::decide([&first.ast, &second.ast], &options.proving(), None) {
                 Verdict::Equivalent => json!({"verdict": "equivalent"}),
                 Verdict::Different(found) => {
                     json!({"verdict": "different", "start": start(&found.witness)})

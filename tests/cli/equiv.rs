@@ -207,3 +207,62 @@ fn bad_input_is_an_error_and_no_verdict() {
         assert!(output.code != 0 && output.stdout.is_empty() && !output.stderr.is_empty());
     }
 }
+
+#[test]
+fn early_exits_functions_and_arrays_are_compared() {
+    assert_verdicts(
+        "equivalent",
+        "
+        fun f(k) is if k > 0 then return k; return -k end y := f(x) ~ y := abs(x)
+        if x > 0 then return; x := 0 ~ x := max(x, 0)
+        try (if x > 0 then throw e; y := 1) catch e do y := 2 end ~ if x > 0 then y := 2 else y := 1
+        while true do (if x <= 0 then break; x := x - 1) ~ if x > 0 then x := 0
+        while x > 0 do (x := x - 1; if x = y then continue; $S) ~ while x > 0 do (x := x - 1; if x != y then $S)
+        fun f(k) is if k < 2 then return 1; return k * f(k - 1) end y := f(x) ~ fun g(j) is if j > 1 then return g(j - 1) * j; return 1 end y := g(x)
+        while i < len(v) do (v[i] := v[i] + x; i := i + 1) ~ while len(v) > i do (i := i + 1; v[i - 1] := x + v[i - 1])
+        v[0] := 1; v[1] := 2 ~ v[1] := 2; v[0] := 1
+        v := {0, 0} ~ v := array(2)
+        ",
+    );
+    assert_verdicts(
+        "different",
+        "
+        while x > 0 do (x := x - 1; if x = 5 then break) ~ while x > 0 do x := x - 1
+        while x > 0 do (x := x - 1; if x = 5 then return); y := 1 ~ while x > 0 do (x := x - 1; if x = 5 then break); y := 1
+        fun f() is return 1 end y := f() ~ fun f() is return 2 end y := f()
+        def abs(k) = k; y := abs(x) ~ y := abs(x)
+        v := array(2) ~ v := array(3)
+        v[i] := 1; v[j] := 2 ~ v[j] := 2; v[i] := 1
+        ",
+    );
+}
+
+#[test]
+fn a_precondition_and_outputs_narrow_the_question() {
+    let recursive = "fun f(k) is if k = 0 then return 0; return f(k - 1) + k end r := f(n)";
+    let looping = "r := 0; i := 0; while i < n do (i := i + 1; r := r + i); print r";
+    let verdict = |flags: &[&str]| report(recursive, looping, flags)["verdict"].clone();
+    assert_eq!(verdict(&["--pre", "n >= 0", "--outputs", "r,n"]), "equivalent");
+    assert_eq!(verdict(&["--pre", "n >= 0"]), "different");
+    assert_eq!(verdict(&["--outputs", "r"]), "different");
+    assert_eq!(equiv(recursive, looping, &["--outputs", "q"]).code, 2);
+}
+
+#[test]
+fn a_witness_and_the_final_states_hold_arrays() {
+    let found = report("v[0] := v[1]", "v[0] := 0", &["--pre", "len(v) = 2"]);
+    let second = &found["witness"]["init"]["v"][1];
+    assert_eq!(found["runs"][0]["state"]["v"], serde_json::json!([second, second]));
+    assert_eq!(found["runs"][1]["state"]["v"], serde_json::json!(["0", second]));
+    assert_eq!(equiv("v := 1", "v[0] := 1", &[]).code, 2);
+}
+
+#[test]
+fn small_steps_tell_abort_from_divergence() {
+    let sos = |a, b| report(a, b, &["--semantics", "sos"])["verdict"].clone();
+    let (stuck, endless) = ("if x > 3 then abort", "while x > 3 do skip");
+    assert_eq!(report(stuck, endless, &[])["verdict"], "equivalent");
+    assert_eq!(sos(stuck, endless), "different");
+    assert_eq!(sos(stuck, "assert x < 4"), "equivalent");
+    assert_eq!(sos(endless, "while x > 3 do x := x + 1"), "equivalent");
+}

@@ -1,10 +1,9 @@
 //! `implint equiv`.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use implint_semantics::{Fuel, Outcome};
-use implint_syntax::LineIndex;
+use implint_semantics::{Fuel, Outcome, Semantics};
+use implint_syntax::{Arrays, LineIndex};
 use implint_verify::equiv::{self, Behaviour, Difference, Doubt, Verdict};
 use serde::Serialize;
 
@@ -14,12 +13,12 @@ use crate::cli::source::{self, Source};
 use crate::cli::{CliError, Status, output};
 use crate::escape::{pretty_json, terminal_safe};
 use crate::model::Witness;
-use crate::options::{Init, Options};
+use crate::options::{Init, Options, Specification};
 
 const EXAMPLES: &str = "\
 Examples:
   implint equiv loop.imp unfolded.imp
-  implint equiv model.imp submission.imp --init n=NONNEG --format json";
+  implint equiv recursive.imp loop.imp --pre 'n >= 0' --outputs r";
 
 /// The most printed items that the text shows.
 const MOST_PRINTED: usize = 20;
@@ -34,6 +33,15 @@ pub struct Args {
     /// The initial states to cover: zero, x=5,y=-3, x=0..10 or x=POS [default: all]
     #[arg(long, value_name = "STATES")]
     init: Option<Init>,
+    /// Cover only the initial states in which this holds, as in 'n >= 0'
+    #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
+    pre: Option<Specification>,
+    /// Compare only these variables and arrays, and not what is printed [default: all]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    outputs: Option<Vec<String>>,
+    /// With `sos`, an error or a failed `assume` differs from a run that never ends
+    #[arg(long, default_value = "ns")]
+    semantics: Semantics,
     /// How to write the result
     #[arg(long, default_value = "text")]
     format: Format,
@@ -48,14 +56,14 @@ struct Report<'a> {
     witness: Option<&'a Witness>,
     /// What each program does on the witness.
     runs: Vec<Run<'a>>,
-    message: &'static str,
+    message: String,
 }
 
 #[derive(Serialize)]
 struct Run<'a> {
     path: &'a str,
     outcome: &'static str,
-    state: Option<BTreeMap<&'a str, String>>,
+    state: Option<serde_json::Value>,
     line: Option<u32>,
 }
 
@@ -63,8 +71,15 @@ pub fn run(args: Args) -> Result<Status, CliError> {
     if [&args.a, &args.b].iter().all(|path| *path == Path::new("-")) {
         return Err(CliError::new("only one of the programs can come from standard input"));
     }
-    let load = |path| source::load(path, args.language.options_for(path)?);
-    let sources = [load(&args.a)?, load(&args.b)?];
+    let load = |path| {
+        let mut options = args.language.options_for(path)?;
+        options.syntax.pre = args.pre.clone().map(String::from);
+        // The condition must mean the same for both, so it calls the functions of neither.
+        options.syntax.trusted_definitions = args.pre.as_ref().map(|_| String::new());
+        source::load(path, options)
+    };
+    let mut sources = [load(&args.a)?, load(&args.b)?];
+    share_arrays(&mut sources)?;
     if sources[0].options.scoping != sources[1].options.scoping {
         return Err(CliError::new(
             "the programs are configured with different scoping; give --var-scope and --proc-scope",
@@ -77,8 +92,22 @@ pub fn run(args: Args) -> Result<Status, CliError> {
             output::note(&format!("neither program has a variable `{name}`, which --init names"));
         }
     }
-    let verdict = equiv::decide(programs, &options.proving());
-    let report = Report::new(&verdict, &sources, &options);
+    if let Some(name) = equiv::clash(programs) {
+        return Err(CliError::new(format!("`{name}` is an array in only one of the programs")));
+    }
+    let globals = programs.map(equiv::globals);
+    let outputs = args.outputs.map(|all| Vec::from_iter(all.iter().map(|it| it.trim().to_owned())));
+    let is_missing = |name: &&String| globals.iter().all(|it| !it.contains_key(name.as_str()));
+    if let Some(name) = outputs.iter().flatten().find(is_missing) {
+        let message = format!("neither program has a global `{name}`, which --outputs names");
+        return Err(CliError::new(message));
+    }
+    let decide = match args.semantics {
+        Semantics::Structural => equiv::decide_structurally,
+        Semantics::Natural | Semantics::Denotational => equiv::decide,
+    };
+    let verdict = decide(programs, &options.proving(), outputs.as_deref());
+    let report = Report::new(&verdict, &sources, &options, outputs.is_some());
     output::print(&match args.format {
         Format::Json => pretty_json(&report),
         Format::Text => text(&report, &verdict, &sources),
@@ -86,20 +115,48 @@ pub fn run(args: Args) -> Result<Status, CliError> {
     Ok(if matches!(verdict, Verdict::Equivalent) { Status::Success } else { Status::Findings })
 }
 
+/// Reads both programs with bounded arrays if one has those.
+fn share_arrays(sources: &mut [Source; 2]) -> Result<(), CliError> {
+    if sources.iter().all(|source| source.parsed.ast.arrays != Arrays::Bounded) {
+        return Ok(());
+    }
+    for source in sources.iter_mut().filter(|it| it.parsed.ast.arrays != Arrays::Bounded) {
+        if source.options.syntax.arrays.replace(Arrays::Bounded).is_some() {
+            return Err(CliError::new(
+                "the programs have different kinds of arrays; give --arrays",
+            ));
+        }
+        source.parsed = implint_syntax::parse(&source.text, &source.options.syntax);
+        if !source.parsed.errors.is_empty() {
+            return Err(source::syntax_errors(&source.path, &source.text, &source.parsed.errors));
+        }
+    }
+    Ok(())
+}
+
 impl<'a> Report<'a> {
-    fn new(verdict: &'a Verdict, sources: &'a [Source; 2], options: &Options) -> Report<'a> {
+    fn new(
+        verdict: &'a Verdict,
+        sources: &'a [Source; 2],
+        options: &Options,
+        has_outputs: bool,
+    ) -> Self {
         let (name, message) = match verdict {
-            Verdict::Equivalent if options.init.is_unconstrained() => (
-                "equivalent",
-                "from every initial state both end in the same state, or neither ends normally",
-            ),
-            Verdict::Equivalent => (
-                "equivalent",
-                "from every state of --init both end in the same state, or neither ends normally",
-            ),
-            Verdict::Different(_) => ("different", "this input tells them apart"),
+            Verdict::Equivalent => {
+                let states = match (options.init.is_unconstrained(), &options.syntax.pre) {
+                    (true, None) => "initial state",
+                    (true, Some(_)) => "state of --pre",
+                    (false, None) => "state of --init",
+                    (false, Some(_)) => "state of --init and --pre",
+                };
+                let alike = if has_outputs { "with the same outputs" } else { "in the same state" };
+                let message =
+                    format!("from every {states} both end {alike}, or neither ends normally");
+                ("equivalent", message)
+            }
+            Verdict::Different(_) => ("different", "this input tells them apart".to_owned()),
             Verdict::Unknown(difference) => {
-                ("unknown", doubt(difference.as_ref().and_then(|difference| difference.doubt)))
+                ("unknown", doubt(difference.as_ref().and_then(|it| it.doubt)).to_owned())
             }
         };
         let refutation = if let Verdict::Different(found) = verdict { Some(found) } else { None };
@@ -129,8 +186,11 @@ impl<'a> Run<'a> {
     fn new(source: &'a Source, behaviour: &'a Behaviour) -> Run<'a> {
         let (outcome, state, line) = match behaviour {
             Behaviour::Ends { state, .. } => {
-                let state = state.iter().map(|(name, value)| (*name, value.to_string()));
-                (Outcome::Terminated.name(), Some(state.collect()), None)
+                // A state is written like that of a witness.
+                let mut last = Witness::default();
+                let values = state.spelled(source.parsed.ast.arrays).into_iter();
+                last.init.extend(values.map(|(name, value)| (name.to_owned(), value)));
+                (Outcome::Terminated.name(), Some(serde_json::json!(last)["init"].take()), None)
             }
             Behaviour::Stops(outcome) | Behaviour::Unfinished(outcome) => {
                 (outcome.name(), None, line(source, *outcome))
@@ -168,8 +228,10 @@ fn flags(witness: &Witness) -> String {
 fn conduct(source: &Source, difference: &Difference, side: usize) -> String {
     match (&difference.behaviours[side], &difference.behaviours[1 - side]) {
         (Behaviour::Ends { state, output }, Behaviour::Ends { state: other, .. }) => {
-            let own = state.iter().filter(|(name, value)| other.get(*name) != Some(value));
-            let own: Vec<_> = own.map(|(name, value)| format!("{name} = {value}")).collect();
+            let [own, other] = [state, other].map(|it| it.spelled(source.parsed.ast.arrays));
+            let own = own.iter().filter(|(name, value)| other.get(*name) != Some(value));
+            let own = own.map(|(name, value)| format!("{name} = {}", Witness::readable(value)));
+            let own: Vec<_> = own.collect();
             match output.len() {
                 _ if !own.is_empty() => format!("ends with {}", own.join(", ")),
                 0 => "prints nothing".to_owned(),

@@ -7,8 +7,8 @@ use implint_lattices::Int;
 use implint_semantics::{Fuel, Outcome, Run};
 use implint_syntax::{AExpr, Ast, BExpr, Name, Stmt};
 
-use super::Pair;
-use super::pinned::{Values, cannot_reach, never_ends};
+use super::pinned::{cannot_reach, never_ends};
+use super::{Pair, State};
 use crate::witness::{Aim, Diligence, Explorer, Hit, Trial};
 use crate::{DomainName, Options, Witness};
 
@@ -17,6 +17,8 @@ const KEPT: usize = 64;
 const EXAMINED: usize = 6;
 /// How often all of `auto` may try to put a state out of reach. After that only intervals do.
 const DEAR_PROOFS: u32 = 2;
+/// The runs near the literals that changed. The deep search affords few on a large program.
+const NEARBY_RUNS: u32 = 400;
 /// The fuel for a run that the search cut short.
 const PATIENCE: Fuel = Fuel::steps(3_000_000);
 
@@ -32,7 +34,7 @@ pub struct Difference<'a> {
 #[derive(Debug, PartialEq, Eq)]
 pub enum Behaviour<'a> {
     Ends {
-        state: Values<'a>,
+        state: State<'a>,
         output: Vec<String>,
     },
     /// With an error, or at an `assume`.
@@ -56,23 +58,31 @@ pub enum Doubt {
 /// A difference that refutes their equivalence, or else the least doubtful one.
 pub fn find<'a>(pair: Pair<'a, '_>) -> Option<Difference<'a>> {
     let explorer = Explorer::new(&pair.programs, pair.options.scoping, &pair.options.init);
-    let found = find_with(pair, &explorer);
+    let found = find_with(pair, &explorer, None);
     if found.as_ref().is_some_and(|found| found.doubt.is_none()) {
         return found;
     }
-    let nearby = explorer.near_changes().and_then(|explorer| find_with(pair, &explorer));
+    let nearby = explorer.near_changes().and_then(|explorer| {
+        find_with(pair, &explorer, Some(NEARBY_RUNS)).or_else(|| find_with(pair, &explorer, None))
+    });
     found.into_iter().chain(nearby).min_by_key(|difference| difference.doubt)
 }
 
-fn find_with<'a>(pair: Pair<'a, '_>, explorer: &Explorer<'a>) -> Option<Difference<'a>> {
+/// Makes so many short `runs`, or else a deep search.
+fn find_with<'a>(
+    pair: Pair<'a, '_>,
+    explorer: &Explorer<'a>,
+    runs: Option<u32>,
+) -> Option<Difference<'a>> {
     let globals = pair.programs.map(implint_semantics::globals);
     let has_free_choices = pair.programs.into_iter().any(chooses_freely);
     let is_determined =
         pair.programs.map(|ast| !(chooses_freely(ast) || (has_free_choices && reads(ast))));
-    let search = Search { pair, explorer, globals, is_determined, proofs: Cell::new(0) };
+    let judge = Judge { pair, explorer, globals, is_determined, proofs: Cell::new(0) };
     let mut suspects: Vec<(Option<Doubt>, Int, Hit)> = Vec::new();
-    explorer.explore(Aim::Difference, explorer.plan(Diligence::Deep), &mut |trial| {
-        let Some(doubt) = search.judge(trial) else { return ControlFlow::Continue(()) };
+    let plan = runs.map_or(explorer.plan(Diligence::Deep), |runs| explorer.survey(runs, 1_000, 0));
+    explorer.explore(Aim::Difference, plan, &mut |trial| {
+        let Some(doubt) = judge.differ(trial) else { return ControlFlow::Continue(()) };
         if suspects.iter().filter(|suspect| suspect.0 == doubt).count() < KEPT {
             let hit = trial.hit();
             suspects.push((doubt, hit.magnitude(), hit));
@@ -83,11 +93,11 @@ fn find_with<'a>(pair: Pair<'a, '_>, explorer: &Explorer<'a>) -> Option<Differen
     let mut doubtful = Vec::new();
     for kind in suspects.chunk_by(|a, b| a.0 == b.0) {
         let (doubt, _, smallest) = &kind[0];
-        let mut is_alike = |trial: &mut Trial| search.judge(trial) == Some(*doubt);
+        let mut is_alike = |trial: &mut Trial| judge.differ(trial) == Some(*doubt);
         let shrunk = explorer.shrink(smallest, &mut explorer.shrinking_budget(1), &mut is_alike);
         // Small inputs are the easiest to prove things of, but they may all be alike.
         let spread = kind.iter().step_by(kind.len().div_ceil(EXAMINED)).map(|suspect| &suspect.2);
-        for difference in [&shrunk].into_iter().chain(spread).filter_map(|it| search.examine(it)) {
+        for difference in [&shrunk].into_iter().chain(spread).filter_map(|it| judge.examine(it)) {
             if difference.doubt.is_none() {
                 return Some(difference);
             }
@@ -97,7 +107,7 @@ fn find_with<'a>(pair: Pair<'a, '_>, explorer: &Explorer<'a>) -> Option<Differen
     doubtful.into_iter().min_by_key(|difference| difference.doubt)
 }
 
-struct Search<'a, 'e> {
+struct Judge<'a, 'e> {
     pair: Pair<'a, 'e>,
     explorer: &'e Explorer<'a>,
     globals: [Vec<Name>; 2],
@@ -106,19 +116,19 @@ struct Search<'a, 'e> {
     proofs: Cell<u32>,
 }
 
-impl<'a> Search<'a, '_> {
+impl<'a> Judge<'a, '_> {
     /// Whether the runs of a trial differ, and with what doubt.
-    fn judge(&self, trial: &mut Trial) -> Option<Option<Doubt>> {
+    fn differ(&self, trial: &mut Trial) -> Option<Option<Doubt>> {
         let runs = [0, 1].map(|side| trial.run(side));
         let is_fixed = [0, 1].map(|side| self.is_fixed(side, &runs[side]));
         let first = self.first_values(trial);
         let [a, b] = runs;
-        compare(&[self.behaviour(0, a, &first), self.behaviour(1, b, &first)], is_fixed)
+        compare(self.pair, &[self.behaviour(0, a, &first), self.behaviour(1, b, &first)], is_fixed)
     }
 
     /// Replays a hit with more fuel, and proves what a run cannot show.
     fn examine(&self, hit: &Hit) -> Option<Difference<'a>> {
-        let Pair { programs, options } = self.pair;
+        let Pair { programs, options, .. } = self.pair;
         let trial = self.explorer.replay(hit);
         let (first, inputs) = (self.first_values(&trial), [0, 1].map(|side| trial.input(side)));
         let mut is_fixed = [false; 2];
@@ -129,7 +139,7 @@ impl<'a> Search<'a, '_> {
             is_fixed[side] = self.is_fixed(side, &run);
             self.behaviour(side, run, &first)
         });
-        compare(&behaviours, is_fixed)?;
+        compare(self.pair, &behaviours, is_fixed)?;
         for side in [0, 1] {
             if matches!(behaviours[side], Behaviour::Unfinished(_))
                 && never_ends(programs[side], options, &first, &inputs[side].choices)
@@ -143,9 +153,9 @@ impl<'a> Search<'a, '_> {
                 let domain = if is_dear { DomainName::Auto } else { DomainName::Interval };
                 cannot_reach(programs[side], &Options { domain, ..options.clone() }, &first, state)
             }
-            _ => false,
+            Behaviour::Stops(_) | Behaviour::Diverges | Behaviour::Unfinished(_) => false,
         };
-        let doubt = compare(&behaviours, is_fixed)?.filter(|doubt| {
+        let doubt = compare(self.pair, &behaviours, is_fixed)?.filter(|doubt| {
             *doubt != Doubt::OtherChoices || ![0, 1].into_iter().any(is_out_of_reach)
         });
         Some(Difference { witness: self.explorer.witness(hit, Aim::Difference), behaviours, doubt })
@@ -157,21 +167,21 @@ impl<'a> Search<'a, '_> {
         self.is_determined[side] || (run.outcome.is_final() && run.choices_made == 0)
     }
 
-    fn first_values(&self, trial: &Trial) -> Values<'a> {
-        let of_side = |side: usize| {
-            let names = &self.pair.programs[side].names;
-            trial.input(side).init.into_iter().map(move |(name, value)| (&names[name], value))
-        };
-        of_side(0).chain(of_side(1)).collect()
+    fn first_values(&self, trial: &Trial) -> State<'a> {
+        let mut first = State::default();
+        (0..2).for_each(|side| first.start(self.pair.programs[side], trial.input(side)));
+        first
     }
 
-    fn behaviour(&self, side: usize, run: Run, first: &Values<'a>) -> Behaviour<'a> {
+    fn behaviour(&self, side: usize, run: Run, first: &State<'a>) -> Behaviour<'a> {
         match run.outcome {
             Outcome::Terminated => {
-                let (names, mut state) = (&self.pair.programs[side].names, first.clone());
-                state
-                    .extend(self.globals[side].iter().map(|x| (&names[*x], run.value(*x).clone())));
-                Behaviour::Ends { state, output: run.output }
+                let mut state = first.clone();
+                state.end(self.pair.programs[side], &self.globals[side], &run);
+                state.integers.retain(|name, _| self.pair.compares(name));
+                state.arrays.retain(|name, _| self.pair.compares(name));
+                let output = if self.pair.outputs.is_none() { run.output } else { Vec::new() };
+                Behaviour::Ends { state, output }
             }
             outcome if outcome.is_final() => Behaviour::Stops(outcome),
             outcome => Behaviour::Unfinished(outcome),
@@ -181,10 +191,16 @@ impl<'a> Search<'a, '_> {
 
 /// Whether two behaviours differ, and with what doubt. `is_fixed` says of each whether it is the
 /// only one that its program has on this input.
-fn compare(behaviours: &[Behaviour; 2], is_fixed: [bool; 2]) -> Option<Option<Doubt>> {
-    use Behaviour::{Ends, Unfinished};
+fn compare(pair: Pair, behaviours: &[Behaviour; 2], is_fixed: [bool; 2]) -> Option<Option<Doubt>> {
+    use Behaviour::{Diverges, Ends, Stops, Unfinished};
     let ends = behaviours.each_ref().map(|behaviour| matches!(behaviour, Ends { .. }));
     match behaviours {
+        [Stops(_), Unfinished(_)] | [Unfinished(_), Stops(_)] if pair.tells_stuck => {
+            Some(Some(Doubt::Unfinished))
+        }
+        [Stops(_), Diverges] | [Diverges, Stops(_)] if pair.tells_stuck => {
+            Some((is_fixed != [true; 2]).then_some(Doubt::OtherChoices))
+        }
         _ if ends == [false, false] || behaviours[0] == behaviours[1] => None,
         [Unfinished(_), _] | [_, Unfinished(_)] => Some(Some(Doubt::Unfinished)),
         [Ends { state: a, .. }, Ends { state: b, .. }] if a == b => Some(Some(Doubt::OnlyOutput)),
@@ -193,11 +209,13 @@ fn compare(behaviours: &[Behaviour; 2], is_fixed: [bool; 2]) -> Option<Option<Do
     }
 }
 
-fn chooses_freely(ast: &Ast) -> bool {
+/// Whether it has a `?`.
+pub fn chooses_freely(ast: &Ast) -> bool {
     ast.aexprs().any(|id| matches!(ast[id].kind, AExpr::Choice))
         || ast.bexprs().any(|id| matches!(ast[id].kind, BExpr::Choice))
 }
 
-fn reads(ast: &Ast) -> bool {
+/// Whether it has an `input`.
+pub fn reads(ast: &Ast) -> bool {
     ast.stmts().any(|id| matches!(ast[id].kind, Stmt::Input(_)))
 }

@@ -1,15 +1,16 @@
-//! The proof of equivalence by running one program after the other, on variables of its own.
+//! The proof of equivalence by running one program after the other, on variables of its own: self-
+//! composition (Barthe, D'Argenio and Rezk, "Secure information flow by self-composition", 2004).
 //!
 //! This hands the question to the provers behind `check`, which find invariants of loops that have
 //! nothing in common.
 
-use implint_syntax::{Ast, BExpr, Stmt};
+use implint_syntax::{Ast, Span};
 
 use super::Pair;
-use super::copy::{Builder, Failures, printed};
-use crate::Options;
+use super::copy::{Builder, Failures, Style, printed};
 use crate::prove::{self, Decision};
 use crate::termination::{self, Status, Wanted};
+use crate::{Options, Termination, lower};
 
 /// Larger programs are past what those provers can relate.
 const MOST_STATEMENTS: usize = 400;
@@ -25,47 +26,46 @@ pub fn proves(pair: Pair) -> bool {
 /// Whether `second` ends as `first` does, wherever that ends normally.
 fn follows(pair: Pair, first: &Ast, second: &Ast) -> bool {
     let (mut builder, mut parts) = (Builder::default(), Vec::new());
-    let spellings = pair.globals();
-    for spelling in &spellings {
-        for prefix in PREFIXES {
-            let value = builder.variable(spelling);
-            parts.push(builder.assign(&format!("{prefix}{spelling}"), value));
-        }
+    let globals = pair.globals();
+    let copies = |name: &str| PREFIXES.map(|prefix| format!("{prefix}{name}"));
+    for (name, is_array) in &globals {
+        parts.extend(copies(name).map(|copy| builder.duplicate(&copy, name, *is_array)));
     }
-    let leader = builder.copy(first, PREFIXES[0], Failures::Quiet);
+    let style = |prefix, failures| Style { prefix, failures, names_effects: true, skipped: &[] };
+    let (leader, led) = builder.copy(first, style(PREFIXES[0], Failures::Quiet));
     let boundary = builder.clock;
-    let follower = builder.copy(second, PREFIXES[1], Failures::Loud);
-    parts.extend([leader.stmt, follower.stmt]);
-    let mut results: Vec<[String; 2]> =
-        spellings.iter().map(|name| PREFIXES.map(|prefix| format!("{prefix}{name}"))).collect();
-    match leader.prints.filter(|prints| follower.prints.as_ref() == Some(prints)) {
+    let (follower, followed) = builder.copy(second, style(PREFIXES[1], Failures::Loud));
+    parts.extend([leader, follower]);
+    let compared = globals.iter().filter(|(name, _)| pair.compares(name));
+    let mut results: Vec<_> = compared.map(|(name, is_array)| (copies(name), *is_array)).collect();
+    match led.prints.filter(|prints| followed.prints.as_ref() == Some(prints)) {
+        _ if pair.outputs.is_some() => {}
         Some(prints) => {
             let numbers = (0..prints.len()).filter(|index| prints[*index].is_none());
-            results.extend(numbers.map(|index| PREFIXES.map(|prefix| printed(prefix, index))));
+            results.extend(numbers.map(|index| (PREFIXES.map(|it| printed(it, index)), false)));
         }
         // What they print cannot be compared, which is harmless only if this is never reached.
-        None => {
-            let never = builder.bexpr(BExpr::Literal(false));
-            parts.push(builder.stmt(Stmt::Assert(never)));
-        }
+        None => parts.push(builder.assert_false()),
     }
-    for [one, other] in results {
-        let other = builder.variable(&other);
-        let same = builder.equal(&one, other);
-        parts.push(builder.stmt(Stmt::Assert(same)));
+    for ([one, other], are_arrays) in &results {
+        parts.push(builder.assert_same([one, other], *are_arrays));
     }
     let ast = builder.finish(parts);
-    let options = Options { init: pair.init_of(&spellings), ..pair.options.clone() };
-    let cfg = implint_ir::build(&ast, options.scoping, &options.init);
+    // A `def` may serve both programs.
+    let is_leaders = |span: Span| {
+        let mut definitions = ast.functions.iter().filter(|it| it.is_definition);
+        span.start < boundary && !definitions.any(|it| it.span.contains(span))
+    };
+    let options = Options { init: pair.init_of(&globals), ..pair.options.clone() };
+    let cfg = lower(&ast, &options);
     let ends = || {
         let outcome = termination::decide(&ast, &cfg, &options, Wanted::Everything);
-        outcome.cycles.iter().all(|cycle| {
-            ast[cycle.stmt].span.start < boundary || matches!(cycle.status, Status::Ends(_))
-        })
+        let mut open = outcome.cycles.iter().filter(|it| !matches!(it.status, Status::Ends(_)));
+        outcome.verdict == Termination::Always
+            || (cfg.is_exact && open.all(|cycle| is_leaders(ast[cycle.stmt].span)))
     };
     let decisions = prove::decide(&ast, &cfg, &options);
     let mut checks = cfg.checks.iter().zip(&decisions.checks);
-    checks
-        .all(|(site, decision)| site.span.start < boundary || matches!(decision, Decision::Proved))
+    checks.all(|(site, decision)| matches!(decision, Decision::Proved) || is_leaders(site.span))
         && ends()
 }

@@ -5,6 +5,7 @@
 //! its first rounds, those that it shares with a loop that keeps step with it (`relation`), and its
 //! invariants. Recursive procedures are compared by induction (`calls`).
 
+mod beyond_numbers;
 mod calls;
 mod guesses;
 mod loops;
@@ -16,12 +17,11 @@ mod terms;
 mod walk;
 
 use std::cell::OnceCell;
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use implint_ir::Variables;
 use implint_lattices::Budget;
-use implint_lattices::term::{Cond, Polynomial, Rel};
+use implint_lattices::term::{Cond, Polynomial, Rel, Var};
 use implint_syntax::StmtId;
 use loops::Visit;
 use program::Program;
@@ -64,8 +64,7 @@ pub fn proves(pair: Pair, tactics: &[Tactic]) -> bool {
     let is_finite = |side: usize, stmt| {
         let outcome = outcomes[side].get_or_init(|| {
             let (ast, options) = (pair.programs[side], pair.options);
-            let cfg = implint_ir::build(ast, options.scoping, &options.init);
-            termination::decide(ast, &cfg, options, Wanted::Everything)
+            termination::decide(ast, &crate::lower(ast, options), options, Wanted::Everything)
         });
         matches!(outcome.of_loop(stmt), Some(Status::Ends(_)))
     };
@@ -103,12 +102,13 @@ struct Engine<'a> {
 impl Engine<'_> {
     fn compare_programs(&mut self, pair: Pair) -> bool {
         let programs = self.programs;
-        let spellings = programs.iter().flat_map(|program| {
-            program.cfg.variables.globals.iter().map(|name| &program.ast.names[*name])
-        });
-        let spellings: BTreeSet<&str> = spellings.collect();
+        let globals = pair.globals();
         let mut path = Vec::new();
-        for spelling in &spellings {
+        for (spelling, is_array) in &globals {
+            if *is_array {
+                path.push(compare(&self.initial_length(spelling), Rel::Ge, &Polynomial::default()));
+                continue;
+            }
             let (allowed, value) = (pair.options.init.allowed(spelling), self.initial(spelling));
             let bounds = [(Rel::Ge, allowed.low), (Rel::Le, allowed.high)].into_iter();
             path.extend(bounds.filter_map(|(rel, n)| Some(compare(&value, rel, &n?.into()))));
@@ -116,21 +116,36 @@ impl Engine<'_> {
         }
         let starts = [0, 1].map(|side| {
             let (program, mut state) = (&programs[side], self.blank(side));
-            for name in &program.cfg.variables.globals {
-                state.store[Variables::named(*name).index()] =
-                    self.initial(&program.ast.names[*name]);
+            let variables = &program.cfg.variables;
+            for name in variables.globals.iter().chain(&variables.arrays) {
+                let (var, spelling) = (Variables::named(*name), &program.ast.names[*name]);
+                state.store[var.index()] = self.initial(spelling);
+                if let Some(length) = variables.length(var) {
+                    state.store[length.index()] = self.initial_length(spelling);
+                }
             }
             state.path.clone_from(&path);
             (side, 0..program.cfg.exit.index(), state)
         });
         self.end_alike(starts, |engine, side, state| {
             let Program { ast, cfg, output, .. } = &programs[side];
-            let is_global = |name: &_| cfg.variables.globals.binary_search(name).is_ok();
-            let last = |spelling: &&str| match ast.names.find(spelling).filter(is_global) {
-                Some(name) => state.store[Variables::named(name).index()].clone(),
-                None => engine.initial(spelling),
+            let variables = &cfg.variables;
+            let is_global = |name: &_| {
+                [&variables.globals, &variables.arrays]
+                    .iter()
+                    .any(|it| it.binary_search(name).is_ok())
             };
-            spellings.iter().map(last).chain(state.values(&[*output])).collect()
+            let mut results = state.values(pair.outputs.map_or(&[*output][..], |_| &[]));
+            for (spelling, is_array) in globals.iter().filter(|(name, _)| pair.compares(name)) {
+                let var = ast.names.find(spelling).filter(is_global).map(Variables::named);
+                let last = |var: Option<Var>| Some(state.store[var?.index()].clone());
+                results.push(last(var).unwrap_or_else(|| engine.initial(spelling)));
+                if *is_array {
+                    let length = last(var.and_then(|var| variables.length(var)));
+                    results.push(length.unwrap_or_else(|| engine.initial_length(spelling)));
+                }
+            }
+            results
         })
     }
 
@@ -158,6 +173,10 @@ impl Engine<'_> {
 
     fn initial(&mut self, spelling: &str) -> Value {
         self.terms.apply(Function::Initial(spelling.into()), Vec::new())
+    }
+
+    fn initial_length(&mut self, spelling: &str) -> Value {
+        self.terms.apply(Function::InitialLength(spelling.into()), Vec::new())
     }
 
     /// A state in which nothing was chosen or printed, and no variable has a value yet.

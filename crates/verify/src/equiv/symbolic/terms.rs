@@ -19,6 +19,14 @@ pub type Value = Rc<Polynomial>;
 pub enum Function {
     /// The first value of the global variable with this spelling.
     Initial(Box<str>),
+    /// The first length of the array with this spelling.
+    InitialLength(Box<str>),
+    /// The array whose cells are all alike.
+    Filled,
+    /// An array with one cell changed.
+    Store,
+    Cell,
+    BuiltIn(implint_smt::term::Function),
     /// A division, or a product that is too large to multiply out.
     Arithmetic(Op),
     /// The choice at a position.
@@ -28,7 +36,10 @@ pub enum Function {
     /// An output with one more text.
     PrintText(Box<str>),
     /// One of the results of a class of procedures, or else whether they return.
-    Procedure { class: usize, result: Option<usize> },
+    Procedure {
+        class: usize,
+        result: Option<usize>,
+    },
 }
 
 #[derive(PartialEq, Eq, Hash)]

@@ -27,7 +27,8 @@ impl Tested {
 }
 
 impl<'a> Engine<'a> {
-    /// The state after `nodes`, which lead to one place, if they can end normally.
+    /// The state after `nodes`, if they can end normally. [`Program::new`](super::Program::new) has
+    /// seen to it that they lead to one place.
     pub fn run(&mut self, side: usize, nodes: &Range<usize>, state: State) -> Option<State> {
         self.walk(side, nodes, state).pop().map(|(_, state)| state)
     }
@@ -87,7 +88,13 @@ impl<'a> Engine<'a> {
     fn act(&mut self, side: usize, at: NodeId, action: &Action, mut state: State) -> Option<State> {
         let read = |var: Var| state.store[var.index()].clone();
         match action {
-            Action::Define(..) | Action::Require(_) => todo!(),
+            Action::Define(var, value) => {
+                state.store[var.index()] = self.terms.defined(value, &state.store);
+            }
+            Action::Require(formula) => {
+                let cond = self.terms.formula(formula, &state.store);
+                return state.assuming(&cond);
+            }
             Action::Skip | Action::Enter(_) => {}
             Action::Assign(var, value) => state.store[var.index()] = self.terms.value(value, &read),
             Action::Assume(cond) => {

@@ -1,7 +1,9 @@
 //! Random edits of a program's text: laws, which keep its meaning, and mutations.
 
 use fastrand::Rng;
-use implint_syntax::{AExpr, ArithOp, BExpr, Span, Stmt, StmtId, print};
+use implint_syntax::{
+    AExpr, ArithOp, BExpr, Origin, ParseOptions, Part, Span, Stmt, StmtId, parse, print,
+};
 
 use super::tree;
 
@@ -9,10 +11,21 @@ fn replaced(text: &str, span: Span, new: &str) -> String {
     format!("{}({new}){}", &text[..span.start as usize], &text[span.end as usize..])
 }
 
+/// The first edit that gives a program with the same kind of arrays. Not all do: a `break` cannot
+/// move into a procedure, nor a global into a `def`.
+pub fn valid(text: &str, rng: &mut Rng, edit: fn(&str, &mut Rng) -> String) -> String {
+    let is_valid = |edited: &String| {
+        let parsed = parse(edited, &ParseOptions::default());
+        parsed.errors.is_empty() && parsed.ast.arrays == tree(text).arrays
+    };
+    (0..20).map(|_| edit(text, rng)).find(is_valid).unwrap_or_else(|| text.to_owned())
+}
+
 /// `text` with a law applied to one statement, by preference a compound one.
 pub fn rewritten(text: &str, rng: &mut Rng) -> String {
     let ast = tree(text);
     let weight = |id: StmtId| match ast[id].kind {
+        _ if ast[id].origin == Origin::Sugar => 0,
         Stmt::Seq(_) => 0,
         Stmt::While { .. } => 8,
         Stmt::If { .. } => 4,
@@ -23,7 +36,14 @@ pub fn rewritten(text: &str, rng: &mut Rng) -> String {
     let part = |id| format!("({})", print::stmt(&ast, id));
     let whole = part(id);
     let mut laws = vec![format!("skip; {whole}"), format!("if x < y then {whole} else {whole}")];
+    // The laws do not hold of a loop that is left early, nor of a test with effects.
+    let is_irregular = ast.any_part(Part::Stmt(id), &mut |part| match part {
+        Part::Stmt(id) => matches!(ast[id].kind, Stmt::Break | Stmt::Continue),
+        Part::Value(id) => matches!(ast[id].kind, AExpr::Call(_)),
+        _ => false,
+    });
     match ast[id].kind {
+        Stmt::While { .. } if is_irregular => {}
         Stmt::While { cond, body } => {
             let (b, s) = (print::bexpr(&ast, cond), part(body));
             laws.push(format!("if {b} then ({s}; {whole})"));

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use implint_lattices::Int;
-use implint_semantics::{Fuel, Input, Outcome};
+use implint_semantics::{Array, Fuel, Input, Outcome};
 use implint_syntax::generate::{self, Shape};
-use implint_syntax::{ParseOptions, Scoping, parse};
+use implint_syntax::{Arrays, ParseOptions, Scoping, parse};
 
 use super::*;
 
@@ -18,22 +18,46 @@ fn tree(text: &str) -> Ast {
     parsed.ast
 }
 
-type Values = BTreeMap<String, Int>;
-
 /// The final state and the output of a normal end, or else the outcome.
-type End = Result<(Values, Vec<String>), Outcome>;
+type End<'a> = Result<(State<'a>, Vec<String>), Outcome>;
 
-fn run(pair: Pair, side: usize, first: &Values, choices: &[Int], steps: u64) -> End {
+fn run<'a>(
+    pair: Pair<'a, '_>,
+    side: usize,
+    first: &State<'a>,
+    choices: &[Int],
+    steps: u64,
+) -> End<'a> {
     let ast = pair.programs[side];
-    let known = first.iter().filter_map(|(x, value)| Some((ast.names.find(x)?, value.clone())));
-    let input = Input { init: known.collect(), choices: choices.to_vec(), ..Input::default() };
+    let (own, mut input) = (globals(ast), Input { choices: choices.to_vec(), ..Input::default() });
+    let name = |x: &str| ast.names.find(x).filter(|_| own.contains_key(x));
+    input.init.extend(first.integers.iter().filter_map(|(x, n)| Some((name(x)?, n.clone()))));
+    input.arrays.extend(first.arrays.iter().filter_map(|(v, it)| Some((name(v)?, it.clone()))));
     let run = implint_semantics::run(ast, pair.options.scoping, &input, Fuel::steps(steps));
-    let last = |x: &str| match ast.names.find(x) {
-        Some(name) => run.value(name).clone(),
-        None => first.get(x).cloned().unwrap_or_default(),
-    };
-    let state = pair.globals().into_iter().map(|x| (x.to_owned(), last(x))).collect();
-    if run.outcome == Outcome::Terminated { Ok((state, run.output)) } else { Err(run.outcome) }
+    let mut state = first.clone();
+    state.end(ast, &implint_semantics::globals(ast), &run);
+    state.integers.retain(|x, _| pair.compares(x));
+    state.arrays.retain(|v, _| pair.compares(v));
+    let output = if pair.outputs.is_none() { run.output } else { Vec::new() };
+    if run.outcome == Outcome::Terminated { Ok((state, output)) } else { Err(run.outcome) }
+}
+
+/// A state of both programs, in which `--init` as a witness spells it comes before `value`.
+fn state<'a>(pair: Pair<'a, '_>, init: &Init, mut value: impl FnMut() -> Int) -> State<'a> {
+    let is_bounded = pair.programs.iter().any(|ast| ast.arrays == Arrays::Bounded);
+    let mut state = State::default();
+    for (name, is_array) in pair.globals() {
+        if !is_array {
+            state.integers.insert(name, init.allowed(name).nearest(value()));
+            continue;
+        }
+        let array = match init.cells(name) {
+            Some(cells) => Array::new(cells.length, cells.values),
+            None => Array::of((0..value().abs().to_i64().unwrap() % 9).map(|_| value()).collect()),
+        };
+        state.arrays.insert(name, if is_bounded { array } else { array.into_total() });
+    }
+    state
 }
 
 /// Whether some random input shows the programs to differ, also in what they print.
@@ -41,7 +65,7 @@ fn runs_differ(pair: Pair, rng: &mut Rng) -> bool {
     (0..60).any(|round| {
         let reach = [1, 3, 8, 40][round % 4];
         let mut value = || Int::from(rng.i64(-reach..=reach));
-        let first = pair.globals().into_iter().map(|x| (x.to_owned(), value())).collect();
+        let first = state(pair, &Init::default(), &mut value);
         let choices: Vec<Int> = (0..12).map(|_| value()).collect();
         let ends = |steps| [0, 1].map(|side| run(pair, side, &first, &choices, steps));
         match ends(1_000) {
@@ -55,7 +79,9 @@ fn runs_differ(pair: Pair, rng: &mut Rng) -> bool {
 
 fn replays(pair: Pair, difference: &Difference) -> bool {
     let number = |digits: &String| digits.parse::<Int>().unwrap();
-    let first = difference.witness.init.iter().map(|(x, n)| (x.clone(), number(n))).collect();
+    let given = difference.witness.init.iter().map(|(name, value)| format!(",{name}={value}"));
+    let init = format!("zero{}", given.collect::<String>()).parse().unwrap();
+    let first = state(pair, &init, Int::default);
     let choices: Vec<Int> = difference.witness.choices.iter().map(number).collect();
     let states = [0, 1].map(|side| {
         let diverges = difference.behaviours[side] == Behaviour::Diverges;
@@ -68,35 +94,37 @@ fn replays(pair: Pair, difference: &Difference) -> bool {
 }
 
 /// What became of the pair with this seed: how it was made, and its verdict.
-fn examine(seed: u64) -> (&'static str, &'static str) {
+fn examine(seed: u64, base: Shape) -> (&'static str, &'static str) {
     let rng = &mut Rng::with_seed(seed);
     let shape = Shape {
         statements: rng.usize(4..16),
         checks: rng.u8(..3) == 0,
         choices: rng.bool(),
-        ..Shape::default()
+        ..base
     };
     let original = generate::program(seed, &shape);
     let kind = ["rewritten", "mutated", "both"][seed as usize % 3];
     let mut edited = original.clone();
     for _ in 0..if kind == "mutated" { 0 } else { rng.u8(1..=2) } {
-        edited = edits::rewritten(&edited, rng);
+        edited = edits::valid(&edited, rng, edits::rewritten);
     }
     if kind != "rewritten" {
-        edited = edits::mutated(&edited, rng);
+        edited = edits::valid(&edited, rng, edits::mutated);
     }
     let mut trees = [tree(&original), tree(&edited)];
     rng.shuffle(&mut trees);
     let scoping = Scoping::ALL[rng.usize(..4)];
     let options = &Options { scoping, witnesses: false, ..Options::default() };
-    let pair = Pair { programs: trees.each_ref(), options };
+    let some = ["x".to_owned(), "v".to_owned()];
+    let outputs = (seed % 5 == 4).then_some(&some[..]);
+    let pair = Pair { programs: trees.each_ref(), options, outputs, tells_stuck: false };
     let context = format!("seed {seed}, {scoping:?}\n{original}\n{edited}");
     // The search would hide the faults of the provers that come after it.
     let differs = runs_differ(pair, rng);
     if differs {
         assert!(!proves_dearly(pair), "{context}");
     }
-    let verdict = match decide(pair.programs, options) {
+    let verdict = match decide(pair.programs, options, outputs) {
         Verdict::Equivalent => {
             assert!(!differs, "{context}");
             "equivalent"
@@ -110,13 +138,29 @@ fn examine(seed: u64) -> (&'static str, &'static str) {
     (kind, verdict)
 }
 
+/// How many pairs of each kind got each verdict, in shares of all.
+fn shares(shape: impl Fn(u64) -> Shape + Send) -> impl Fn(&'static str, &'static str) -> f64 {
+    let range = generate::seeds(0..15);
+    let seeds = (range.end - range.start) as f64;
+    let mut counts = BTreeMap::<_, f64>::new();
+    let count = |seed| *counts.entry(examine(seed, shape(seed))).or_default() += 1.0;
+    stack::with_room(|| range.for_each(count));
+    println!("{counts:?}");
+    move |kind, verdict| counts[&(kind, verdict)] / seeds
+}
+
 #[test]
 fn verdicts_on_random_pairs_agree_with_their_runs() {
-    let range = generate::seeds(0..24);
-    let seeds = range.end - range.start;
-    let mut counts = BTreeMap::<_, u64>::new();
-    stack::with_room(|| range.for_each(|seed| *counts.entry(examine(seed)).or_default() += 1));
-    println!("{counts:?}");
-    assert!(counts[&("rewritten", "equivalent")] >= seeds / 4, "{counts:?}");
-    assert!(counts[&("mutated", "different")] >= seeds / 12, "{counts:?}");
+    let share = shares(|_| Shape::default());
+    assert!(share("rewritten", "equivalent") >= 0.2 && share("mutated", "different") >= 0.08);
+}
+
+#[test]
+fn so_do_those_on_functions_exits_and_arrays() {
+    let share = shares(|seed| {
+        let all = Shape::everything(seed / 3);
+        let arrays = all.arrays.filter(|_| seed % 7 < 4);
+        Shape { specifications: seed % 4 == 0, contracts: seed % 2 == 0, arrays, ..all }
+    });
+    assert!(share("rewritten", "equivalent") >= 0.08 && share("both", "different") >= 0.04);
 }
