@@ -174,7 +174,7 @@ fn read_text(file: &Path) -> io::Result<String> {
 }
 
 /// `:line:column: message`, with a suggestion in place of serde's list of what it expected.
-fn explain(error: &toml::de::Error, text: &str) -> String {
+pub fn explain(error: &toml::de::Error, text: &str) -> String {
     let place = error.span().map_or(String::new(), |span| {
         let (line, column) = LineIndex::new(text).position(span.start as u32);
         format!(":{line}:{column}")

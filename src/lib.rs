@@ -37,6 +37,8 @@ mod dataflow;
 mod derive;
 mod details;
 mod escape;
+#[cfg(feature = "cli")]
+mod grade;
 mod hoare;
 mod lints;
 #[cfg(feature = "cli")]

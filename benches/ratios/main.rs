@@ -2,6 +2,7 @@
 
 mod batches;
 mod editor;
+mod grading;
 mod growth;
 mod measure;
 mod peers;
@@ -18,7 +19,7 @@ use table::Row;
 /// A benchmark, which keeps its files in the given folder.
 type Benchmark = fn(&Path) -> Result<Vec<Row>>;
 
-const BENCHMARKS: [(&str, Benchmark); 12] = [
+const BENCHMARKS: [(&str, Benchmark); 13] = [
     ("files", batches::small_files),
     ("cores", batches::two_cores),
     ("spacer", peers::spacer),
@@ -30,6 +31,7 @@ const BENCHMARKS: [(&str, Benchmark); 12] = [
     ("chain", growth::chain_of_calls),
     ("unknown", undecided::giving_up),
     ("proofs", proofs::exercises),
+    ("grade", grading::class),
     ("editor", editor::edits),
 ];
 

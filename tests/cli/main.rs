@@ -12,6 +12,7 @@ mod exercises;
 mod files;
 mod fmt;
 mod formats;
+mod grade;
 mod hazards;
 mod limits;
 mod lints;

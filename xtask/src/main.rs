@@ -6,6 +6,7 @@ mod cases;
 mod certificates;
 mod chromium;
 mod editor;
+mod grading;
 mod metamorphic;
 mod mutate;
 mod noise;
@@ -31,6 +32,8 @@ enum Task {
     Certificates(certificates::Args),
     /// Drives the language server from Neovim
     Editor(editor::Args),
+    /// Grades the class of the cases, and runs the examples for Gradescope and Classroom
+    Grading,
     /// Checks that the suites stay decided when they are spelled differently
     Metamorphic(metamorphic::Args),
     /// Checks the verdicts on mutants of the suite against their runs
@@ -60,6 +63,7 @@ fn main() -> anyhow::Result<()> {
         Task::Structure => structure::run(),
         Task::Certificates(args) => certificates::run(args),
         Task::Editor(args) => editor::run(args),
+        Task::Grading => grading::run(),
         Task::Metamorphic(args) => metamorphic::run(args),
         Task::Mutate(args) => mutate::run(args),
         Task::Noise => noise::run(),

@@ -10,6 +10,7 @@ mod derive;
 mod equiv;
 mod explain;
 mod fmt;
+mod grade;
 mod lsp;
 mod man;
 mod merge;
@@ -30,6 +31,8 @@ pub enum Command {
     Derive(derive::Args),
     /// Prove two programs equivalent, or find an input on which they differ
     Equiv(equiv::Args),
+    /// Score submissions against an assignment
+    Grade(grade::Args),
     /// Test the analysis against concrete runs
     Audit(audit::Args),
     /// Write a program's proof as an SMT-LIB script
@@ -60,6 +63,7 @@ impl Command {
             Command::Run(args) => run::run(args),
             Command::Derive(args) => derive::run(args),
             Command::Equiv(args) => equiv::run(args),
+            Command::Grade(args) => grade::run(args),
             Command::Audit(args) => audit::run(args),
             Command::Certify(args) => certify::run(args),
             Command::Verify(args) => verify::run(args),
