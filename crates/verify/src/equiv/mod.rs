@@ -80,7 +80,7 @@ pub fn globals(ast: &Ast) -> BTreeMap<&str, bool> {
 }
 
 /// A name that is an integer in one program and an array in the other.
-pub fn clash<'a>(programs: [&'a Ast; 2]) -> Option<&'a str> {
+pub fn clash(programs: [&Ast; 2]) -> Option<&str> {
     let [a, b] = programs.map(globals);
     a.into_iter().find(|(name, is_array)| b.get(name) == Some(&!is_array)).map(|(name, _)| name)
 }

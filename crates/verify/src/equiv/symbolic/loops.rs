@@ -2,22 +2,14 @@
 
 use implint_lattices::term::{Cond, Var};
 
-use super::Engine;
 use super::program::Loop;
 use super::relation::Relation;
 use super::state::{State, reached_after};
 use super::terms::{Value, both_or_neither, equal, implies, positive, symbol};
+use super::{Engine, Entry};
 
 /// The most loops of the other program that one is compared with.
 const MOST_PARTNERS: usize = 12;
-
-/// A loop, with a state in which it is entered.
-#[derive(Clone)]
-pub struct Entry<'a> {
-    pub side: usize,
-    pub found: &'a Loop,
-    pub state: State,
-}
 
 /// The symbols for what becomes of an [`Entry`]. They mean nothing off its path.
 #[derive(Clone)]

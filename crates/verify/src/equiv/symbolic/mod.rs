@@ -24,7 +24,7 @@ use implint_lattices::Budget;
 use implint_lattices::term::{Cond, Polynomial, Rel, Var};
 use implint_syntax::StmtId;
 use loops::Visit;
-use program::Program;
+use program::{Loop, Program};
 use state::{State, reached_after};
 use terms::{Function, Terms, Value, compare, constant, equal};
 
@@ -85,6 +85,14 @@ pub fn proves(pair: Pair, tactics: &[Tactic]) -> bool {
         engine.is_finite = &is_finite;
         engine.compare_programs(pair) && !engine.terms.budget.is_spent()
     })
+}
+
+/// A loop, with a state in which it is entered.
+#[derive(Clone)]
+pub struct Entry<'a> {
+    pub side: usize,
+    pub found: &'a Loop,
+    pub state: State,
 }
 
 struct Engine<'a> {

@@ -5,10 +5,9 @@
 
 use implint_lattices::term::{Cond, Var};
 
-use super::Engine;
-use super::loops::Entry;
 use super::state::{State, reached_after, union};
 use super::terms::{Terms, Value, equal, symbol};
+use super::{Engine, Entry};
 
 /// A loop, and how many of its rounds make one step: 1 or 2.
 pub type Runner<'r, 'a> = (&'r Entry<'a>, usize);
