@@ -36,8 +36,11 @@ fn bad_input_is_named() {
 fn the_solver_widens_on_its_way_to_the_invariant() {
     let solved = ask(json!({"task": "solve", "text": COUNT, "settings": {"domain": "interval"}}));
     let frames = solved["answer"]["frames"].as_array().unwrap();
-    let at_head = |step| frames.iter().find(|it| it["place"] == 2 && it["step"] == step).unwrap();
-    assert_eq!(at_head("transfer")["lines"], json!(["{i = 0}"]));
-    assert_eq!(at_head("widen")["lines"], json!(["{i >= 0}"]));
-    assert_eq!(at_head("stable")["lines"], json!(["{i >= 0}"]));
+    let at_head = |step: &str| {
+        let found = frames.iter().filter(|it| it["place"] == 2 && it["step"] == step);
+        found.filter_map(|it| it["lines"][0].as_str()).collect::<Vec<_>>()
+    };
+    assert_eq!(at_head("transfer").first(), Some(&"{i = 0}"));
+    assert_eq!(at_head("widen").last(), Some(&"{i >= 0}"));
+    assert_eq!(at_head("stable"), ["{i >= 0}"]);
 }

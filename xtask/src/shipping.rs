@@ -71,7 +71,14 @@ fn install_from_git(scratch: &Path) -> Result<PathBuf> {
     for name in LIBRARIES {
         install.arg(format!("--config=profile.dev.package.implint-{name}.opt-level=0"));
     }
-    succeed(install.arg("--root").arg(scratch))?;
+    // Cargo moves its result out of the place where the checkout's own binary lies.
+    let (own, aside) = (target().join("debug/implint"), target().join("debug/implint.aside"));
+    let was_built = std::fs::rename(&own, &aside).is_ok();
+    let installed = succeed(install.arg("--root").arg(scratch));
+    if was_built {
+        std::fs::rename(aside, own)?;
+    }
+    installed?;
     Ok(scratch.join("bin/implint"))
 }
 
