@@ -19,10 +19,11 @@ use table::Row;
 /// A benchmark, which keeps its files in the given folder.
 type Benchmark = fn(&Path) -> Result<Vec<Row>>;
 
-const BENCHMARKS: [(&str, Benchmark); 13] = [
+const BENCHMARKS: [(&str, Benchmark); 14] = [
     ("files", batches::small_files),
     ("cores", batches::two_cores),
     ("spacer", peers::spacer),
+    ("arrays", peers::spacer_on_arrays),
     ("eva", peers::eva),
     ("run", peers::cpython),
     ("large", growth::large_file),

@@ -9,13 +9,23 @@ use crate::measure::{check, implint, medians, printed, proved, suite, tool};
 use crate::programs;
 use crate::table::{Row, Target};
 
-/// Only the programs that Spacer decides in 5 s count, for both.
 pub fn spacer(folder: &Path) -> Result<Vec<Row>> {
+    against_spacer(folder, "safety", &["fp.spacer.global=true"], 150.0)
+}
+
+/// Spacer with its quantified lemmas.
+pub fn spacer_on_arrays(folder: &Path) -> Result<Vec<Row>> {
+    let flags = ["fp.spacer.q3.use_qgen=true", "fp.spacer.ground_pobs=false", "fp.spacer.mbqi=false"];
+    against_spacer(folder, "arrays", &flags, 10.0)
+}
+
+/// Only the programs that Spacer decides in 5 s count, for both.
+fn against_spacer(folder: &Path, name: &str, flags: &[&str], target: f64) -> Result<Vec<Row>> {
     let (clauses, mut decided, mut total) = (folder.join("horn.smt2"), Vec::new(), Duration::ZERO);
-    for path in suite("safety")? {
+    for path in suite(name)? {
         std::fs::write(&clauses, printed(implint("certify --horn").arg(&path))?)?;
         let mut z3 = tool("SPACER", "z3");
-        z3.args(["-T:5", "fp.engine=spacer", "fp.spacer.global=true"]).arg(&clauses);
+        z3.args(["-T:5", "fp.engine=spacer"]).args(flags).arg(&clauses);
         let started = Instant::now();
         if matches!(printed(&mut z3)?.lines().next(), Some("sat" | "unsat")) {
             total += started.elapsed();
@@ -24,8 +34,8 @@ pub fn spacer(folder: &Path) -> Result<Vec<Row>> {
     }
     ensure!(!decided.is_empty(), "Spacer decides nothing: it needs Z3 4.11 or later");
     let [ours] = medians(9, [implint("check --jobs 1 --format concise").args(&decided)])?;
-    let work = format!("The {} safety programs that Spacer decides", decided.len());
-    Ok(vec![Row::new(&work, ours.time, "Spacer", total, Target::Faster(150.0))])
+    let work = format!("The {} programs of `{name}` that Spacer decides", decided.len());
+    Ok(vec![Row::new(&work, ours.time, "Spacer", total, Target::Faster(target))])
 }
 
 pub fn eva(folder: &Path) -> Result<Vec<Row>> {

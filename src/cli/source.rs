@@ -43,7 +43,7 @@ pub fn syntax_errors(path: &str, text: &str, errors: &[Diagnostic]) -> CliError 
 
 /// Whether [`notes`] can have anything to say.
 pub fn may_have_notes(options: &Options) -> bool {
-    options.verbose || !options.init.named.is_empty()
+    options.verbose || !options.init.named.is_empty() || !options.init.arrays.is_empty()
 }
 
 /// What standard error should hear of a program: its dialect, and names in `--init` that it lacks.
@@ -52,9 +52,13 @@ pub fn notes(path: &str, parsed: &Parsed, options: &Options) -> Vec<String> {
     if options.verbose {
         notes.push(format!("{path}: {}", parsed.dialect));
     }
-    for (name, _) in &options.init.named {
-        if parsed.errors.is_empty() && parsed.ast.names.find(name).is_none() {
-            notes.push(format!("{path} has no variable `{name}`, which --init names"));
+    let (init, ast) = (&options.init, &parsed.ast);
+    let given = init.named.iter().map(|it| (&it.0, false)).chain(init.arrays.iter().map(|it| (&it.0, true)));
+    let arrays = implint_semantics::global_arrays(ast);
+    for (name, is_array) in given.filter(|_| parsed.errors.is_empty()) {
+        if ast.names.find(name).is_none_or(|found| arrays.contains(&found) != is_array) {
+            let kind = if is_array { "array" } else { "variable" };
+            notes.push(format!("{path} has no {kind} `{name}`, which --init names"));
         }
     }
     notes

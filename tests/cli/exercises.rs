@@ -74,3 +74,26 @@ fn too_many_ways_to_pass_arrays_are_given_up() {
         call f(p, q, r, s, t, u, v, w); assert p[0] = 1";
     assert_eq!(safety(program), "unknown");
 }
+
+#[test]
+fn a_return_does_not_skip_the_postcondition() {
+    for last in ["post y >= 0", "{ y >= 0 }"] {
+        assert_eq!(safety(&format!("y := -1; if x < 0 then return; y := x\n{last}")), "unsafe");
+        assert_eq!(safety(&format!("y := 0; if x < 0 then return; y := x\n{last}")), "safe");
+    }
+}
+
+#[test]
+fn a_reference_that_an_exception_could_pass_is_refused() {
+    let program = "fun f(var x) is x := 1; throw e end
+        y := 0; try call f(y) catch e do skip end; assert y = 0";
+    assert_eq!(report(&[], program)["findings"][0]["rule"], "syntax-error");
+}
+
+#[test]
+fn a_contract_may_call_a_function() {
+    let program = "fun size(v[]) is return len(v) end
+        fun inc(v[]) requires size(v) > 0 ensures v[0] = old(v[0]) + 1 is v[0] := v[0] + 1 end
+        a := {1}; call inc(a)";
+    assert_eq!(safety(program), "safe");
+}

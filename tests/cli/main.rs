@@ -17,6 +17,7 @@ mod hazards;
 mod limits;
 mod lints;
 mod lsp;
+mod manual;
 mod pictures;
 mod procedures;
 mod prove;

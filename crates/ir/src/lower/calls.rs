@@ -1,10 +1,11 @@
 //! Calls of procedures and functions: inlined, or as an edge to a copy for the caller's context.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use implint_lattices::term::{Expr, Var};
 use implint_smt::term::{Function, Term, Value};
-use implint_syntax::{AExprId, Argument, Call, FunId, Part, Scope, Span, StmtId, stack};
+use implint_syntax::{AExpr, AExprId, Argument, Call, FunId, Part, Scope, Span, StmtId, stack};
 
 use super::builder::{Builder, Context, Ends, Frame, Jump};
 use super::plan::Environment;
@@ -90,7 +91,7 @@ impl Builder<'_> {
         let has_effects = function.requires.iter().any(|it| self.may_change(Part::Cond(it.cond)));
         // The parameters are not declared yet and `old` has no copies, which an effect could notice.
         let could_notice = self.cfg.variables.scoping == Scope::Dynamic
-            || !function.saved_arrays.is_empty()
+            || has_effects && !function.saved_arrays.is_empty() && self.stores_in_contract(id)
             || has_effects && self.updates_in_contract(id);
         self.has_given_up |=
             has_effects && (could_notice || self.open_contracts == DEEPEST_CONTRACT);
@@ -128,6 +129,25 @@ impl Builder<'_> {
         self.open_contracts -= 1;
         (self.bound, self.place.scope, self.context.bindings, self.is_at_entry) = outer;
         vars.into_iter().map(Expr::Var).collect()
+    }
+
+    /// Whether the `requires` of a function may call one that changes an array.
+    fn stores_in_contract(&self, id: FunId) -> bool {
+        let mut open: Vec<Part> = self.ast[id].requires.iter().map(|it| Part::Cond(it.cond)).collect();
+        let (mut seen, mut stores) = (BTreeSet::new(), false);
+        while let Some(part) = open.pop() {
+            self.ast.walk(part, &mut |inner| {
+                stores |= matches!(inner, Part::WriteArray(_));
+                if let Part::Value(value) = inner
+                    && let AExpr::Call(call) = &self.ast[value].kind
+                    && seen.insert(call.function)
+                {
+                    open.extend(self.ast[call.function].parts());
+                }
+                true
+            });
+        }
+        stores
     }
 
     /// Whether the `requires` of a function may change what its `old` or its parameters mean.

@@ -41,6 +41,9 @@ impl Builder<'_> {
             self.cfg.procedures[next].nodes = entry.index()..self.finish_region().index() + 1;
             next += 1;
         }
+        if self.has_given_up {
+ return;
+ }
         std::mem::take(&mut self.effects).finish(&mut self.cfg.procedures, &self.cfg.variables);
         self.assume_initial_state();
     }

@@ -24,6 +24,7 @@ impl Grammar<'_> {
         {
             return Fault::unsupported(start.until(value.next()), "exceptions that carry a value");
         }
+        self.notes.has_exceptions = true;
         self.exception(start, is_named).map(|(rest, exception)| (rest, Stmt::Throw(exception)))
     }
 

@@ -52,6 +52,9 @@ impl Grammar<'_> {
                 _ => self.stray(stop)?,
             }
         };
+        if self.notes.leaves_early {
+            self.take_trailing_claims();
+        }
         let main = self.call_main();
         self.items.extend(main.map(Item::Stmt));
         self.items.splice(..0, self.late_preconditions.drain(..).map(Item::Stmt));
@@ -79,6 +82,22 @@ impl Grammar<'_> {
         self.functions.sort_by_key(|(id, _)| *id);
         self.ast.functions = self.functions.drain(..).map(|(_, function)| function).collect();
         self.refuse_recursive_arrays().map(|()| (end, ()))
+    }
+
+    /// Makes postconditions of the annotations that end the file, so that a `return` cannot skip them.
+    fn take_trailing_claims(&mut self) {
+        // A postcondition stands outside the scope of a declaration.
+        let has_locals = self.items.iter().any(|item| !matches!(item, Item::Stmt(_)));
+        while let Some(&Item::Stmt(id)) = self.items.last()
+            && self.ast.outline.annotations.get(&id) == Some(&Annotation::Claim)
+        {
+            if has_locals {
+                let message = "a `return` would skip this postcondition; declare the variables globally";
+                return self.errors.push(Diagnostic::new(self.ast[id].span, message));
+            }
+            self.items.pop();
+            self.postconditions.insert(0, id);
+        }
     }
 
     /// Reads the annotations before or after the body of a header.

@@ -120,6 +120,10 @@ impl Grammar<'_> {
                     }
                     let (rest, target) = self.ident(i)?;
                     if formal.mode == Mode::Reference {
+                        // Its value is copied back at the return, which an exception would skip.
+                        if self.survey.is_some_and(|it| it.has_exceptions || it.catches_division) {
+                            return Fault::unsupported(i.span(), "references in a program with exceptions");
+                        }
                         let is_shared = self.scopes.meaning(target.name).is_none()
                             && self.survey.is_some_and(|survey| survey.shared.contains(i.text()));
                         if is_shared || targets.iter().any(|other| other.name == target.name) {

@@ -91,6 +91,7 @@ pub struct Notes {
     pub has_calls: bool,
     pub has_lengths: bool,
     pub leaves_early: bool,
+    pub has_exceptions: bool,
     pub has_postcondition: bool,
 }
 
@@ -106,6 +107,7 @@ pub struct Survey {
     pub is_incomplete: bool,
     pub calls_main: bool,
     pub catches_division: bool,
+    pub has_exceptions: bool,
     pub has_postcondition: bool,
 }
 
@@ -120,12 +122,13 @@ impl Notes {
 
     pub fn survey(self, names: &Names) -> Survey {
         let Notes { signatures, arrays: mut pending, mut copies, has_postcondition, .. } = self;
-        let Notes { calls_main, catches_division, .. } = self;
+        let Notes { calls_main, catches_division, has_exceptions, .. } = self;
         let mut survey = Survey {
             signatures,
             has_postcondition,
             calls_main,
             catches_division,
+            has_exceptions,
             ..Survey::default()
         };
         survey.settle_free_names(&self.uses, names);

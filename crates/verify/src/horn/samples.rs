@@ -38,7 +38,7 @@ pub struct Samples {
 }
 
 /// A state, before its arrays are written out.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 struct Snapshot {
     integers: Vec<(Var, Int)>,
     arrays: Vec<(Var, Rc<Cells<Int>>)>,
@@ -136,6 +136,7 @@ impl Sampler<'_> {
                 self.solve_for_start(&mut first, &mut world);
             }
             let mut run = Simulation::new(self.cfg, world);
+            run.remembers = true;
             self.budget.spend(10 + self.cfg.variables.fresh(0).index() as u64 / 8);
             first.into_iter().for_each(|(var, value)| run.set(var, value));
             if self.follow(run, edges) {
@@ -200,22 +201,14 @@ impl Sampler<'_> {
         let mut fuel = Budget::new(edges.min(self.budget.left() / 2));
         let given = fuel.left();
         let mut visits = FxHashMap::<usize, u32>::default();
-        // The first values of each open call.
-        let mut entries: Vec<Snapshot> = Vec::new();
         let before: Vec<usize> = self.kept.iter().map(Vec::len).collect();
         let end = loop {
-            let (cfg, node) = (self.cfg, run.node);
-            entries.truncate(run.depth());
-            if let (NodeKind::Entry, Some(id)) = (cfg[node].kind, cfg.procedure_at(node)) {
-                entries.truncate(run.depth() - 1);
-                entries.push(snapshot(cfg, &run, cfg[id].first_values(), None));
-            }
-            if let Some(&place) = self.places.get(&node) {
+            if let Some(&place) = self.places.get(&run.node) {
                 let count = visits.entry(place).or_default();
                 *count += 1;
                 // Late rounds of a long run are much alike.
                 if self.random.u32(..*count) < 8 {
-                    self.keep(place, &run, entries.last());
+                    self.keep(place, &run);
                 }
             }
             if let Err(end) = run.step(&mut fuel) {
@@ -244,42 +237,24 @@ impl Sampler<'_> {
         Some([indices.first()? - &self.stride + Int::ONE, indices.last()? + &self.stride])
     }
 
-    fn keep(&mut self, place: usize, run: &Simulation<Inputs>, entry: Option<&Snapshot>) {
+    fn keep(&mut self, place: usize, run: &Simulation<Inputs>) {
         let (variables, at) = (&self.cfg.variables, &self.system.places[place]);
         let original =
             |var: &Var| if let Variable::AtEntry(it) = variables.meaning(*var) { it } else { *var };
         let lengths = at.arrays.iter().filter_map(|array| variables.length(original(array)));
         let vars = at.integers.iter().chain(&at.arrays).copied().chain(lengths);
-        let snapshot = snapshot(self.cfg, run, vars, entry);
+        let (arrays, integers): (Vec<Var>, Vec<Var>) = vars.partition(|var| variables.is_array(*var));
+        let snapshot = Snapshot {
+            integers: integers.into_iter().map(|var| (var, run.value(var))).collect(),
+            arrays: arrays.into_iter().map(|var| (var, run.array(var))).collect(),
+            seed: run.world.seed,
+        };
         self.budget.spend(6 + 2 * snapshot.integers.len() as u64);
         let run = (!snapshot.arrays.is_empty()).then_some(snapshot.seed);
         if self.seen.insert(FxBuildHasher.hash_one((place, &snapshot.integers, run))) {
             self.kept[place].push(snapshot);
         }
     }
-}
-
-fn snapshot(
-    cfg: &Cfg,
-    run: &Simulation<Inputs>,
-    vars: impl Iterator<Item = Var>,
-    entry: Option<&Snapshot>,
-) -> Snapshot {
-    fn find<T: Clone>(all: &[(Var, T)], original: Var, copy: Var) -> Option<(Var, T)> {
-        all.iter().find(|(var, _)| *var == original).map(|(_, value)| (copy, value.clone()))
-    }
-    let mut snapshot = Snapshot { seed: run.world.seed, ..Snapshot::default() };
-    for var in vars {
-        if let Variable::AtEntry(original) = cfg.variables.meaning(var) {
-            snapshot.integers.extend(entry.and_then(|it| find(&it.integers, original, var)));
-            snapshot.arrays.extend(entry.and_then(|it| find(&it.arrays, original, var)));
-        } else if cfg.variables.is_array(var) {
-            snapshot.arrays.push((var, run.array(var)));
-        } else {
-            snapshot.integers.push((var, run.value(var)));
-        }
-    }
-    snapshot
 }
 
 /// The inputs of one run, all drawn from its seed.

@@ -63,7 +63,7 @@ impl Plan {
         let stages = match diligence {
             Diligence::Quick => vec![stage(Method::Sample, 10, 400, 3_000)],
             Diligence::Deep => {
-                let further = (400 * count).clamp(8_000, 100_000);
+                let further = (400 * count).max(12 * size).clamp(8_000, 100_000);
                 let longest = (40 * count).min(10_000_000);
                 let mut stages = vec![
                     stage(Method::Sample, 40, 1_000, 15_000),
