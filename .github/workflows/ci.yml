@@ -26,6 +26,6 @@ jobs:
       - run: bash .ci/run
         if: vars.SHARED_REPOSITORY != ''
         working-directory: implint
-      - run: bash .ci/run tests lints shipping
+      - run: bash .ci/run tests lints extension playground shipping
         if: vars.SHARED_REPOSITORY == ''
         working-directory: implint

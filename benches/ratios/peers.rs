@@ -15,7 +15,8 @@ pub fn spacer(folder: &Path) -> Result<Vec<Row>> {
 
 /// Spacer with its quantified lemmas.
 pub fn spacer_on_arrays(folder: &Path) -> Result<Vec<Row>> {
-    let flags = ["fp.spacer.q3.use_qgen=true", "fp.spacer.ground_pobs=false", "fp.spacer.mbqi=false"];
+    let flags =
+        ["fp.spacer.q3.use_qgen=true", "fp.spacer.ground_pobs=false", "fp.spacer.mbqi=false"];
     against_spacer(folder, "arrays", &flags, 10.0)
 }
 

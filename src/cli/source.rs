@@ -53,7 +53,11 @@ pub fn notes(path: &str, parsed: &Parsed, options: &Options) -> Vec<String> {
         notes.push(format!("{path}: {}", parsed.dialect));
     }
     let (init, ast) = (&options.init, &parsed.ast);
-    let given = init.named.iter().map(|it| (&it.0, false)).chain(init.arrays.iter().map(|it| (&it.0, true)));
+    let given = init
+        .named
+        .iter()
+        .map(|it| (&it.0, false))
+        .chain(init.arrays.iter().map(|it| (&it.0, true)));
     let arrays = implint_semantics::global_arrays(ast);
     for (name, is_array) in given.filter(|_| parsed.errors.is_empty()) {
         if ast.names.find(name).is_none_or(|found| arrays.contains(&found) != is_array) {

@@ -48,7 +48,9 @@ fn copy(from: &Path, to: &Path) {
 #[test]
 fn every_example_runs() {
     let checkout = tempfile::tempdir().unwrap();
-    ["corpus", "examples", "tests"].iter().for_each(|it| copy(&root().join(it), &checkout.path().join(it)));
+    ["corpus", "examples", "tests"]
+        .iter()
+        .for_each(|it| copy(&root().join(it), &checkout.path().join(it)));
     let binaries = Path::new(env!("CARGO_BIN_EXE_implint")).parent().unwrap();
     let docs = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages: Vec<PathBuf> = docs.chain([root().join("README.md")]).collect();

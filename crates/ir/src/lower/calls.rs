@@ -133,7 +133,8 @@ impl Builder<'_> {
 
     /// Whether the `requires` of a function may call one that changes an array.
     fn stores_in_contract(&self, id: FunId) -> bool {
-        let mut open: Vec<Part> = self.ast[id].requires.iter().map(|it| Part::Cond(it.cond)).collect();
+        let mut open: Vec<Part> =
+            self.ast[id].requires.iter().map(|it| Part::Cond(it.cond)).collect();
         let (mut seen, mut stores) = (BTreeSet::new(), false);
         while let Some(part) = open.pop() {
             self.ast.walk(part, &mut |inner| {

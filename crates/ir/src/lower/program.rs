@@ -42,8 +42,8 @@ impl Builder<'_> {
             next += 1;
         }
         if self.has_given_up {
- return;
- }
+            return;
+        }
         std::mem::take(&mut self.effects).finish(&mut self.cfg.procedures, &self.cfg.variables);
         self.assume_initial_state();
     }

@@ -92,7 +92,8 @@ impl Grammar<'_> {
             && self.ast.outline.annotations.get(&id) == Some(&Annotation::Claim)
         {
             if has_locals {
-                let message = "a `return` would skip this postcondition; declare the variables globally";
+                let message =
+                    "a `return` would skip this postcondition; declare the variables globally";
                 return self.errors.push(Diagnostic::new(self.ast[id].span, message));
             }
             self.items.pop();

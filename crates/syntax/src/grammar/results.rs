@@ -122,7 +122,10 @@ impl Grammar<'_> {
                     if formal.mode == Mode::Reference {
                         // Its value is copied back at the return, which an exception would skip.
                         if self.survey.is_some_and(|it| it.has_exceptions || it.catches_division) {
-                            return Fault::unsupported(i.span(), "references in a program with exceptions");
+                            return Fault::unsupported(
+                                i.span(),
+                                "references in a program with exceptions",
+                            );
                         }
                         let is_shared = self.scopes.meaning(target.name).is_none()
                             && self.survey.is_some_and(|survey| survey.shared.contains(i.text()));

@@ -243,7 +243,8 @@ impl Sampler<'_> {
             |var: &Var| if let Variable::AtEntry(it) = variables.meaning(*var) { it } else { *var };
         let lengths = at.arrays.iter().filter_map(|array| variables.length(original(array)));
         let vars = at.integers.iter().chain(&at.arrays).copied().chain(lengths);
-        let (arrays, integers): (Vec<Var>, Vec<Var>) = vars.partition(|var| variables.is_array(*var));
+        let (arrays, integers): (Vec<Var>, Vec<Var>) =
+            vars.partition(|var| variables.is_array(*var));
         let snapshot = Snapshot {
             integers: integers.into_iter().map(|var| (var, run.value(var))).collect(),
             arrays: arrays.into_iter().map(|var| (var, run.array(var))).collect(),
