@@ -266,3 +266,14 @@ fn small_steps_tell_abort_from_divergence() {
     assert_eq!(sos(stuck, "assert x < 4"), "equivalent");
     assert_eq!(sos(endless, "while x > 3 do x := x + 1"), "equivalent");
 }
+
+#[test]
+fn a_law_is_decided_for_all_statements_and_tests() {
+    let law = |a, b| report(a, b, &["--law"]);
+    assert_eq!(law("repeat S until b", "S; while not b do S")["verdict"], "equivalent");
+    let moved = law("S; if b then T", "if b then (S; T) else S");
+    assert_eq!(moved["verdict"], "different");
+    assert_eq!(moved["message"], "only b.imp can end after the run `{ not b } S { b }`");
+    let refused = equiv("while b do (S; break)", "S", &["--law"]);
+    assert!(refused.code == 2 && refused.stderr.contains("a.imp:1:16"), "{}", refused.stderr);
+}

@@ -14,6 +14,8 @@ pub struct ParseOptions {
     /// For a file that is not trusted: `def`s, perhaps none. `pre` and `post` then call only these and
     /// the built-ins, and nothing in the file changes how they are read. Its annotations may call these too.
     pub trusted_definitions: Option<String>,
+    /// For a law: a name that is a whole statement, as `S` in `while b do S`, is read as a call.
+    pub placeholders: bool,
 }
 
 /// How far the body of a `while` or `if` reaches when it has no brackets.

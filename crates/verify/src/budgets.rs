@@ -19,6 +19,9 @@ pub const RELATIONAL_TRANSFER: u64 = 300;
 /// Polyhedra on a small program with no open check, where only the lints gain.
 pub const IDLE_ANALYSIS: u64 = 50_000;
 
+/// The cases of a law, which can double with each of its tests.
+pub const LAW: u64 = 20_000_000;
+
 /// A strategy on the whole program. Most of them have a tighter budget of their own.
 pub const WHOLE_PROGRAM: PerNode = PerNode { base: 30_000_000, per_node: 2_000 };
 /// All tasks of a program together, so that many open checks cannot make its cost quadratic.

@@ -22,6 +22,9 @@ impl Grammar<'_> {
             return self.call_with_outputs(callee, function, signature);
         }
         let (rest, kind) = match start.kind() {
+            Kind::Name if self.options.placeholders && is_over(i) => {
+                self.ident(start).map(|(rest, name)| (rest, Stmt::Call(name)))?
+            }
             Kind::Name if i.kind() == Kind::Comma => return self.simultaneous(start),
             Kind::Input if self.opens_index(i.past(Kind::OpenParen).next()) => {
                 self.input_cell(i)?
@@ -90,9 +93,7 @@ impl Grammar<'_> {
 
     pub(super) fn print<'t>(&mut self, start: Tokens<'t>) -> Parse<'t, Stmt> {
         let (i, brackets) = opt(empty_brackets).parse(start.next())?;
-        let is_over =
-            i.token().starts_line || i.kind() == Kind::Semicolon || i.kind().ends_sequence();
-        if brackets.is_some() || (start.kind() == Kind::PrintLine && is_over) {
+        if brackets.is_some() || (start.kind() == Kind::PrintLine && is_over(i)) {
             self.dialect.add(Form::Arguments);
             return Ok((i, Stmt::Print([PrintItem::Text("".into())].into())));
         }
@@ -198,4 +199,9 @@ fn unquote(literal: &str) -> String {
         }
     }
     text
+}
+
+/// Whether a statement may end before this token.
+fn is_over(i: Tokens) -> bool {
+    i.token().starts_line || i.kind() == Kind::Semicolon || i.kind().ends_sequence()
 }

@@ -7,6 +7,7 @@
 
 pub mod copy;
 mod difference;
+pub mod law;
 mod pinned;
 mod product;
 mod state;

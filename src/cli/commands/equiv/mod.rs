@@ -1,5 +1,7 @@
 //! `implint equiv`.
 
+mod law;
+
 use std::path::{Path, PathBuf};
 
 use implint_semantics::{Fuel, Outcome, Semantics};
@@ -18,7 +20,8 @@ use crate::options::{Init, Options, Specification};
 const EXAMPLES: &str = "\
 Examples:
   implint equiv loop.imp unfolded.imp
-  implint equiv recursive.imp loop.imp --pre 'n >= 0' --outputs r";
+  implint equiv recursive.imp loop.imp --pre 'n >= 0' --outputs r
+  implint equiv --law while.imp unfolded.imp";
 
 /// The most printed items that the text shows.
 const MOST_PRINTED: usize = 20;
@@ -42,6 +45,9 @@ pub struct Args {
     /// With `sos`, an error or a failed `assume` differs from a run that never ends
     #[arg(long, default_value = "ns")]
     semantics: Semantics,
+    /// Read a name that is a whole statement or test as a placeholder, as in `while b do S`
+    #[arg(long, conflicts_with_all = ["init", "pre", "outputs", "semantics"])]
+    law: bool,
     /// How to write the result
     #[arg(long, default_value = "text")]
     format: Format,
@@ -76,9 +82,19 @@ pub fn run(args: Args) -> Result<Status, CliError> {
         options.syntax.pre = args.pre.clone().map(String::from);
         // The condition must mean the same for both, so it calls the functions of neither.
         options.syntax.trusted_definitions = args.pre.as_ref().map(|_| String::new());
+        options.syntax.placeholders = args.law;
         source::load(path, options)
     };
     let mut sources = [load(&args.a)?, load(&args.b)?];
+    if args.law {
+        let (verdict, message) = law::decide(&sources)?;
+        let report = Report { version: 1, verdict, witness: None, runs: Vec::new(), message };
+        output::print(&match args.format {
+            Format::Json => pretty_json(&report),
+            Format::Text => format!("{verdict}: {}\n", terminal_safe(&report.message)),
+        });
+        return Ok(if verdict == "equivalent" { Status::Success } else { Status::Findings });
+    }
     share_arrays(&mut sources)?;
     if sources[0].options.scoping != sources[1].options.scoping {
         return Err(CliError::new(
