@@ -59,7 +59,7 @@ impl Grammar<'_> {
                 next.is_arithmetic()
                     || matches!(next, Kind::Times | Kind::CloseParen | Kind::Do | Kind::OpenBrace)
             });
-        if is_count {
+        if is_count && !self.options.placeholders {
             return self.counted_loop(start);
         }
         let outer_if = self.open_if.take();

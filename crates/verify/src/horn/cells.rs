@@ -202,7 +202,7 @@ pub fn ordered(site: &Site, boundaries: &[Term]) -> Vec<Formula> {
     for array in arrays(site).filter(is_compared) {
         let (this, other) = (cell(array, INDEX), cell(array, INNER_INDEX));
         let first = boundaries.first().cloned().unwrap_or(0.into());
-        let is_end = |end: &&Term| matches!(end, Term::Var(var) if !site.hints.changes.get(var).is_some_and(|it| *it > 1));
+        let is_end = |end: &&Term| matches!(end, Term::Var(var) if site.hints.changes.get(var).is_none_or(|it| *it <= 1));
         for rel in [Rel::Le, Rel::Ge] {
             facts.push(tidy(&Formula::compare(
                 cell(array, Term::from(INDEX) - 1),

@@ -40,6 +40,8 @@ pub struct Hints {
     pub constants: BTreeSet<Int>,
     /// How many clauses change each variable.
     pub changes: BTreeMap<Var, usize>,
+    /// The variables that are only ever set to constants.
+    flags: BTreeSet<Var>,
 }
 
 impl Hints {
@@ -57,12 +59,14 @@ impl Hints {
             moduli: BTreeSet::new(),
             constants: BTreeSet::new(),
             changes: BTreeMap::new(),
+            flags: flags(system),
         };
         given.iter().chain(&cfg.assertions).for_each(|claim| hints.add_claim(claim));
         failures.iter().for_each(|clause| hints.add_goal(clause));
         hints.follow_back(system);
         for clause in &system.clauses {
             hints.add_clause(cfg, system, clause);
+            hints.add_reasons(clause);
         }
         for claim in hints.claims.items.clone() {
             hints.add_parts(claim.part());
@@ -79,6 +83,18 @@ impl Hints {
         hints.fixed_cells = fixed;
         hints.cells.extend::<BTreeSet<_>>(named);
         hints
+    }
+
+    /// The guards after the test of a flag that keeps the loop going.
+    fn guards<'a>(&self, clause: &'a Clause) -> &'a [Formula] {
+        match clause.guards.split_first() {
+            Some((Formula::Compare(_, Term::Var(var), Term::Const(_)), rest))
+                if self.flags.contains(var) =>
+            {
+                rest
+            }
+            _ => &clause.guards,
+        }
     }
 
     fn add_claim(&mut self, claim: &Formula) {
@@ -160,6 +176,19 @@ impl Hints {
         }
     }
 
+    /// A round that only sets a flag leaves it as a record of that round's tests.
+    fn add_reasons(&mut self, clause: &Clause) {
+        if let [(flag, Value::Int(value))] = Vec::from_iter(&clause.updates.0)[..]
+            && clause.from == clause.to
+            && self.flags.contains(flag)
+        {
+            let is_unset = Formula::compare(*flag, Rel::Ne, value.clone());
+            for reason in self.guards(clause) {
+                self.add_claim(&Formula::any([is_unset.clone(), reason.clone()]));
+            }
+        }
+    }
+
     /// `target := target + cell` suggests a sum, and `target := target + 2` a stride.
     fn add_accumulation(&mut self, target: &Term, value: &Term) {
         let step = tidy_term(&(value.clone() - target.clone()));
@@ -205,7 +234,7 @@ impl Hints {
                 let is_bound = matches!(guard, Formula::Compare(Rel::Lt | Rel::Le | Rel::Gt | Rel::Ge, a, b) if linear(a).and(linear(b)).is_some());
                 !is_bound && !guard.part().mentions(var) && matches!(guard, Formula::Compare(..))
             };
-            let cases = clause.guards.iter().filter(is_case).map(|guard| !guard);
+            let cases = self.guards(clause).iter().filter(is_case).map(|guard| !guard);
             for claim in [Formula::any(cases.chain([stored.clone()])), stored] {
                 self.cell_claims.extend(generalizations(&claim, index).iter().map(tidy));
             }
@@ -330,7 +359,7 @@ impl Hints {
     fn weaken_bounds(&mut self, system: &Clauses) {
         let mut pairs = BTreeSet::new();
         for clause in system.clauses.iter() {
-            let Some(Formula::Compare(_, a, b)) = clause.guards.first() else { continue };
+            let Some(Formula::Compare(_, a, b)) = self.guards(clause).first() else { continue };
             for (counter, bound) in [(a, b), (b, a)] {
                 let moves = |term: &Term, clause: &Clause| matches!(term, Term::Var(var) if clause.updates.0.contains_key(var));
                 let mut rounds = system
@@ -356,6 +385,14 @@ impl Hints {
             }
         }
     }
+}
+
+fn flags(system: &Clauses) -> BTreeSet<Var> {
+    let mut is_flag = BTreeMap::new();
+    for (var, value) in system.clauses.iter().flat_map(|clause| &clause.updates.0) {
+        *is_flag.entry(*var).or_insert(true) &= matches!(value, Value::Int(Term::Const(_)));
+    }
+    is_flag.into_iter().filter_map(|(var, is_flag)| is_flag.then_some(var)).collect()
 }
 
 /// `claim` in the variables of a summary, whose `values` it mentions.

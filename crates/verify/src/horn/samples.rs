@@ -274,7 +274,7 @@ struct Inputs {
 impl Inputs {
     fn new(seed: u64, constants: &[Int]) -> Inputs {
         let mut random = Rng::with_seed(seed);
-        let centre = random.choice(constants).filter(|_| seed % 3 == 0).cloned();
+        let centre = random.choice(constants).filter(|_| seed.is_multiple_of(3)).cloned();
         Inputs { seed, random, centre, choices: VecDeque::new(), previous: Int::ONE, read: None }
     }
 
@@ -298,14 +298,14 @@ impl World for Inputs {
     const MOST_BITS: usize = 400;
 
     fn choose(&mut self, _: NodeId) -> Int {
-        let repeats = self.seed % 5 == 0 && self.random.u32(..4) > 0;
+        let repeats = self.seed.is_multiple_of(5) && self.random.u32(..4) > 0;
         let drawn = if repeats { self.previous.clone() } else { self.number() };
         self.previous = self.choices.pop_front().unwrap_or(drawn);
         self.previous.clone()
     }
 
     fn choose_truth(&mut self, _: NodeId) -> bool {
-        let bias = if self.seed % 2 == 0 { 2 } else { 5 };
+        let bias = if self.seed.is_multiple_of(2) { 2 } else { 5 };
         self.choices.pop_front().map_or_else(|| self.random.u32(..bias) > 0, |it| !it.is_zero())
     }
 
