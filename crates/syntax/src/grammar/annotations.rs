@@ -74,6 +74,14 @@ impl Grammar<'_> {
         let result = self.formula(start);
         self.in_contract = false;
         let (rest, cond) = result?;
+        let next = rest.past_semicolons();
+        if keyword == Kind::Post
+            && self.routine.is_some()
+            && !(next.kind().ends_sequence() || self.starts_annotation(next))
+        {
+            let advice = "a function's postcondition goes before its body, as `ensures`; here, write `assert`";
+            return Fault::fatal(start.until(rest), advice);
+        }
         // Of `{P} {Q} S`, only `P` is given; `Q` has to follow from it.
         let is_given = is_leading
             && (keyword == Kind::Pre || (keyword != Kind::Post && !self.has_precondition));

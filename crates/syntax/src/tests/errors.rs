@@ -134,3 +134,9 @@ fn errors_are_capped() {
     assert_eq!(errors.len(), 20);
     assert!(errors[19].ends_with("the rest was not read)"));
 }
+
+#[test]
+fn a_postcondition_inside_a_function_is_not_taken_for_an_assertion() {
+    let errors = errors("// r is 1\nfun f(x) is\n  post r = 1;\n  r := 7\nend\ncall f(1)");
+    assert!(errors[0].starts_with("3:3: a function's postcondition goes before"), "{errors:?}");
+}

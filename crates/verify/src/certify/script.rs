@@ -137,6 +137,7 @@ impl<'a> Script<'a> {
             }
         }
         premises.extend(transition.guards.iter().map(|guard| self.printer.cond(guard)));
+        premises.extend(self.printer.quotient_cases(&transition.guards));
         premises
     }
 

@@ -1,10 +1,10 @@
 //! The terms of one program in SMT-LIB's syntax.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use implint_ir::{Cfg, Variable};
-use implint_lattices::term::{Cond, Expr, Var};
-use implint_smt::term::{Array, Value};
+use implint_lattices::term::{Cond, Expr, Op, Var};
+use implint_smt::term::{Array, Formula, Part, Term, Value};
 pub use implint_smt::theory::smtlib::all;
 use implint_smt::theory::smtlib::{Sort, Writer};
 use implint_syntax::Ast;
@@ -31,6 +31,36 @@ impl<'a> Printer<'a> {
 
     pub fn cond(&mut self, cond: &Cond) -> String {
         self.writer.formula(&cond.into())
+    }
+
+    /// Tautologies that have a solver compare `n div d` with `q`, where `guards` also mention `d * q`.
+    /// Without those cases it does not see that a quotient is unique.
+    pub fn quotient_cases(&mut self, guards: &[Cond]) -> Vec<String> {
+        let (mut divisions, mut products) = (BTreeSet::new(), BTreeSet::new());
+        for guard in guards.iter().map(Formula::from) {
+            guard.part().walk(&mut |part| {
+                if let Part::Int(Term::Binary(op, both)) = part
+                    && !matches!(both[1], Term::Const(_))
+                {
+                    let [a, b] = (**both).clone();
+                    match op {
+                        Op::Add | Op::Sub => {}
+                        Op::Mul => products.extend([(a.clone(), b.clone()), (b, a)]),
+                        Op::Quot | Op::Rem | Op::Div | Op::Mod => _ = divisions.insert((a, b)),
+                    }
+                }
+                true
+            });
+        }
+        let mut cases = Vec::new();
+        for (dividend, divisor) in divisions {
+            for (_, factor) in products.iter().filter(|(factor, _)| *factor == divisor) {
+                let quotient = Term::binary(Op::Div, dividend.clone(), divisor.clone());
+                let [a, b] = [&quotient, factor].map(|term| self.writer.term(term));
+                cases.push(format!("(or (< {a} {b}) (= {a} {b}) (> {a} {b}))"));
+            }
+        }
+        cases
     }
 
     /// `function` applied to `arguments`.
