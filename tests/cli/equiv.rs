@@ -275,5 +275,5 @@ fn a_law_is_decided_for_all_statements_and_tests() {
     assert_eq!(moved["verdict"], "different");
     assert_eq!(moved["message"], "only b.imp can end after the run `{ not b } S { b }`");
     let refused = equiv("while b do (S; break)", "S", &["--law"]);
-    assert!(refused.code == 2 && refused.stderr.contains("a.imp:1:16"), "{}", refused.stderr);
+    assert!(refused.code == 1 && refused.stderr.contains("a.imp:1:16"), "{}", refused.stderr);
 }

@@ -1,7 +1,7 @@
 //! The concrete semantics: natural, structural and denotational.
 //!
 //! They are the oracle, so they share only the syntax and the integer type with the analysis.
-//! All three act on one [`machine::Machine`] and pay the same [`Fuel`], so they agree even on the
+//! All three act on one `Machine` and pay the same [`Fuel`], so they agree even on the
 //! state in which a run is cut short.
 //!
 //! For one run call [`run`]. For many, or to watch one, build a [`Denotation`] and give it

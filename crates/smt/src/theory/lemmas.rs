@@ -26,7 +26,7 @@ pub(super) enum Schema {
     Sums(fn(&Ranged<Term>, &Ranged<Term>) -> Formula),
 }
 
-/// The name of [`transitivity`].
+/// The name of `transitivity`.
 pub const TRANSITIVITY: &str = "an order between neighbours holds at any distance";
 
 const fn lemma(name: &'static str, delay: u32, schema: Schema) -> Lemma {

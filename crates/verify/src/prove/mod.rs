@@ -1,9 +1,9 @@
 //! The verdict on each check.
 //!
-//! A named domain runs alone. Under `auto` the [`driver`] goes down the [`schedule`], and each of
-//! the [`strategies`] works only on what those before it left open. Some see the whole program, as
-//! a [`progress::Progress`]. The others see an [`attempt`] at one [`task`]: the [`mod@slice`] of a
-//! [`window`] that some checks depend on.
+//! A named domain runs alone. Under `auto` the `driver` goes down the `schedule`, and each of
+//! the `strategies` works only on what those before it left open. Some see the whole program, as
+//! a `progress::Progress`. The others see an `attempt` at one `task`: the `slice` of a
+//! `window` that some checks depend on.
 //!
 //! Every proof ends in inductive invariants, which a [`Proof`] records.
 
