@@ -29,7 +29,7 @@ impl Polyhedron {
     ) -> Polyhedron {
         budget.spend(30 * (guards.len() + values.len()) as u64);
         let mut builder =
-            Builder { solver, budget, next, named: BTreeMap::new(), bounds: BTreeMap::new() };
+            Builder { solver, budget, first: next, named: Vec::new(), bounds: BTreeMap::new() };
         let mut equalities = Vec::new();
         for guard in guards {
             match guard {
@@ -54,9 +54,9 @@ impl Polyhedron {
 struct Builder<'a> {
     solver: &'a mut Solver,
     budget: &'a mut Budget,
-    next: Var,
-    /// The variable that stands for each non-linear operation.
-    named: BTreeMap<(Op, Linear, Linear), Var>,
+    first: Var,
+    /// The non-linear operations for which the variables from `first` on stand.
+    named: Vec<Expr>,
     /// For each sum, the least constant with which it is at least 0.
     bounds: BTreeMap<Linear, Int>,
 }
@@ -74,35 +74,36 @@ impl Builder<'_> {
     }
 
     fn linear(&mut self, expr: &Expr) -> Linear {
-        let (op, operands) = match expr {
-            Expr::Const(n) => return n.clone().into(),
-            Expr::Var(var) => return (*var).into(),
-            Expr::Binary(op, operands) => (*op, operands),
-        };
-        let (left, right) = (self.linear(&operands[0]), self.linear(&operands[1]));
-        match (op, left.as_constant(), right.as_constant()) {
-            (Op::Add, ..) => left.plus(&Int::ONE, &right),
-            (Op::Sub, ..) => left.plus(&Int::MINUS_ONE, &right),
-            (Op::Mul, Some(factor), _) => right.times(factor),
-            (Op::Mul, _, Some(factor)) => left.times(factor),
-            (_, _, Some(divisor)) if !divisor.is_zero() => {
-                self.by_constant(op, &operands[0], left, divisor)
-            }
-            _ => {
-                let (var, is_new) = self.name(op, &left, &right);
-                if is_new {
-                    self.compare(expr, var, [(&operands[0], left), (&operands[1], right)]);
-                }
-                var.into()
-            }
-        }
+        let form =
+            Linear::of_with(expr, &mut |op, left, right| Some(self.operation(op, left, right)));
+        form.unwrap_or_else(|| self.name(expr.clone()).0.into())
     }
 
-    fn name(&mut self, op: Op, left: &Linear, right: &Linear) -> (Var, bool) {
-        let var = *self.named.entry((op, left.clone(), right.clone())).or_insert(self.next);
-        let is_new = var == self.next;
-        self.next.0 += u32::from(is_new);
-        (var, is_new)
+    fn operation(&mut self, op: Op, left: Linear, right: Linear) -> Linear {
+        let operands = [self.spelled(&left), self.spelled(&right)];
+        if let Some(divisor) = right.as_constant().filter(|divisor| !divisor.is_zero()) {
+            return self.by_constant(op, &operands[0], left, divisor);
+        }
+        let (var, is_new) = self.name(Expr::binary(op, operands[0].clone(), operands[1].clone()));
+        if is_new {
+            self.compare(var, [(&operands[0], left), (&operands[1], right)]);
+        }
+        var.into()
+    }
+
+    fn name(&mut self, term: Expr) -> (Var, bool) {
+        let known = self.named.iter().position(|other| *other == term);
+        let index = known.unwrap_or(self.named.len());
+        self.named.extend(known.is_none().then_some(term));
+        (Var(self.first.0 + index as u32), known.is_none())
+    }
+
+    /// `form` over the solver's variables.
+    fn spelled(&self, form: &Linear) -> Expr {
+        form.to_expr().substitute(&mut |var| {
+            let index = var.index().checked_sub(self.first.index());
+            index.and_then(|index| self.named.get(index)).cloned().unwrap_or(var.into())
+        })
     }
 
     fn holds(&mut self, left: &Expr, rel: Rel, right: Expr) -> bool {
@@ -113,7 +114,8 @@ impl Builder<'_> {
     fn by_constant(&mut self, op: Op, dividend: &Expr, form: Linear, divisor: &Int) -> Linear {
         let truncates = matches!(op, Op::Quot | Op::Rem);
         let kind = if truncates { Op::Quot } else { Op::Div };
-        let (quotient, is_new) = self.name(kind, &form, &divisor.clone().into());
+        let (quotient, is_new) =
+            self.name(Expr::binary(kind, dividend.clone(), divisor.clone().into()));
         let remainder = form.plus(&-divisor, &quotient.into());
         if is_new {
             let size = Linear::from(divisor.abs());
@@ -128,8 +130,9 @@ impl Builder<'_> {
         if op == kind { quotient.into() } else { remainder }
     }
 
-    /// Adds how `term`, which `var` stands for, compares with 0, its operands and their negations.
-    fn compare(&mut self, term: &Expr, var: Var, operands: [(&Expr, Linear); 2]) {
+    /// Adds how the term that `var` stands for compares with 0, its operands and their negations.
+    fn compare(&mut self, var: Var, operands: [(&Expr, Linear); 2]) {
+        let term = &self.spelled(&var.into());
         let mut others = vec![(Expr::from(0), Linear::from(Int::ZERO))];
         for (operand, form) in operands {
             if others.iter().all(|(_, known)| *known != form) {
