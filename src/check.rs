@@ -1,8 +1,9 @@
 //! The whole line for one file: text in, report out.
 
 use implint_syntax::{LineIndex, stack};
+use implint_verify::incremental::Memory;
 use implint_verify::prove::Decision;
-use implint_verify::termination;
+use implint_verify::{contracts, termination};
 
 use crate::lints;
 use crate::model::{Check, FileReport, Finding, Safety, Termination, Verdict};
@@ -13,10 +14,20 @@ use crate::options::Options;
 /// Text that is not IMP gives the finding `syntax-error`. Nothing is read from disk, not even
 /// `implint.toml`, and any thread may call this, however small its stack.
 pub fn check(path: &str, text: &str, options: &Options) -> FileReport {
-    stack::with_room(|| report(path, text, options))
+    check_again(path, text, options, None)
 }
 
-fn report(path: &str, text: &str, options: &Options) -> FileReport {
+/// The same, sparing the checks that the edits since `memory` was made cannot affect.
+pub fn check_again(
+    path: &str,
+    text: &str,
+    options: &Options,
+    memory: Option<&mut Memory>,
+) -> FileReport {
+    stack::with_room(|| report(path, text, options, memory))
+}
+
+fn report(path: &str, text: &str, options: &Options, memory: Option<&mut Memory>) -> FileReport {
     let parsed = implint_syntax::parse(text, &options.syntax);
     let lines = LineIndex::new(text);
     let mut report = FileReport {
@@ -31,7 +42,7 @@ fn report(path: &str, text: &str, options: &Options) -> FileReport {
         return report;
     }
     let cfg = implint_verify::lower(&parsed.ast, &options.proving());
-    let (decisions, _) = implint_verify::contracts::decide(&parsed.ast, &cfg, &options.proving());
+    let (decisions, _) = contracts::decide_again(&parsed.ast, &cfg, &options.proving(), memory);
     for (index, (site, decision)) in cfg.checks.iter().zip(&decisions.checks).enumerate() {
         let (line, column) = lines.position(site.span.start);
         let (verdict, witness) = match decision {

@@ -9,11 +9,12 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
+use implint_verify::incremental::Memory;
 use serde_json::json;
 
 use super::document::Document;
 use super::protocol::{BUG, Done, Event, Results};
-use crate::check::check;
+use crate::check::{check, check_again};
 use crate::hoare;
 use crate::options::{DomainName, Effort, Options};
 
@@ -27,13 +28,18 @@ pub struct Checker {
 }
 
 impl Checker {
-    pub fn start(document: &Document, number: u64, events: Sender<Event>) -> io::Result<Checker> {
+    pub fn start(
+        document: &Document,
+        memory: &Memory,
+        number: u64,
+        events: Sender<Event>,
+    ) -> io::Result<Checker> {
         let mut command = Command::new(this_program()?);
         command.args(["lsp", "--worker"]).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut checker = Checker { number, process: command.spawn()? };
         let pipes = checker.process.stdin.take().zip(checker.process.stdout.take());
         let (input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
-        let order = format!("{}\n", json!([document.uri, document.text]));
+        let order = format!("{}\n", json!([document.uri, document.text, memory]));
         thread::Builder::new().spawn(move || {
             let tell = |results| drop(events.send(Event::Done(Done::Checked(number, results))));
             if relay(&order, input, output, |results| tell(Ok(results))).is_none() {
@@ -66,7 +72,7 @@ fn relay(
     input.write_all(order.as_bytes()).ok()?;
     for line in BufReader::new(output).lines() {
         let results: Results = serde_json::from_str(&line.ok()?).ok()?;
-        let is_last = !results.is_provisional;
+        let is_last = !results.is_provisional();
         tell(results);
         if is_last {
             return Some(());
@@ -79,7 +85,7 @@ fn relay(
 pub fn work() -> io::Result<()> {
     let mut order = String::new();
     io::stdin().read_line(&mut order)?;
-    let (uri, text) = serde_json::from_str(&order)?;
+    let (uri, text, mut memory) = serde_json::from_str(&order)?;
     let Document { text, mut options, .. } = Document::new(uri, 0, text);
     // An editor has room for the conditions that this note only points to.
     if options.rules.contains("unverified-proof") {
@@ -92,10 +98,12 @@ pub fn work() -> io::Result<()> {
     })?;
     let (sender, full) = mpsc::channel();
     let (whole_text, full_options) = (text.clone(), options.clone());
-    thread::Builder::new()
-        .spawn(move || sender.send(check("", &whole_text, &full_options).findings).ok())?;
+    thread::Builder::new().spawn(move || {
+        let findings = check_again("", &whole_text, &full_options, Some(&mut memory)).findings;
+        sender.send(Results { findings, memory: Some(memory) }).ok()
+    })?;
     let say = |results: Results| writeln!(io::stdout(), "{}", json!(results));
-    let findings = match full.recv_timeout(PATIENCE) {
+    let results = match full.recv_timeout(PATIENCE) {
         Err(RecvTimeoutError::Timeout)
             if options.domain == DomainName::Auto && options.effort > Effort::Quick =>
         {
@@ -104,7 +112,7 @@ pub fn work() -> io::Result<()> {
         }
         early => early.ok().or_else(|| full.recv().ok()),
     };
-    say(Results { findings: findings.ok_or_else(|| io::Error::other(BUG))?, is_provisional: false })
+    say(results.ok_or_else(|| io::Error::other(BUG))?)
 }
 
 /// What the cheap strategies find, without the doubts that the full analysis may lift.
@@ -112,7 +120,7 @@ fn quick(text: &str, options: Options) -> Results {
     let mut findings = check("", text, &options.with_effort(Effort::Quick)).findings;
     findings
         .retain(|found| !found.rule.ends_with("-unproved") && found.rule != "unused-suppression");
-    Results { findings, is_provisional: true }
+    Results { findings, memory: None }
 }
 
 #[cfg(test)]

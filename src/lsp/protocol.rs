@@ -3,6 +3,7 @@
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use implint_verify::incremental::Memory;
 use lsp_server::{ErrorCode, Message, RequestId};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -27,11 +28,17 @@ pub enum Done {
     Checked(u64, Result<Results, String>),
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Results {
     pub findings: Vec<Finding>,
-    /// Whether those of the full analysis are still to come.
-    pub is_provisional: bool,
+    /// What the next check may reuse. There is none while the full analysis is still to come.
+    pub memory: Option<Memory>,
+}
+
+impl Results {
+    pub fn is_provisional(&self) -> bool {
+        self.memory.is_none()
+    }
 }
 
 /// The field at `pointer` of a message's parameters. Messages are read field by field because the

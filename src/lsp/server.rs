@@ -5,6 +5,7 @@ use std::io;
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Weak};
 
+use implint_verify::incremental::Memory;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::{DiagnosticSeverity, MessageType, Range};
 use serde_json::{Value, json};
@@ -32,6 +33,8 @@ struct Open {
     findings: Option<Arc<[Finding]>>,
     /// The requests that need some.
     waiting: Vec<Request>,
+    /// Of the last text whose check was finished.
+    memory: Memory,
 }
 
 pub struct Server {
@@ -113,15 +116,17 @@ impl Server {
         let Some(open) = next.and_then(|uri| self.documents.get_mut(&uri)) else { return false };
         let document = open.document.clone();
         self.checks_begun += 1;
-        let start = || Checker::start(&document, self.checks_begun, self.events.clone());
+        let start =
+            || Checker::start(&document, &open.memory, self.checks_begun, self.events.clone());
         match (!document.is_excluded).then(start) {
             Some(Ok(checker)) => open.checker = Some(checker),
             Some(Err(cause)) => {
                 self.publish(&document, Err(format!("cannot start the analysis: {cause}")))
             }
-            None => {
-                self.publish(&document, Ok(Results { findings: Vec::new(), is_provisional: false }))
-            }
+            None => self.publish(
+                &document,
+                Ok(Results { findings: Vec::new(), memory: Some(Memory::default()) }),
+            ),
         }
         if document.config_error != self.shown_error {
             document.config_error.iter().for_each(|error| self.show(MessageType::ERROR, error));
@@ -246,22 +251,26 @@ impl Server {
 
     fn store(&mut self, document: Document) {
         let uri = document.uri.clone();
-        self.forget(&uri);
+        let memory = self.forget(&uri);
         self.stale.insert(uri.clone());
         let document = Arc::new(document);
-        self.documents
-            .insert(uri, Open { document, checker: None, findings: None, waiting: Vec::new() });
+        self.documents.insert(
+            uri,
+            Open { document, checker: None, findings: None, waiting: Vec::new(), memory },
+        );
     }
 
-    /// Drops a document's present text, and so cancels its check.
-    fn forget(&mut self, uri: &str) {
+    /// Drops a document's present text, and so cancels its check. Gives what the next may reuse.
+    fn forget(&mut self, uri: &str) -> Memory {
         self.stale.remove(uri);
-        for request in self.documents.remove(uri).into_iter().flat_map(|open| open.waiting) {
+        let Some(open) = self.documents.remove(uri) else { return Memory::default() };
+        for request in open.waiting {
             self.respond(
                 request.id,
                 Err((ErrorCode::ContentModified, "the text has changed".to_owned())),
             );
         }
+        open.memory
     }
 
     fn publish(&mut self, document: &Document, results: Result<Results, String>) {
@@ -275,12 +284,16 @@ impl Server {
         let mut params =
             json!({"uri": document.uri, "version": document.version, "diagnostics": found});
         let Some(open) = self.documents.get_mut(&document.uri) else { return };
-        if results.as_ref().is_ok_and(|results| results.is_provisional) {
+        if results.as_ref().is_ok_and(Results::is_provisional) {
             params["provisional"] = true.into();
         } else {
             open.checker = None;
         }
-        open.findings = Some(results.map(|results| results.findings.into()).unwrap_or_default());
+        let Results { findings, memory } = results.unwrap_or_default();
+        open.findings = Some(findings.into());
+        if let Some(memory) = memory {
+            open.memory = memory;
+        }
         let waiting = std::mem::take(&mut open.waiting);
         self.notify("textDocument/publishDiagnostics", params);
         waiting.into_iter().for_each(|request| self.dispatch(request));

@@ -4,6 +4,7 @@ use implint_ir::{Cfg, Init, Lowering, NodeId, Root};
 use implint_lattices::term::Cond;
 use implint_syntax::{Ast, FunId};
 
+use crate::incremental::Memory;
 use crate::prove::{self, Decision, Decisions};
 use crate::witness::{self, Diligence};
 use crate::{Options, lower_with};
@@ -16,10 +17,25 @@ pub struct Alone {
 
 /// The verdicts of [`prove::decide`], made worse where a function fails by itself.
 pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options) -> (Decisions, Option<Alone>) {
-    let mut decisions = prove::decide(ast, cfg, options);
+    decide_again(ast, cfg, options, None)
+}
+
+/// The same, with what `memory` has of an earlier version of the program.
+pub fn decide_again(
+    ast: &Ast,
+    cfg: &Cfg,
+    options: &Options,
+    mut memory: Option<&mut Memory>,
+) -> (Decisions, Option<Alone>) {
+    let mut decide = |cfg: &Cfg, root: Root, options: &Options| match &mut memory {
+        Some(memory) => memory.decide(ast, cfg, root, options),
+        None => prove::decide(ast, cfg, options),
+    };
+    let mut decisions = decide(cfg, Root::Program, options);
     let Some(calls) = graph(ast, options) else { return (decisions, None) };
     let (functions, scoping, init) = (functions(ast), options.scoping, Init::default());
-    let alone = prove::decide(ast, &calls, &Options { witnesses: false, init, ..options.clone() });
+    let by_itself = Options { witnesses: false, init, ..options.clone() };
+    let alone = decide(&calls, Root::Calls(&functions), &by_itself);
     let is_open = |index: &usize| {
         !matches!(alone.checks[*index], Decision::Proved)
             && !matches!(decisions.checks[*index], Decision::Violated { .. })

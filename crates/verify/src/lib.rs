@@ -8,6 +8,7 @@ pub mod equiv;
 pub mod hoare;
 pub mod horn;
 mod houdini;
+pub mod incremental;
 mod options;
 mod parallel;
 mod program;

@@ -24,6 +24,13 @@ pub enum Decision {
     },
 }
 
+/// A verdict that is known before the strategies start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub enum Settled {
+    Proved,
+    Unknown,
+}
+
 pub struct Decisions {
     /// One for each of [`Cfg::checks`](implint_ir::Cfg::checks).
     pub checks: Vec<Decision>,

@@ -8,7 +8,7 @@ use implint_syntax::Ast;
 use rustc_hash::FxHashSet;
 
 use super::attempt::Attempt;
-use super::decisions::{Cost, Decision, Decisions};
+use super::decisions::{Cost, Decision, Decisions, Settled};
 use super::progress::Progress;
 use super::scale::Scale;
 use super::schedule::{self, Line, Strategy};
@@ -20,10 +20,26 @@ const BATCH: usize = 16;
 
 /// The verdict on each check of `cfg`.
 pub fn decide(ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
-    decide_at(Scale::USUAL, ast, cfg, options)
+    decide_rest(ast, cfg, options, &[])
 }
 
-pub(super) fn decide_at(scale: Scale, ast: &Ast, cfg: &Cfg, options: &Options) -> Decisions {
+/// The same, where no strategy is spent on the checks that are `settled`.
+pub fn decide_rest(
+    ast: &Ast,
+    cfg: &Cfg,
+    options: &Options,
+    settled: &[Option<Settled>],
+) -> Decisions {
+    decide_at(Scale::USUAL, ast, cfg, options, settled)
+}
+
+pub(super) fn decide_at(
+    scale: Scale,
+    ast: &Ast,
+    cfg: &Cfg,
+    options: &Options,
+    settled: &[Option<Settled>],
+) -> Decisions {
     let (first, lines) = match options.domain {
         DomainName::Auto => (DomainName::Interval, schedule::AUTO),
         named => (named, schedule::NAMED),
@@ -36,6 +52,7 @@ pub(super) fn decide_at(scale: Scale, ast: &Ast, cfg: &Cfg, options: &Options) -
         costs: vec![Cost { strategy: Some(first.name()), steps }; cfg.checks.len()],
         spent: vec![(first.name(), steps)],
     };
+    let mut given_up = Vec::new();
     for (index, line) in lines.iter().enumerate() {
         if let Strategy::Program(run) = line.strategy
             && line.effort <= options.effort
@@ -50,8 +67,12 @@ pub(super) fn decide_at(scale: Scale, ast: &Ast, cfg: &Cfg, options: &Options) -
             let ((), steps) = metered(most, |budget| run(&mut driver.progress, budget));
             driver.account(Work { name: line.name, steps, goals });
         }
+        if index == 0 {
+            given_up = driver.progress.set_aside(settled);
+        }
     }
     driver.run_tasks(lines);
+    driver.progress.open.extend(given_up);
     driver.finish()
 }
 

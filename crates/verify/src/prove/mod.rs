@@ -29,6 +29,7 @@ mod tests;
 mod window;
 mod wrapping;
 
-pub use decisions::{Cost, Decision, Decisions};
+pub use decisions::{Cost, Decision, Decisions, Settled};
 pub use driver::decide;
+pub(crate) use driver::decide_rest;
 pub use proof::Proof;

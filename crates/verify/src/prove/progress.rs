@@ -8,7 +8,7 @@ use implint_lattices::term::Cond;
 use implint_syntax::Ast;
 
 use super::attempt::Attempt;
-use super::decisions::Decision;
+use super::decisions::{Decision, Settled};
 use super::known::{Keep, KnownStates};
 use super::proof::Proof;
 use super::scale::Scale;
@@ -71,6 +71,19 @@ impl<'a> Progress<'a> {
 
     pub fn check_at(&self, node: NodeId) -> Option<CheckId> {
         if let NodeKind::Fail(check) = self.cfg[node].kind { Some(check) } else { None }
+    }
+
+    /// Takes the goals of the `settled` checks out of the open ones, and gives those of the unknown.
+    pub fn set_aside(&mut self, settled: &[Option<Settled>]) -> Vec<NodeId> {
+        let mut unknown = Vec::new();
+        for goal in std::mem::take(&mut self.open) {
+            match self.check_at(goal).and_then(|check| *settled.get(check.index())?) {
+                Some(Settled::Proved) => {}
+                Some(Settled::Unknown) => unknown.push(goal),
+                None => _ = self.open.insert(goal),
+            }
+        }
+        unknown
     }
 
     /// The polyhedral invariant at each of `nodes`, which are sorted. The proof may rest on them.

@@ -17,7 +17,7 @@ fn proofs(text: &str, scoping: Scoping) -> usize {
     let options = Options { scoping, witnesses: false, ..Options::default() };
     let ast = implint_syntax::parse(text, &Default::default()).ast;
     let cfg = implint_ir::build(&ast, scoping, &options.init);
-    let decisions = stack::with_room(|| decide_at(TINY, &ast, &cfg, &options));
+    let decisions = stack::with_room(|| decide_at(TINY, &ast, &cfg, &options, &[]));
     let proved =
         cfg.checks.iter().zip(&decisions.checks).filter(|(_, d)| matches!(d, Decision::Proved));
     let proved: Vec<_> = proved.map(|(site, _)| (site.kind, site.span)).collect();
