@@ -6,6 +6,7 @@ mod int;
 mod stores;
 mod traits;
 
+pub mod arrays;
 pub mod equalities;
 pub mod fixpoint;
 pub mod relational;

@@ -7,7 +7,7 @@ use implint_lattices::term::{Cond, Linear, Rel};
 use implint_smt::term::{Array, Formula, Function, Part, Ranged, Term};
 use implint_smt::theory::Prover;
 use implint_syntax::{Ast, StmtId};
-use implint_verify::prove;
+use implint_verify::{horn, prove};
 use rustc_hash::FxHashMap;
 
 use super::phrase;
@@ -34,18 +34,19 @@ pub fn add(ast: &Ast, cfg: &Cfg, options: &Options, sites: &[Site], gathered: &m
     for head in cfg.loops.iter().map(|found| found.head()).filter(|it| is_point(ast, &cfg[*it])) {
         heads.entry(cfg[head].stmt).and_modify(|only| *only = None).or_insert(Some(head));
     }
-    if heads.is_empty() || cfg.checks.is_empty() {
+    if heads.is_empty() {
         return;
     }
-    let proof =
-        prove::decide(ast, cfg, &implint_verify::Options { witnesses: false, ..options.proving() })
-            .proof;
+    let options = implint_verify::Options { witnesses: false, ..options.proving() };
+    let proof = (!cfg.checks.is_empty()).then(|| prove::decide(ast, cfg, &options).proof);
+    let proof = proof.unwrap_or_default();
+    let cells: Vec<_> = proof.clauses.into_iter().chain([horn::contents(ast, cfg)]).collect();
     let mut found = FxHashMap::<NodeId, Vec<Formula>>::default();
     for (node, invariant) in proof.lemmas.iter().flat_map(|lemma| &lemma.invariants) {
         let parts = invariant.conjuncts().iter().filter(|part| is_news(part));
         found.entry(*node).or_default().extend(parts.map(Formula::from));
     }
-    for (node, invariant) in proof.clauses.iter().flat_map(|clauses| &clauses.at) {
+    for (node, invariant) in cells.iter().flat_map(|clauses| &clauses.at) {
         let parts = invariant.conjuncts().iter().filter(|part| part.part().fits(MOST_PARTS));
         found.entry(*node).or_default().extend(parts.cloned());
     }

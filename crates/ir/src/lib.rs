@@ -18,6 +18,7 @@
 mod checks;
 mod contracts;
 mod graph;
+mod guards;
 mod init;
 mod lower;
 pub mod paths;

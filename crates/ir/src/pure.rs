@@ -11,6 +11,7 @@ use implint_syntax::{
 };
 
 use crate::graph::{Cfg, NodeId};
+use crate::guards::universal;
 use crate::scopes::ScopeId;
 use crate::variables::{Bindings, Variable, Variables};
 
@@ -65,10 +66,10 @@ impl<'a> Pure<'a> {
             BExpr::And(a, b) => Formula::all([self.formula(*a)?, self.formula(*b)?]),
             BExpr::Or(a, b) => Formula::any([self.formula(*a)?, self.formula(*b)?]),
             BExpr::Quantified(Quantifier::Forall, all) => {
-                Formula::Forall(self.ranged(all, Pure::formula)?)
+                universal(&*self.ranged(all, Pure::formula)?)
             }
             BExpr::Quantified(Quantifier::Exists, all) => {
-                Formula::Exists(self.ranged(all, Pure::formula)?)
+                !&universal(&*self.ranged(all, |pure, body| Some(!&pure.formula(body)?))?)
             }
         })
     }

@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 use super::model::Model;
 use super::reasons::{Failure, charge};
 
+/// The earlier divisions that a new one is tied to. Each tie is a case split.
+const MOST_RELATED: usize = 3;
+
 /// A condition without division, over the solver's own variables.
 #[derive(Clone, Debug)]
 pub enum Constraint {
@@ -223,6 +226,28 @@ impl Translation<'_> {
         Ok(Var(quotient.0 + u32::from(matches!(op, Op::Rem | Op::Mod))).into())
     }
 
+    /// Ackermann's congruence with the last divisions of the same number by a variable.
+    /// Products would show it too, but seldom in time.
+    fn relate(&mut self, division: &Division, quotient: Var) {
+        let alike = self.names.quotients.iter().filter(|(other, _)| {
+            (other.truncates, &other.dividend) == (division.truncates, &division.dividend)
+                && other.divisor.as_constant().is_none()
+        });
+        let mut alike: Vec<_> = alike.collect();
+        alike.sort_unstable_by_key(|(_, var)| std::cmp::Reverse(**var));
+        for (other, known) in alike.into_iter().take(MOST_RELATED) {
+            let same = [0, 1].map(|offset| {
+                let [new, old] =
+                    [quotient, *known].map(|var| Polynomial::from(Var(var.0 + offset)));
+                Constraint::Zero(&new - &old)
+            });
+            let differ = |rel| Constraint::compare(&division.divisor - &other.divisor, rel);
+            let zero = Constraint::Zero(division.divisor.clone());
+            let cases = [differ(Rel::Lt), differ(Rel::Gt), Constraint::All(same.into()), zero];
+            self.definitions.push(Constraint::Any(cases.into()));
+        }
+    }
+
     fn quotient(&mut self, division: Division) -> Var {
         if let Some(known) = self.names.quotients.get(&division) {
             return *known;
@@ -264,6 +289,7 @@ impl Translation<'_> {
                 let cases = [of_size(divisor.clone()), of_size(-divisor), zero];
                 self.definitions.push(Constraint::Any(cases.into()));
                 Rc::make_mut(&mut self.names.divisors).push(divisor.clone());
+                self.relate(&division, quotient);
             }
         }
         Rc::make_mut(&mut self.names.quotients).insert(division, quotient);

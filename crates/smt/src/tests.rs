@@ -161,6 +161,8 @@ fn inequalities_between_products_are_proved() {
     assert_entails(&[le(0, y()), le(y(), x())], le(y() * y(), x() * x()));
     assert_entails(&[le(1, x()), le(1, y()), le(1, z())], le(x(), x() * y() * z()));
     assert_entails(&[le(1, x()), le(2, y())], le(Expr::binary(Op::Quot, x(), y()) + 1, x()));
+    let [by_y, by_z] = [y(), z()].map(|divisor| Expr::binary(Op::Mod, x(), divisor));
+    assert_entails(&[le(1, y()), le(y(), z()), le(z(), y())], eq(by_y, by_z));
 }
 
 #[test]

@@ -44,6 +44,13 @@ pub const BRIEF_QUERY: u64 = QUERY / 10;
 /// One operation on a partition's polyhedron, for each of its variables.
 pub const POLYHEDRON_OPERATION: u64 = 100;
 
+/// Carrying one slice of an array along one path, and all the work of that domain on a program.
+pub const SLICE_TRANSFER: u64 = 1_000;
+pub const SLICES: u64 = 4_000_000;
+
+/// Dropping the invariants that a certificate does not need. What is left over stays in it.
+pub const CERTIFICATE: u64 = 100_000_000;
+
 /// A budget that grows with the program.
 #[derive(Clone, Copy)]
 pub struct PerNode {
@@ -93,5 +100,20 @@ pub mod termination {
     pub const WATCHED_RUNS: u64 = 60;
     pub const WATCHED_FUEL: u64 = 600;
 }
-/// Dropping the invariants that a certificate does not need. What is left over stays in it.
-pub const CERTIFICATE: u64 = 100_000_000;
+
+/// The search for a failing run, in steps of the concrete semantics.
+pub mod witness {
+    /// The first runs, which come before the provers and so must cost less than they do.
+    pub const SHORT_RUNS: u64 = 3_000;
+    /// Random runs, which only give the solver some paths to start from.
+    pub const RANDOM_RUNS: u64 = 15_000;
+    /// Runs that take a branch the other way, with the solver's work for each.
+    pub const DIRECTED_RUNS: u64 = 1_500_000;
+    /// Nearly every failure is found within this many steps of the last new branch.
+    pub const IDLE: u64 = 400_000;
+    /// Finding runs that approach a check, and following those. It affords some 200,000 nested calls.
+    pub const TRENDS: u64 = 200_000;
+    pub const EXTRAPOLATION: u64 = 12_000_000;
+    /// One run through a loop whose bound is a large constant.
+    pub const LONGEST_RUN: u64 = 10_000_000;
+}

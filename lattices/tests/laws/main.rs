@@ -1,5 +1,6 @@
 //! The laws that every domain obeys, checked against concrete integers and stores.
 
+mod arrays;
 mod order;
 mod precision;
 mod signs;

@@ -102,8 +102,15 @@ impl Clauses {
     }
 }
 
-/// What the invariant at `cut` must be able to say for the sake of callers.
+/// What the invariant at `cut` must be able to say for the sake of callers, or as the program's result.
 fn summary_variables(cfg: &Cfg, cut: NodeId) -> BTreeSet<Var> {
+    if cut == cfg.exit {
+        let all = (0..cfg.variables.fresh(0).0).map(Var);
+        let arrays = all.filter(|var| cfg.variables.is_array(*var));
+        let globals =
+            arrays.filter(|var| matches!(cfg.variables.meaning(*var), Variable::Named(_)));
+        return globals.flat_map(|it| [Some(it), cfg.variables.length(it)]).flatten().collect();
+    }
     let (NodeKind::Exit, Some(id)) = (cfg[cut].kind, cfg.procedure_at(cut)) else {
         return BTreeSet::new();
     };

@@ -22,6 +22,8 @@ pub struct Hints {
     pub claims: Distinct<Formula>,
     /// The comparisons that the program makes, as their two sides.
     pub tests: Distinct<(Term, Term)>,
+    /// Those among them that ask whether a cell equals something.
+    pub equations: Distinct<Formula>,
     /// What the checks and the stores say of the cells at some [`INDEX`].
     pub cell_claims: Distinct<Formula>,
     /// Where a segment of an array may begin, or just after where it may end.
@@ -50,6 +52,7 @@ impl Hints {
         let mut hints = Hints {
             claims: Distinct::up_to(MOST),
             tests: Distinct::up_to(MOST),
+            equations: Distinct::up_to(MOST),
             cell_claims: Distinct::up_to(MOST),
             boundaries: Distinct::up_to(MOST),
             counters: BTreeSet::new(),
@@ -72,7 +75,7 @@ impl Hints {
             hints.add_parts(claim.part());
             hints.add_cell_claims(&claim, &Formula::FALSE);
         }
-        hints.add_counters();
+        hints.add_counters(system);
         let sides = hints.tests.items.iter().flat_map(|(a, b)| [a, b]);
         let numbers = sides.filter_map(|side| Some(linear(side)?.as_constant()?.clone()));
         hints.constants = numbers.filter(|number| (4..12).contains(&number.bits())).collect();
@@ -161,8 +164,12 @@ impl Hints {
                 })
             });
             for guard in [guard].into_iter().chain(&first_values) {
-                for_each_comparison(guard, &mut |_, a, b| {
-                    _ = self.tests.add((tidy_term(a), tidy_term(b)))
+                for_each_comparison(guard, &mut |rel, a, b| {
+                    self.tests.add((tidy_term(a), tidy_term(b)));
+                    let equation = Formula::Compare(Rel::Eq, a.clone(), b.clone());
+                    if rel == Rel::Ne && !cells(equation.part()).is_empty() {
+                        self.equations.add(equation);
+                    }
                 });
             }
         }
@@ -340,8 +347,8 @@ impl Hints {
         }
     }
 
-    /// Whatever an index is compared with may be the end of a segment.
-    fn add_counters(&mut self) {
+    /// Whatever an index is compared with, or starts from, may be the end of a segment.
+    fn add_counters(&mut self, system: &Clauses) {
         for _ in 0..2 {
             for (a, b) in self.tests.items.clone() {
                 let counts = |side: &Term| {
@@ -350,6 +357,17 @@ impl Hints {
                 };
                 if counts(&a).zip(counts(&b)).is_some_and(|(a, b)| a || b) {
                     [a, b].iter().for_each(|side| self.add_range(side, side));
+                }
+            }
+            for (var, value) in system.clauses.iter().flat_map(|clause| &clause.updates.0) {
+                if let Value::Int(start) = value
+                    && self.counters.contains(var)
+                    && !start.part().mentions(*var)
+                    && linear(start).is_some_and(|form| !form.terms().is_empty())
+                {
+                    // The last round of a loop may touch the cell after its bound.
+                    let is_sum = !matches!(start, Term::Var(_));
+                    self.add_range(start, &(start.clone() + i64::from(is_sum)));
                 }
             }
         }
@@ -375,16 +393,43 @@ impl Hints {
             for (counter, bound) in &pairs {
                 let Term::Var(bound) = bound else { continue };
                 for offset in [0, -1, 1].into_iter().filter(|_| claim.part().mentions(*bound)) {
+                    let reached = counter.clone() + offset;
                     if !matches!(claim, Formula::Forall(_)) && (offset == 0 || !is_numeric(&claim))
                     {
-                        self.add_claim(
-                            &claim.substitute(&mut binding(*bound, &(counter.clone() + offset))),
-                        );
+                        self.add_claim(&claim.substitute(&mut binding(*bound, &reached)));
+                    }
+                    if !is_numeric(&claim) && !has_cells(&claim) {
+                        self.add_claim(&outside_bodies(&claim, *bound, &reached));
                     }
                 }
             }
         }
     }
+}
+
+/// `claim` with `value` for `var`, except in the bodies of its quantifiers.
+fn outside_bodies(claim: &Formula, var: Var, value: &Term) -> Formula {
+    let inner = |part: &Formula| outside_bodies(part, var, value);
+    let ranged = |all: &Ranged<Formula>| {
+        let [low, high] = [&all.low, &all.high].map(|end| end.substitute(&mut binding(var, value)));
+        Ranged { low, high, ..all.clone() }.into()
+    };
+    match claim {
+        Formula::Compare(..) => claim.substitute(&mut binding(var, value)),
+        Formula::And(parts) => Formula::all(parts.iter().map(inner)),
+        Formula::Or(parts) => Formula::any(parts.iter().map(inner)),
+        Formula::Forall(all) => Formula::Forall(ranged(all)),
+        Formula::Exists(all) => Formula::Exists(ranged(all)),
+    }
+}
+
+fn has_cells(claim: &Formula) -> bool {
+    let mut found = false;
+    claim.part().walk(&mut |part| {
+        found |= matches!(part, Part::Array(_));
+        !found
+    });
+    found
 }
 
 fn flags(system: &Clauses) -> BTreeSet<Var> {

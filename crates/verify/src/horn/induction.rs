@@ -37,7 +37,10 @@ impl Induction<'_> {
                     || {
                         let prover = prover
                             .get_or_insert_with(|| self.prover(clause, Some(guesses), budget));
+                        let before = budget.left();
                         budget.share(QUERY, |budget| prover.entails(&needed, budget))
+                            || before - budget.left() >= QUERY / 2
+                                && self.keeps_by_itself(clause, guess, budget)
                     }
             });
             let kept: Vec<bool> = kept.collect();
@@ -49,6 +52,15 @@ impl Induction<'_> {
             known.extend(kept);
         }
         is_any
+    }
+
+    /// Whether a round keeps `guess` with no help from other guesses, which can drown the solver.
+    fn keeps_by_itself(&self, clause: &Clause, guess: &Formula, budget: &mut Budget) -> bool {
+        clause.from == clause.to && {
+            let mut prover = self.prover(clause, None, budget);
+            prover.assume(guess);
+            budget.share(QUERY, |budget| prover.entails(&clause.updates.apply(guess), budget))
+        }
     }
 
     /// Drops each learned conjunct that excluding `goals` can do without. `given` counts, for each

@@ -13,8 +13,10 @@ use super::samples::Samples;
 use super::segments::Segments;
 use super::site::Site;
 use super::terms::{Distinct, has_product, tidy};
-use super::{applications, cells, equations, segments};
-use crate::budgets::QUERY;
+use super::{applications, cells, equations, segments, slices};
+use crate::DomainName;
+use crate::analysis::{Job, States};
+use crate::budgets::{QUERY, SLICES};
 
 /// The most guesses at one place in one round, and the most places and variables for any guess.
 const MOST_GUESSES: usize = 96;
@@ -67,6 +69,9 @@ impl Inference<'_> {
                 open.extract_if(.., |goal| samples.failed.contains(&system.places[*goal].node)),
             );
             self.guess_and_check(&hints, &samples, &mut induction, &mut open, budget);
+            if !open.is_empty() {
+                self.check_slices(&hints, &mut induction, &mut open, budget);
+            }
         }
         let proved = all.into_iter().filter(|goal| !open.contains(goal) && !refuted.contains(goal));
         self.learned(induction, proved.collect())
@@ -102,6 +107,20 @@ impl Inference<'_> {
         Invariants {
             proved: proved.into_iter().map(|goal| places[goal].node).collect(),
             at: learned.filter(|(_, invariant)| !invariant.is_true()).collect(),
+        }
+    }
+
+    fn check_slices(
+        &self,
+        hints: &Hints,
+        induction: &mut Induction,
+        open: &mut Vec<usize>,
+        budget: &mut Budget,
+    ) {
+        let Inference { cfg, system, given, .. } = self;
+        let guesses = budget.share(SLICES, |it| slices::guesses(cfg, system, given, hints, it));
+        if budget.share(budget.left() / 2, |it| induction.learn(guesses, it)) {
+            open.retain(|goal| !induction.excludes(*goal, budget));
         }
     }
 
@@ -165,6 +184,20 @@ impl Inference<'_> {
             }
         }
     }
+}
+
+/// What holds of the cells of arrays at the loops of `cfg`, whether or not a check needs it.
+pub fn contents(ast: &Ast, cfg: &Cfg) -> Invariants {
+    if cfg.is_numeric || cfg.loops.len() > MOST_PLACES {
+        return Invariants::default();
+    }
+    let system = &Clauses::new(cfg, &[cfg.exit], |_| true);
+    let states = States::of(cfg, &Job::new(DomainName::Auto), |it| system.position(it).is_some());
+    let given = system.places.iter().map(|place| states.cond_at(place.node)).collect();
+    let inference = Inference { ast, cfg, system, given };
+    let (hints, mut induction) = (Hints::of(cfg, system, &[], Vec::new()), inference.induction());
+    inference.check_slices(&hints, &mut induction, &mut Vec::new(), &mut Budget::new(2 * SLICES));
+    inference.learned(induction, Vec::new())
 }
 
 fn contracts(ast: &Ast, cfg: &Cfg) -> Vec<Formula> {

@@ -15,6 +15,10 @@ pub const INNER_INDEX: Var = Var((1 << 29) + 1);
 /// In a sample state: the first index that its run uses, and one past the last, if they are known.
 pub const USED: [Var; 2] = [Var((1 << 29) + 2), Var((1 << 29) + 3)];
 
+/// In the domain of slices: the name of the first cell, and of the first value that a path reads.
+pub const FIRST_CELL: Var = Var((1 << 29) + 4);
+pub const FIRST_TEMPORARY: Var = Var((1 << 29) + 32);
+
 /// Terms that stand for the variables of polynomials: `Var(i)` is the term with index `i`.
 #[derive(Clone, Default)]
 pub struct Columns(pub Vec<Term>);

@@ -44,8 +44,8 @@ impl<'a> Explorer<'a> {
     }
 
     /// A plan of about `runs` runs of `fuel` steps, half of them random and half directed.
-    pub fn survey(&self, runs: u32, fuel: u64, seed: u64) -> Plan {
-        Plan::survey(&self.subject, runs, fuel, seed)
+    pub fn plan_of_runs(&self, runs: u32, fuel: u64, seed: u64) -> Plan {
+        Plan::plan_of_runs(&self.subject, runs, fuel, seed)
     }
 
     /// Gives `judge` one trial after another, until it has seen enough or the plan is done.

@@ -17,8 +17,8 @@ const MOST_OF_A_KIND: usize = 6;
 pub enum Family {
     /// The parameter is added to these of the start's numbers.
     Shift(Vec<Number>),
-    /// This round of choices is made so many more times, each with `drift` added to the last.
-    Repeat { round: Range<usize>, drift: Vec<Int> },
+    /// This round of choices is made so many more times, each with `stride` added to the last.
+    Repeat { round: Range<usize>, stride: Vec<Int> },
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,12 +81,12 @@ impl Family {
                 prolong_arrays(base, &mut start, space);
                 space.trim(&mut start);
             }
-            Family::Repeat { round, drift } => {
+            Family::Repeat { round, stride } => {
                 let count = usize::try_from(parameter).ok()?;
                 (count.saturating_mul(round.len()) <= LONGEST_LIST / 2).then_some(())?;
                 let added = (1..=parameter).flat_map(|times| {
-                    let each = base.choices[round.clone()].iter().zip(drift);
-                    each.map(move |(choice, drift)| choice + drift * Int::from(times))
+                    let each = base.choices[round.clone()].iter().zip(stride);
+                    each.map(move |(choice, stride)| choice + stride * Int::from(times))
                 });
                 start.choices.splice(round.end..round.end, added);
             }
@@ -124,12 +124,12 @@ fn repetitions(start: &Start, path: &Path) -> Vec<Family> {
         if kind.iter().any(|(other, _)| other < node) || !kinds.insert(kind) {
             continue;
         }
-        families.push(Family::Repeat { round: round.clone(), drift: vec![Int::ZERO; kind.len()] });
+        families.push(Family::Repeat { round: round.clone(), stride: vec![Int::ZERO; kind.len()] });
         if path.choosers[..index].ends_with(kind) {
             let rise = |at: usize| &start.choices[at] - &start.choices[at - kind.len()];
-            let drift: Vec<Int> = round.clone().map(rise).collect();
+            let stride: Vec<Int> = round.clone().map(rise).collect();
             families.extend(
-                drift.iter().any(|it| !it.is_zero()).then_some(Family::Repeat { round, drift }),
+                stride.iter().any(|it| !it.is_zero()).then_some(Family::Repeat { round, stride }),
             );
         }
         if families.len() >= MOST_OF_A_KIND {

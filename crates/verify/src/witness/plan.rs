@@ -1,12 +1,8 @@
-//! The stages of a search, and their budgets.
+//! The stages of a search.
 
 use super::subject::Subject;
+use crate::budgets::witness::*;
 use crate::{Effort, budgets};
-
-/// For runs that are seen to approach a check. It affords a recursion some 200,000 calls deep.
-const EXTRAPOLATION: u64 = 12_000_000;
-/// Nearly every failure is found within this many steps of the last new branch.
-const IDLE: u64 = 400_000;
 
 /// How hard to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,19 +57,19 @@ impl Plan {
             Stage { method, runs, fuel: fuel + 3 * size, budget, idle }
         };
         let stages = match diligence {
-            Diligence::Quick => vec![stage(Method::Sample, 10, 400, 3_000)],
+            Diligence::Quick => vec![stage(Method::Sample, 10, 400, SHORT_RUNS)],
             Diligence::Deep => {
                 let further = (400 * count).max(12 * size).clamp(8_000, 100_000);
-                let longest = (40 * count).min(10_000_000);
+                let longest = (40 * count).min(LONGEST_RUN);
                 let mut stages = vec![
-                    stage(Method::Sample, 40, 1_000, 15_000),
-                    stage(Method::Direct, 400, 1_000, 1_500_000),
-                    stage(Method::Extrapolate { reserve: EXTRAPOLATION }, 0, 2_000, 200_000),
+                    stage(Method::Sample, 40, 1_000, RANDOM_RUNS),
+                    stage(Method::Direct, 400, 1_000, DIRECTED_RUNS),
+                    stage(Method::Extrapolate { reserve: EXTRAPOLATION }, 0, 2_000, TRENDS),
                     stage(Method::Sample, 400, further / 4, 4 * further),
                     stage(Method::DirectFurther, 100, further, 8 * further),
                 ];
                 if longest > further {
-                    stages.push(stage(Method::Prolong, 16, longest, 10_000_000.min(2 * longest)));
+                    stages.push(stage(Method::Prolong, 16, longest, LONGEST_RUN.min(2 * longest)));
                 }
                 stages
             }
@@ -95,7 +91,7 @@ impl Plan {
     }
 
     /// A plan of about `runs` runs of `fuel` steps, half of them random and half directed.
-    pub(super) fn survey(subject: &Subject, runs: u32, fuel: u64, seed: u64) -> Plan {
+    pub(super) fn plan_of_runs(subject: &Subject, runs: u32, fuel: u64, seed: u64) -> Plan {
         let fuel = fuel + 3 * subject.size;
         let budget = u64::from(runs).saturating_mul(4 * fuel + 10_000);
         let stage = |method, runs| Stage { method, runs, fuel, budget, idle: budget };

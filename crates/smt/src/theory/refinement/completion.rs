@@ -20,9 +20,9 @@ const CONFIRMATION_STEPS: u64 = 20_000;
 const MAX_FILLED: i64 = 64;
 
 impl Refinement<'_> {
-    /// States what holds at the operands and ranges of `candidate`, and wishes that they stay.
+    /// States what holds at the operands and ranges of `candidate`, and prefers that they stay.
     pub(super) fn work_out(&mut self, candidate: &Interpretation, indices: &[Index]) {
-        let mut wishes = Vec::new();
+        let mut preferences = Vec::new();
         self.reduction.generation = LAST_STAGE;
         for atom in self.reduction.atoms.clone() {
             let Meaning::Term(term @ (Term::Apply(..) | Term::Sum(_))) = &atom.meaning else {
@@ -32,7 +32,7 @@ impl Refinement<'_> {
                 && let Some((here, fact)) =
                     evaluated(term, candidate, self.definitions, self.budget)
             {
-                wishes.push(self.reduction.cond(&here));
+                preferences.push(self.reduction.cond(&here));
                 self.state_once(Ground::Evaluation, here.implies(fact));
             }
         }
@@ -43,10 +43,10 @@ impl Refinement<'_> {
                 && let Some(now) = Evaluator::partial(candidate, self.budget).term(&width)
             {
                 let most = now.clamp(Int::ZERO, (MAX_ENUMERATED - 1).into());
-                wishes.push(self.reduction.cond(&Formula::compare(width, Rel::Le, most)));
+                preferences.push(self.reduction.cond(&Formula::compare(width, Rel::Le, most)));
             }
         }
-        self.wishes.push(Cond::And(wishes));
+        self.preferences.push(Cond::And(preferences));
         self.instantiate(candidate, indices, Reach::Everywhere);
     }
 
@@ -62,18 +62,19 @@ impl Refinement<'_> {
     }
 
     /// Too many laws hold by accident at 0 and 1, and products of large numbers are hard.
-    pub(super) fn wish_for_typical_operands(&mut self) {
-        let mut wishes = Vec::new();
+    pub(super) fn prefer_typical_operands(&mut self) {
+        let mut preferences = Vec::new();
         for atom in self.reduction.atoms.iter().filter(|atom| atom.generation == 0) {
             let Meaning::Term(term @ Term::Apply(..)) = &atom.meaning else { continue };
             for operand in operands(term).into_iter().flat_map(|(_, operands)| operands) {
                 if let Term::Var(var) = *operand {
-                    wishes.extend([Cond::compare(var, Rel::Ge, 2), Cond::compare(var, Rel::Le, 5)]);
+                    preferences
+                        .extend([Cond::compare(var, Rel::Ge, 2), Cond::compare(var, Rel::Le, 5)]);
                 }
             }
         }
-        if !wishes.is_empty() {
-            self.wishes = vec![Cond::And(wishes)];
+        if !preferences.is_empty() {
+            self.preferences = vec![Cond::And(preferences)];
         }
     }
 

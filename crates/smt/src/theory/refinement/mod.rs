@@ -49,7 +49,7 @@ pub struct Refinement<'a> {
     instantiated: FxHashSet<(usize, Vec<Term>)>,
     /// Conditions that make a model likelier to be confirmed, the boldest last. They never enter
     /// a proof.
-    wishes: Vec<Cond>,
+    preferences: Vec<Cond>,
 }
 
 impl<'a> Refinement<'a> {
@@ -59,7 +59,7 @@ impl<'a> Refinement<'a> {
         definitions: &'a Definitions,
         budget: &'a mut Budget,
     ) -> Self {
-        let (waiting, suggested, instantiated, wishes) = Default::default();
+        let (waiting, suggested, instantiated, preferences) = Default::default();
         Refinement {
             reduction,
             solver,
@@ -69,7 +69,7 @@ impl<'a> Refinement<'a> {
             waiting,
             suggested,
             instantiated,
-            wishes,
+            preferences,
         }
     }
 
@@ -96,7 +96,7 @@ impl<'a> Refinement<'a> {
                 Found::Unknown => match self.go_on(effort, before - self.budget.left()) {
                     Some(next) => {
                         if let (Effort::Trial, Aim::Either) = (effort, aim) {
-                            self.wish_for_typical_operands();
+                            self.prefer_typical_operands();
                         }
                         effort = next;
                         continue;
@@ -124,11 +124,11 @@ impl<'a> Refinement<'a> {
                     break;
                 }
                 self.work_out(&candidate, &indices);
-                if attempts == 2 && self.wishes.len() < 2 {
-                    self.wish_for_typical_operands();
+                if attempts == 2 && self.preferences.len() < 2 {
+                    self.prefer_typical_operands();
                 }
                 if self.is_idle(known)
-                    && self.wishes.last().is_none_or(|it| model.eval(it) == Some(true))
+                    && self.preferences.last().is_none_or(|it| model.eval(it) == Some(true))
                 {
                     break;
                 }
@@ -174,12 +174,12 @@ impl<'a> Refinement<'a> {
 
     fn solve(&mut self, effort: Effort, aim: Aim) -> Found {
         self.reduction.output.drain(..).for_each(|cond| self.solver.assume(&cond));
-        while let Some(wish) = self.wishes.last() {
-            let found = self.budget.share(TRIAL_STEPS, |it| self.solver.check_with(wish, it));
+        while let Some(preference) = self.preferences.last() {
+            let found = self.budget.share(TRIAL_STEPS, |it| self.solver.check_with(preference, it));
             if let Found::Sat(_) = found {
                 return found;
             }
-            self.wishes.pop();
+            self.preferences.pop();
         }
         let (aim, steps) = match effort {
             Effort::Guess => (Aim::Guess, u64::MAX),
