@@ -57,12 +57,16 @@ fn check(context: &Context, sink: &mut Sink) {
     }
     let mut uses = Uses::of(ast);
     uses.real.retain(|name| !ast.names.is_internal(*name));
-    let is_stray = |(name, _): &(&Name, &Span)| {
-        !uses.real.contains(name) && !uses.assumed.contains(name) && !ast.names.is_internal(**name)
-    };
+    // A logical variable stands both in an assumption and in a claim.
+    let claimed = uses.claimed.iter().filter(|(name, _)| !uses.assumed.contains_key(name));
+    let assumed = uses.assumed.iter().filter(|(name, _)| {
+        !uses.claimed.contains_key(name) && !ast.names[**name].starts_with(char::is_uppercase)
+    });
+    let is_stray =
+        |(name, _): &(&Name, &Span)| !uses.real.contains(name) && !ast.names.is_internal(**name);
     let is_array = |name: Name| variables.is_array(Variables::named(name));
     for (&name, &span) in
-        uses.claimed.iter().filter(is_stray).take(MOST_COMPARED / uses.real.len().max(1))
+        claimed.chain(assumed).filter(is_stray).take(MOST_COMPARED / uses.real.len().max(1))
     {
         let found = &ast.names[name];
         let alike = uses.real.iter().filter(|real| !is_array(**real) || is_array(name));
@@ -87,8 +91,8 @@ fn is_slip(found: &str, real: &str) -> bool {
 struct Uses {
     /// In code, or in a declaration.
     real: BTreeSet<Name>,
-    /// In an assumption or a `requires`.
-    assumed: BTreeSet<Name>,
+    /// In an assumption or a `requires`, each with its first place.
+    assumed: BTreeMap<Name, Span>,
     /// In an assertion or an `ensures`, each with its first place.
     claimed: BTreeMap<Name, Span>,
 }
@@ -125,7 +129,7 @@ impl Uses {
 
     fn assume(&mut self, ast: &Ast, whole: Part) {
         ast.walk(whole, &mut |part| {
-            self.assumed.extend(named(ast, part).map(|(name, _)| name));
+            named(ast, part).inspect(|(name, span)| _ = self.assumed.entry(*name).or_insert(*span));
             true
         });
     }

@@ -57,7 +57,7 @@ These are not reported:
 
 fn check(context: &Context, sink: &mut Sink) {
     let (ast, coverage) = (context.ast(), presets::coverage(context));
-    let mut search = Search { context, ast, coverage, sink, has_faults: None };
+    let mut search = DeadRegions { context, ast, coverage, sink, has_faults: None };
     for id in ast.stmts().filter(|id| coverage.at(*id).is_reached) {
         let is_dead = |stmt: &StmtId| !coverage.at(*stmt).is_reached;
         if let Stmt::Seq(parts) = &ast[id].kind {
@@ -72,7 +72,7 @@ fn check(context: &Context, sink: &mut Sink) {
     }
 }
 
-struct Search<'a> {
+struct DeadRegions<'a> {
     context: &'a Context<'a>,
     ast: &'a Ast,
     coverage: &'a Coverage,
@@ -81,7 +81,7 @@ struct Search<'a> {
     has_faults: Option<bool>,
 }
 
-impl Search<'_> {
+impl DeadRegions<'_> {
     /// Reports `region`, which comes after or in `before`, and which `cause` keeps every run from reaching.
     fn report(&mut self, region: &[StmtId], before: StmtId, cause: StmtId) {
         let ast = self.ast;

@@ -1,9 +1,11 @@
 //! `unverified-proof`.
 
+use implint_syntax::Annotation;
+use implint_verify::hoare::Source;
 use implint_verify::prove::Decision;
 
 use super::{Context, Rule, Severity, Sink, proof_fails};
-use crate::hoare::Validity;
+use crate::hoare::{Condition, Validity};
 
 pub static RULE: Rule = Rule {
     name: "unverified-proof",
@@ -59,7 +61,14 @@ fn check(context: &Context, sink: &mut Sink) {
     {
         return;
     }
-    if let Some(first) = context.conditions().iter().find(|it| it.verdict != Validity::Valid) {
+    // Where a loop has no invariant, its author has written assertions and claims no proof.
+    let annotations = &context.ast().outline.annotations;
+    let is_claimed = |it: &&Condition| match it.source {
+        Some(Source::Loop(stmt)) => annotations.values().any(|it| *it == Annotation::Entry(stmt)),
+        Some(Source::Start | Source::Claim(_)) | None => true,
+    };
+    let mut claimed = context.conditions().iter().filter(is_claimed);
+    if let Some(first) = claimed.find(|it| it.verdict != Validity::Valid) {
         let (kind, verdict) = (first.kind.name(), first.verdict.name());
         let message = format!(
             "`check` finds its own proof, and does not vouch for this one: `implint verify` finds its condition `{kind}` {verdict} here"

@@ -362,8 +362,16 @@ fn what_may_be_misread_is_reported() {
     assert_eq!(findings(&[], "a := 1;\nb := 2\nc := 3;\nd := a + b + c")[0].1, "syntax-slip");
     marked("y := 10 / x\n\nPRECONDITION: x > 0");
     marked(
-        "{ n >= 0 }\ni := 0;\n{ i <= n }\nwhile i < n do\n  { i < n }\n  i := i + 1\n  { i <= n }\n{ i = n }",
+        "{ n >= 0 }\ni := 0;\nwhile i < n do\n  { i < n }\n  i := i + 1\n  { i <= n }\n{ i = n }",
     );
+    marked(
+        "{ n >= 0 } i := 0; { i <= n } while i < n do { i <= n and i < n } i := i + 1 { i <= n } od { i = n }",
+    );
+    marked("x := 1\n{ sorted(x) } //~ malformed-assertion");
+    marked("x := 1\n{ flase } //~ malformed-assertion");
+    marked("d := a\n{ d | a } //~ malformed-assertion");
+    marked("x := 1; /*@ assert x == 2; */ //~ malformed-assertion");
+    marked("int main(int n) requires n > 10 ensures result > 5 { return n; }");
 }
 
 #[test]
@@ -372,6 +380,7 @@ fn a_name_that_only_assertions_have_may_be_a_slip() {
     let slip = said("{ n >= 0 }\nsum := n\n{ smu = n }");
     assert_eq!(slip, "`smu` occurs nowhere else; did you mean `sum`?");
     assert!(said("total := 1; assert Total = 1").contains("`total`"));
+    assert!(said("{ conut > 0 } y := 10 / count").contains("`count`"));
     assert_eq!(said("{ x = X } y := x { y = X }"), "");
     assert_eq!(said("sum := 1; assert sum = sum0 and a = b"), "");
 }

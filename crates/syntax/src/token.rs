@@ -16,7 +16,7 @@ pub struct Token {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[rustfmt::skip]
 pub enum Kind {
-    Eof, Unknown, UnclosedComment, UnclosedText, UnclearPercent,
+    Eof, Unknown, UnclosedComment, UnclosedText, UnclearComment,
     Number, Infinity, Text, Superscript,
     Semicolon, Comma, Colon, Dot, DotDot, Caret, Question,
     /// The `{` of an array, and the bars of `|a|`.

@@ -50,8 +50,8 @@ impl Grammar<'_> {
             !in_formula(i.kind())
         });
         let is_call =
-            self.function_named(inside.text()).zip(self.survey).is_some_and(|(id, survey)| {
-                !survey.signatures[id.index()].is_definition
+            self.function_named(inside.text()).zip(self.overview).is_some_and(|(id, overview)| {
+                !overview.signatures[id.index()].is_definition
                     && inside.next().seek(|i| i.kind() == Kind::CloseParen).next().kind()
                         == Kind::CloseBrace
             });
@@ -181,6 +181,29 @@ impl Grammar<'_> {
         }
     }
 
+    /// Whether this is the second annotation of `{I} while b do {I and b} ... od`, which is no
+    /// invariant but the body's first step. `test` is where `b` ends.
+    pub(super) fn opens_round(&self, open: Tokens, keyword: Tokens, test: Tokens) -> bool {
+        let is_body = self.dialect.has(Form::ClosedLoops)
+            || (open.token().starts_line
+                && open.token().indent > keyword.token().indent
+                && self.options.bodies != Some(Bodies::Single));
+        let (close, mut before) = (keyword.back(), keyword.back());
+        if open.kind() != Kind::OpenBrace || close.kind() != Kind::CloseBrace || !is_body {
+            return false;
+        }
+        while before.kind() != Kind::OpenBrace && before.back().is_before(before) {
+            before = before.back();
+        }
+        let end = open.seek(|i| i.kind() == Kind::CloseBrace);
+        let mut expected =
+            [conjuncts(before.next(), close), conjuncts(keyword.next(), test)].concat();
+        let mut found = conjuncts(open.next(), end);
+        expected.sort_unstable();
+        found.sort_unstable();
+        self.starts_annotation(open) && found == expected
+    }
+
     /// Whether this `{P}` is the first line of an indented body whose last line is an assertion too.
     fn opens_outline(&self, open: Tokens) -> bool {
         let (first, before) = (open.token(), open.back().token());
@@ -238,4 +261,19 @@ impl Grammar<'_> {
         closing(open, i.past(Kind::Semicolon), Kind::CloseBrace, "`}`")
             .map(|(rest, ())| (rest, cond))
     }
+}
+
+/// The words from `start` up to `end` without their brackets, split at each `and`.
+fn conjuncts<'t>(start: Tokens<'t>, end: Tokens<'t>) -> Vec<Vec<&'t str>> {
+    let mut parts = vec![Vec::new()];
+    start.seek(|i| {
+        match (i.kind(), parts.last_mut()) {
+            _ if !i.is_before(end) => return true,
+            (Kind::And, _) => parts.push(Vec::new()),
+            (Kind::OpenParen | Kind::CloseParen, _) | (_, None) => {}
+            (_, Some(part)) => part.push(i.text()),
+        }
+        false
+    });
+    parts
 }

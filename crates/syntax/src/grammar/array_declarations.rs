@@ -114,7 +114,7 @@ impl Grammar<'_> {
     /// One global cannot stand for the local array of a function that is running twice.
     pub(super) fn refuse_recursive_arrays(&mut self) -> Outcome<()> {
         self.local_arrays.dedup_by_key(|(id, _)| *id);
-        if self.local_arrays.is_empty() || self.survey.is_none() || !self.errors.is_empty() {
+        if self.local_arrays.is_empty() || self.overview.is_none() || !self.errors.is_empty() {
             return Ok(());
         }
         let ast = &self.ast;

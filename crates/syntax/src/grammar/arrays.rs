@@ -77,7 +77,7 @@ impl Grammar<'_> {
         target: Ident,
         i: Tokens<'t>,
     ) -> Parse<'t, Option<Stmt>> {
-        if i.kind() == Kind::Name && self.survey.is_none() && self.is_lone_name(i) {
+        if i.kind() == Kind::Name && self.overview.is_none() && self.is_lone_name(i) {
             let source = self.intern(i)?;
             self.notes.copies.extend(self.slot(target.name).zip(self.slot(source)));
         }

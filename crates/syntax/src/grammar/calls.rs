@@ -5,23 +5,23 @@ use super::expression::{Level, Operand, Value, within_limit};
 use super::fault::{Fault, Outcome, Parse, foreign_construct};
 use super::input::Tokens;
 use super::operand::closing;
-use super::survey::Signature;
+use super::overview::Signature;
 use crate::token::Kind;
 use crate::{AExpr, Argument, ArrayPlace, Builtin, Call, FunId, Span};
 
 impl<'a> Grammar<'a> {
     pub(super) fn function_named(&self, name: &str) -> Option<FunId> {
-        let (survey, is_outside) = (self.survey?, self.stand_in.is_some());
-        let own = survey
+        let (overview, is_outside) = (self.overview?, self.stand_in.is_some());
+        let own = overview
             .function(name, false)
             .filter(|_| !is_outside || self.options.trusted_definitions.is_none());
-        own.or_else(|| survey.function(name, true).filter(|_| is_outside || self.in_annotation))
+        own.or_else(|| overview.function(name, true).filter(|_| is_outside || self.in_annotation))
     }
 
     /// The function of this name, if it has result or reference parameters.
     pub(super) fn with_outputs(&self, name: Tokens) -> Option<(FunId, &'a Signature)> {
         let function = self.function_named(name.text())?;
-        let signature = &self.survey?.signatures[function.index()];
+        let signature = &self.overview?.signatures[function.index()];
         signature
             .parameters
             .iter()
@@ -64,7 +64,7 @@ impl<'a> Grammar<'a> {
             items.push(next);
             // The first reading cannot know which calls have results after a `;`.
             let is_split =
-                rest.kind() == Kind::Semicolon && self.survey.is_none() && self.has_functions;
+                rest.kind() == Kind::Semicolon && self.overview.is_none() && self.has_functions;
             i = if is_split { rest.next() } else { rest.past(Kind::Comma) };
             if !rest.is_before(i) {
                 break;
@@ -78,20 +78,20 @@ impl<'a> Grammar<'a> {
         let (function, builtin) = (self.function_named(name.text()), builtin_named(name.text()));
         let is_length = function.is_none() && matches!(name.text(), "len" | "length");
         if is_length
-            && (self.survey.is_some() || name.next().next().next().kind() == Kind::CloseParen)
+            && (self.overview.is_some() || name.next().next().next().kind() == Kind::CloseParen)
         {
             let (i, array) = self.array_name(name.next().next())?;
             let (rest, ()) = closing(name.next(), i, Kind::CloseParen, "`)`")?;
             return Ok((rest, self.length(array, name.until(rest))?));
         }
-        if self.survey.is_some() && function.is_none() && builtin.is_none() {
+        if self.overview.is_some() && function.is_none() && builtin.is_none() {
             let failure = self.unknown_function(name);
             let is_declared = || {
                 name.seek(|i| i.kind() == Kind::Fun && i.next().text() == name.text()).kind()
                     == Kind::Fun
             };
             // The error that hid a later function is the one to report.
-            if !self.survey.is_some_and(|survey| survey.is_incomplete)
+            if !self.overview.is_some_and(|overview| overview.is_incomplete)
                 || !(self.missed_function.is_some() || is_declared())
             {
                 return failure;
@@ -114,7 +114,7 @@ impl<'a> Grammar<'a> {
         let span = name.until(rest);
         let kind = match (function, builtin) {
             (Some(function), _) => self.checked_call(name, function, arguments, span)?,
-            (None, Some(builtin)) if self.survey.is_some() => {
+            (None, Some(builtin)) if self.overview.is_some() => {
                 count_arguments(name, builtin.arity(), arguments.len(), span)?;
                 let values = arguments.iter().filter_map(|argument| match argument {
                     Argument::Value(value) => Some(*value),
@@ -138,7 +138,7 @@ impl<'a> Grammar<'a> {
         height: &mut u32,
     ) -> Parse<'t, Argument> {
         let signature =
-            self.survey.zip(function).map(|(survey, id)| &survey.signatures[id.index()]);
+            self.overview.zip(function).map(|(overview, id)| &overview.signatures[id.index()]);
         if let Some(signature) =
             signature.filter(|s| s.parameters.get(position).is_some_and(|p| p.is_array))
         {
@@ -183,7 +183,9 @@ impl<'a> Grammar<'a> {
         arguments: Vec<Argument>,
         span: Span,
     ) -> Outcome<AExpr> {
-        if let Some(signature) = self.survey.map(|survey| &survey.signatures[function.index()]) {
+        if let Some(signature) =
+            self.overview.map(|overview| &overview.signatures[function.index()])
+        {
             count_arguments(name, signature.parameters.len(), arguments.len(), span)?;
             let in_definition = self.routine.as_ref().is_some_and(|routine| routine.is_definition);
             if !signature.is_definition && (in_definition || self.in_old) {
@@ -213,9 +215,9 @@ impl<'a> Grammar<'a> {
             return Fault::unsupported(name.span(), construct);
         }
         let own = self
-            .survey
+            .overview
             .iter()
-            .flat_map(|survey| &survey.signatures)
+            .flat_map(|overview| &overview.signatures)
             .map(|signature| signature.name.as_str());
         let known = own
             .filter(|own| self.function_named(own).is_some())

@@ -45,7 +45,7 @@ impl Grammar<'_> {
 
     /// In a file that has a nameless `catch` and no `throw`, it is a zero divisor that throws.
     pub(super) fn right_operand(&mut self, op: ArithOp, value: AExprId) -> AExprId {
-        let Some(survey) = self.survey.filter(|survey| survey.catches_division) else {
+        let Some(overview) = self.overview.filter(|overview| overview.catches_division) else {
             return value;
         };
         if !op.divides()
@@ -54,7 +54,7 @@ impl Grammar<'_> {
         {
             return value;
         }
-        let (function, span) = (FunId(survey.signatures.len() as u32), self.ast[value].span);
+        let (function, span) = (FunId(overview.signatures.len() as u32), self.ast[value].span);
         if self.functions.last().is_none_or(|(last, _)| *last != function) {
             let guard = self.divisor_guard(span);
             self.functions.push((function, guard));

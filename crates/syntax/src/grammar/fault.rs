@@ -88,7 +88,10 @@ pub fn unexpected(at: Tokens, expected: &str) -> Fault {
             span.end = span.start + 1;
             "this comment is never closed".to_owned()
         }
-        Kind::UnclearPercent => {
+        Kind::UnclearComment if at.text() == "//" => {
+            "this `//` could start a comment or divide; write `#` or `div`".to_owned()
+        }
+        Kind::UnclearComment => {
             "this `%` could start a comment or take a remainder; write `//`, or join the lines"
                 .to_owned()
         }

@@ -5,10 +5,10 @@ use std::mem::{replace, take};
 use super::Grammar;
 use super::fault::{Fault, Outcome, Parse};
 use super::input::Tokens;
+use super::overview::{FreeNames, Mode, Signature, Slot};
 use super::parameters::Heading;
 use super::scopes::Meaning;
 use super::sequence::{Item, Reach};
-use super::survey::{FreeNames, Mode, Signature, Slot};
 use crate::dialect::Form;
 use crate::token::Kind;
 use crate::{AExpr, BExpr, Clause, FunId, Function, Ident, Name, Parameter, Part, Stmt, StmtId};
@@ -67,8 +67,8 @@ impl Grammar<'_> {
     fn announce(&mut self, start: Tokens, i: Tokens, heading: &Heading) -> Outcome<FunId> {
         let (title, is_trusted) = (start.next(), self.stand_in.is_some());
         let id = FunId(self.notes.signatures.len() as u32);
-        if self.survey.is_some_and(|survey| {
-            survey.function(title.text(), is_trusted).is_some_and(|first| first < id)
+        if self.overview.is_some_and(|overview| {
+            overview.function(title.text(), is_trusted).is_some_and(|first| first < id)
         }) {
             return Fault::fatal(
                 title.span(),
@@ -103,6 +103,7 @@ impl Grammar<'_> {
             parameters: heading.parameters.iter().map(|&(_, formal)| formal).collect(),
             free_names: match () {
                 () if heading.is_split => FreeNames::Local,
+                () if start.text() == "def" && i.kind() == Kind::Colon => FreeNames::ByAssignment,
                 () if is_canonical
                     || is_procedure
                     || title.is_word(&["main"])
@@ -125,7 +126,7 @@ impl Grammar<'_> {
         i: Tokens<'t>,
     ) -> Parse<'t, Function> {
         let id = FunId(self.notes.signatures.len() as u32 - 1);
-        let known = self.survey.and_then(|survey| survey.signatures.get(id.index()));
+        let known = self.overview.and_then(|overview| overview.signatures.get(id.index()));
         let signature = known.unwrap_or(&self.notes.signatures[id.index()]).clone();
         if signature.is_trusted {
             name.name = self.ast.names.intern(&format!("{}#000", signature.name));

@@ -99,7 +99,7 @@ impl<'t> Tokens<'t> {
     }
 
     /// Moves past a name and the index after it.
-    fn past_target(self) -> Tokens<'t> {
+    pub fn past_target(self) -> Tokens<'t> {
         /// Looking further would make nested indices take quadratic time.
         const LONGEST_INDEX: u32 = 200;
         let (open, mut depth) = (self.next(), 0);

@@ -78,7 +78,7 @@ impl Grammar<'_> {
         };
         let span = start.until(rest);
         self.notes.leaves_early = true;
-        if !self.survey.is_some_and(|survey| survey.has_postcondition) {
+        if !self.overview.is_some_and(|overview| overview.has_postcondition) {
             return Ok((rest, self.stmt(Stmt::Return(value), span)));
         }
         let exit = Ident { name: self.ast.names.intern(RETURN), span };

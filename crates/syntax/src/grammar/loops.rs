@@ -202,16 +202,16 @@ impl Grammar<'_> {
         i: Tokens<'t>,
         mut round: Round,
     ) -> Parse<'t, (StmtId, Round)> {
+        let test = i;
         let (i, ()) = self.loop_annotations(i, &mut round.invariants, &mut round.variant)?;
         self.dialect.add_if(i.kind() != Kind::Do, Form::NoDo);
         if start.kind() == Kind::While {
             self.slips.note(Mark::Do, i.kind() == Kind::Do, i.back().span());
         }
-        let (i, ()) = self.loop_annotations(
-            if i.kind() == Kind::Colon { i.next() } else { i.past(Kind::Do) },
-            &mut round.invariants,
-            &mut round.variant,
-        )?;
+        let mut i = if i.kind() == Kind::Colon { i.next() } else { i.past(Kind::Do) };
+        if !self.opens_round(i, start, test) {
+            (i, ()) = self.loop_annotations(i, &mut round.invariants, &mut round.variant)?;
+        }
         self.in_loop(round, |grammar| {
             if !grammar.dialect.has(Form::ClosedLoops) || start.kind() == Kind::Repeat {
                 return grammar.body(start, i);

@@ -22,6 +22,7 @@ mod jumps;
 mod layout;
 mod loops;
 mod operand;
+mod overview;
 mod paper;
 mod parameters;
 mod program;
@@ -32,7 +33,6 @@ mod scopes;
 mod sequence;
 mod simple;
 mod slips;
-mod survey;
 mod tree;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -49,8 +49,8 @@ struct Grammar<'a> {
     options: &'a ParseOptions,
     dialect: Dialect,
     /// Present in the second reading.
-    survey: Option<&'a survey::Survey>,
-    notes: survey::Notes,
+    overview: Option<&'a overview::Overview>,
+    notes: overview::Notes,
     /// The keywords that the file uses as variables.
     variables: &'a FxHashSet<&'a str>,
     /// Whether the file has types, blocks in braces and `=` for assignment.
@@ -126,12 +126,12 @@ struct Grammar<'a> {
 }
 
 pub fn program(lexer: Lexer, options: &ParseOptions) -> Parsed {
-    let mut survey;
+    let mut overview;
     let mut grammar = read(&lexer, options, None);
     if grammar.notes.need_second_reading() {
-        survey = std::mem::take(&mut grammar.notes).survey(&grammar.ast.names);
-        survey.is_incomplete = !grammar.errors.is_empty();
-        grammar = read(&lexer, options, Some(&survey));
+        overview = std::mem::take(&mut grammar.notes).overview(&grammar.ast.names);
+        overview.is_incomplete = !grammar.errors.is_empty();
+        grammar = read(&lexer, options, Some(&overview));
     }
     let usual = if grammar.notes.has_lengths { Arrays::Bounded } else { Arrays::Total };
     grammar.ast.arrays = options.arrays.unwrap_or(usual);
@@ -152,9 +152,9 @@ pub fn program(lexer: Lexer, options: &ParseOptions) -> Parsed {
 fn read<'a>(
     lexer: &'a Lexer<'a>,
     options: &'a ParseOptions,
-    survey: Option<&'a survey::Survey>,
+    overview: Option<&'a overview::Overview>,
 ) -> Grammar<'a> {
-    let mut grammar = Grammar { survey, ..Grammar::new(lexer, options) };
+    let mut grammar = Grammar { overview, ..Grammar::new(lexer, options) };
     let start = Tokens::new(lexer);
     if let Err(failure) = grammar.program(start) {
         grammar.errors.push(recovery::explain(start, failure).into_diagnostic());
@@ -218,8 +218,8 @@ impl<'a> Grammar<'a> {
             binders: 0,
             routine: None,
             rounds: Vec::new(),
-            survey: None,
-            notes: survey::Notes::default(),
+            overview: None,
+            notes: overview::Notes::default(),
             variables: &lexer.variables,
             is_like_c: has_types
                 && equals_assigns

@@ -6,8 +6,9 @@ use super::fault::{Fault, Outcome, Parse, token};
 use super::input::Tokens;
 use super::operand::closing;
 use crate::dialect::Form;
+use crate::lexer::characters::lowered;
 use crate::token::Kind;
-use crate::{AExpr, AExprId, BExpr, Builtin, CompareOp, Part, Span};
+use crate::{AExpr, AExprId, BExpr, Builtin, CompareOp, Ident, Part, Span};
 
 impl Grammar<'_> {
     /// `if b then a else a`
@@ -82,21 +83,22 @@ impl Grammar<'_> {
     }
 
     fn superscript(&mut self, at: Tokens) -> Outcome<Operand> {
-        let digit =
-            |raised| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|digit| digit == raised).unwrap_or(0) as i64;
-        let value = at
-            .text()
-            .chars()
-            .try_fold(0_i64, |value, raised| value.checked_mul(10)?.checked_add(digit(raised)));
-        let Some(value) = value else {
-            return Fault::mistake(at.span(), "this exponent is too large");
+        let text: String = at.text().chars().filter_map(lowered).collect();
+        let kind = match text.parse::<i64>() {
+            Ok(number) => AExpr::Literal(number.into()),
+            Err(_) if text.len() == 1 => {
+                let name = self.ast.names.intern(&text);
+                AExpr::Var(self.read(Ident { name, span: at.span() })?)
+            }
+            Err(_) => return Fault::mistake(at.span(), "write this exponent after `^`"),
         };
-        let value = Value::Number(self.aexpr(AExpr::Literal(value.into()), at.span()));
+        let value = Value::Number(self.aexpr(kind, at.span()));
         Ok(Operand { value, span: at.span(), height: 0 })
     }
 
     fn builtin(&mut self, builtin: Builtin, operands: &[Operand], span: Span) -> Outcome<Operand> {
-        self.dialect.add(Form::Paper);
+        // Where the file's own function hides the name, the sign is the only spelling.
+        self.dialect.add_if(self.function_named(builtin.name()).is_none(), Form::Paper);
         let height = within_limit(
             operands.iter().map(|operand| operand.height).max().unwrap_or(0) + 1,
             span,
@@ -129,6 +131,11 @@ impl Grammar<'_> {
                 "these comparisons do not form a chain; join them with `and`",
             );
         }
+        if let Some(caret) = loose_caret(self.ast[middle].span, at) {
+            let advice =
+                "this `^` could be a power or `and`; write `and`, or put the power in brackets";
+            return Fault::mistake(caret.span(), advice);
+        }
         if !self.can_share(middle) {
             return Fault::mistake(
                 self.ast[middle].span,
@@ -149,12 +156,29 @@ impl Grammar<'_> {
         !self.ast.any_part(Part::Value(value), &mut |part| match part {
             Part::Cond(_) | Part::Write(_) => true,
             Part::Value(id) => match &self.ast[id].kind {
-                AExpr::Call(call) => self
-                    .survey
-                    .is_some_and(|survey| !survey.signatures[call.function.index()].is_definition),
+                AExpr::Call(call) => self.overview.is_some_and(|overview| {
+                    !overview.signatures[call.function.index()].is_definition
+                }),
                 kind => matches!(kind, AExpr::Choice),
             },
             Part::Stmt(_) | Part::Read(_) | Part::ReadArray(_) | Part::WriteArray(_) => false,
         })
     }
+}
+
+/// A `^` with space on both sides and no bracket around it, in the operand that ends before `end`.
+fn loose_caret(operand: Span, end: Tokens) -> Option<Tokens> {
+    let (mut i, mut depth) = (end, 0);
+    while i.span().start > operand.start && i.back().is_before(i) {
+        i = i.back();
+        match i.kind() {
+            Kind::CloseParen | Kind::CloseBracket => depth += 1,
+            Kind::OpenParen | Kind::OpenBracket => depth -= 1,
+            Kind::Caret if depth == 0 && !i.touches_previous() && !i.next().touches_previous() => {
+                return Some(i);
+            }
+            _ => {}
+        }
+    }
+    None
 }

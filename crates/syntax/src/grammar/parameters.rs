@@ -4,7 +4,7 @@ use super::Grammar;
 use super::fault::{Fault, Parse, foreign_construct};
 use super::input::Tokens;
 use super::operand::closing;
-use super::survey::{Formal, Mode};
+use super::overview::{Formal, Mode};
 use crate::Ident;
 use crate::token::Kind;
 

@@ -71,8 +71,8 @@ impl Grammar<'_> {
         }
         self.ast.root = self.specified(body, start, end)?;
         let has_missed = self
-            .survey
-            .is_some_and(|survey| survey.signatures.len() != self.notes.signatures.len());
+            .overview
+            .is_some_and(|overview| overview.signatures.len() != self.notes.signatures.len());
         if self.errors.is_empty() && (has_missed || self.missed_function.is_some()) {
             return Fault::fatal(
                 self.missed_function.unwrap_or(start.span()),

@@ -9,9 +9,9 @@ use super::fault::{Fault, Parse};
 use super::functions::RESULT;
 use super::input::Tokens;
 use super::operand::closing;
+use super::overview::{FreeNames, Mode, Signature};
 use super::parameters::Heading;
 use super::scopes::Meaning;
-use super::survey::{FreeNames, Mode, Signature};
 use crate::token::Kind;
 use crate::{AExpr, Argument, Call, FunId, Ident, Name, Origin, Span, Stmt, StmtId, VarDecl};
 
@@ -121,14 +121,17 @@ impl Grammar<'_> {
                     let (rest, target) = self.ident(i)?;
                     if formal.mode == Mode::Reference {
                         // Its value is copied back at the return, which an exception would skip.
-                        if self.survey.is_some_and(|it| it.has_exceptions || it.catches_division) {
+                        if self.overview.is_some_and(|it| it.has_exceptions || it.catches_division)
+                        {
                             return Fault::unsupported(
                                 i.span(),
                                 "references in a program with exceptions",
                             );
                         }
                         let is_shared = self.scopes.meaning(target.name).is_none()
-                            && self.survey.is_some_and(|survey| survey.shared.contains(i.text()));
+                            && self
+                                .overview
+                                .is_some_and(|overview| overview.shared.contains(i.text()));
                         if is_shared || targets.iter().any(|other| other.name == target.name) {
                             return Fault::unsupported(
                                 i.span(),
@@ -174,11 +177,11 @@ impl Grammar<'_> {
 
     /// Calls a dialect's `main`, if nothing else does. Its parameters are the program's inputs.
     pub(super) fn call_main(&mut self) -> Option<StmtId> {
-        let survey = self.survey.filter(|survey| !survey.calls_main)?;
-        let function = survey
+        let overview = self.overview.filter(|overview| !overview.calls_main)?;
+        let function = overview
             .function("main", false)
-            .or(survey.function("Main", false))
-            .filter(|id| !survey.signatures[id.index()].is_canonical)?;
+            .or(overview.function("Main", false))
+            .filter(|id| !overview.signatures[id.index()].is_canonical)?;
         let main = self.functions.iter().find(|(id, _)| *id == function)?.1.clone();
         let span = main.name.span;
         let inputs = main.parameters.iter().map(|parameter| match parameter.is_array {

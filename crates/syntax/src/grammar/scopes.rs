@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Grammar;
 use super::fault::{Fault, Outcome};
-use super::survey::{Slot, Use};
+use super::overview::{FreeNames, Slot, Use};
 use crate::dialect::Form;
 use crate::{AExpr, ArrayPlace, ArrayRef, Diagnostic, Ident, Name, Span, VarDecl};
 
@@ -70,9 +70,9 @@ impl Grammar<'_> {
 
     /// Whether this spelling is known to name an array here.
     pub(super) fn is_array(&self, spelling: &str) -> bool {
-        let Some(survey) = self.survey else { return false };
+        let Some(overview) = self.overview else { return false };
         match self.ast.names.find(spelling).and_then(|name| self.scopes.meaning(name)) {
-            None => survey.arrays.contains(spelling),
+            None => overview.arrays.contains(spelling),
             Some(meaning) => matches!(
                 meaning,
                 Meaning::Parameter { array: Some(_), .. } | Meaning::LocalArray(_)
@@ -130,8 +130,14 @@ impl Grammar<'_> {
             Some(Meaning::LocalArray(name)) => {
                 return Ok(ArrayRef { name: Ident { name, ..ident }, place: ArrayPlace::Global });
             }
+            Some(Meaning::Parameter { .. }) if is_write && self.is_in_python_function() => {
+                return Fault::unsupported(
+                    ident.span,
+                    "new arrays for a parameter of a Python function",
+                );
+            }
             Some(Meaning::Parameter { array: Some(index), .. }) => ArrayPlace::Parameter(index),
-            Some(Meaning::Parameter { .. }) if self.survey.is_none() => ArrayPlace::Global,
+            Some(Meaning::Parameter { .. }) if self.overview.is_none() => ArrayPlace::Global,
             Some(_) => return self.wrong_kind(ident, true, None),
         };
         let array = ArrayRef { name: self.placed(ident), place };
@@ -144,10 +150,17 @@ impl Grammar<'_> {
         Ok(ArrayRef { place: ArrayPlace::Saved(index as u32), ..array })
     }
 
+    /// There an assignment to an array parameter would not reach the caller.
+    fn is_in_python_function(&self) -> bool {
+        let signature =
+            self.routine.as_ref().and_then(|it| self.notes.signatures.get(it.id.index()));
+        signature.is_some_and(|it| it.free_names == FreeNames::ByAssignment)
+    }
+
     /// The first use of a global name settles its kind.
     fn global(&mut self, ident: Ident, as_array: bool, is_write: bool) -> Outcome<()> {
         let name = &self.ast.names[ident.name];
-        if self.survey.is_none() && self.has_functions && self.stand_in.is_none() {
+        if self.overview.is_none() && self.has_functions && self.stand_in.is_none() {
             let place = (self.routine.as_ref().map(|routine| routine.id), ident.name);
             let used = self
                 .notes
@@ -158,7 +171,7 @@ impl Grammar<'_> {
             used.is_read |= !is_write;
             used.is_array |= as_array;
         }
-        if self.survey.is_some()
+        if self.overview.is_some()
             && self
                 .routine
                 .as_ref()
@@ -178,7 +191,7 @@ impl Grammar<'_> {
             );
             return Fault::mistake(ident.span, message);
         }
-        if self.survey.is_none() {
+        if self.overview.is_none() {
             return Ok(());
         }
         let place = self.placed(ident).span;

@@ -25,7 +25,9 @@ impl Grammar<'_> {
             Kind::Name if self.options.placeholders && is_over(i) => {
                 self.ident(start).map(|(rest, name)| (rest, Stmt::Call(name)))?
             }
-            Kind::Name if i.kind() == Kind::Comma => return self.simultaneous(start),
+            Kind::Name if start.past_target().kind() == Kind::Comma => {
+                return self.simultaneous(start);
+            }
             Kind::Input if self.opens_index(i.past(Kind::OpenParen).next()) => {
                 self.input_cell(i)?
             }
@@ -85,7 +87,7 @@ impl Grammar<'_> {
 
     /// Whether `f(` starts a call, and not a misspelt keyword or a foreign statement.
     fn is_called(&self, name: Tokens) -> bool {
-        let is_other = self.survey.is_some()
+        let is_other = self.overview.is_some()
             && (intended_keyword(name).is_some() || foreign_construct(name).is_some());
         !name.next().token().starts_line
             && (self.function_named(name.text()).is_some() || !is_other)

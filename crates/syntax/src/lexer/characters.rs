@@ -3,7 +3,9 @@
 use crate::token::{Kind, Spelling};
 
 pub fn starts_name(character: char) -> bool {
-    character.is_alphabetic() || character == '_'
+    character.is_ascii_alphabetic()
+        || character == '_'
+        || (character.is_alphabetic() && !is_superscript(character))
 }
 
 pub fn continues_name(character: char) -> bool {
@@ -18,7 +20,14 @@ pub fn is_prime(character: char) -> bool {
 }
 
 pub fn is_superscript(character: char) -> bool {
-    matches!(character, '⁰' | '¹' | '²' | '³' | '⁴'..='⁹')
+    !character.is_ascii() && lowered(character).is_some()
+}
+
+/// The digit or letter that a superscript shows.
+pub fn lowered(raised: char) -> Option<char> {
+    let all = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴷᴹᴺ".chars();
+    let mut pairs = all.zip("0123456789abcdefghijklmnoprstuvwxyzKMN".chars());
+    pairs.find_map(|(other, plain)| (other == raised).then_some(plain))
 }
 
 /// Characters that take no room: zero-width spaces, direction marks, a stray byte order mark, the DOS end of file.

@@ -2,7 +2,7 @@
 
 use super::Lexer;
 use super::characters::{line, name_length, nested_length, run, starts_name};
-use super::prose::is_formula;
+use super::prose::{has_adjacent_words, is_formula};
 use super::scan::Mark;
 use crate::dialect::Form;
 use crate::token::Kind;
@@ -12,6 +12,9 @@ impl Lexer<'_> {
     pub(super) fn comment(&mut self, rest: &str) -> Option<Mark> {
         let to_line_end = || Mark::Comment(line(rest).len());
         let (mark, form) = match rest.as_bytes() {
+            [b'/', b'/', ..] if self.slashes_may_divide(rest) => {
+                return Some(Mark::Token(Kind::UnclearComment, 2));
+            }
             [b'/', b'/', ..] => return Some(to_line_end()),
             [b'/', b'*', ..] => (self.enclosed(rest, "/*", "*/"), Form::Comments),
             [b'(', b'*', after @ ..] if !after.starts_with(b")") => {
@@ -30,7 +33,7 @@ impl Lexer<'_> {
             [b'%', ..] => match self.percent_starts_comment(rest) {
                 Some(true) => (to_line_end(), Form::PercentComments),
                 Some(false) => return None,
-                None => return Some(Mark::Token(Kind::UnclearPercent, 1)),
+                None => return Some(Mark::Token(Kind::UnclearComment, 1)),
             },
             [b'#', ..] if !self.hash_compares(rest) => match hash_annotation(rest) {
                 Some(keyword) => (keyword, Form::Annotations),
@@ -55,6 +58,15 @@ impl Lexer<'_> {
             Some(inside) => Mark::Comment(open.len() + inside + close.len()),
             None => Mark::Token(Kind::UnclosedComment, rest.len()),
         }
+    }
+
+    fn slashes_may_divide(&self, rest: &str) -> bool {
+        use Kind::*;
+        self.is_like_python
+            && !self.starts_line
+            && matches!(self.previous(), Name | Number | CloseParen | CloseBracket)
+            && (rest[2..].starts_with('=') || starts_operand(&rest[2..]))
+            && !has_adjacent_words(line(&rest[2..]).split('#').next().unwrap_or_default())
     }
 
     fn dashes_start_comment(&self, rest: &str) -> bool {
@@ -110,6 +122,16 @@ impl Lexer<'_> {
             && matches!(self.previous(), Kind::Name | Kind::Number | Kind::CloseParen)
             && starts_operand(&rest[1..])
     }
+}
+
+/// Whether `text` assigns with `=`, and a body in it opens with `:` at the end of a line.
+pub fn is_like_python(text: &str) -> bool {
+    let opens_body = |line: &str| {
+        let word = line.trim_start();
+        line.trim_end().ends_with(':')
+            && ["def", "if", "while", "for"].contains(&&word[..name_length(word)])
+    };
+    text.contains("//") && !text.contains(":=") && text.lines().any(opens_body)
 }
 
 /// Tells `{- note -}` from the assertion `{-x > 0}`.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Lexer;
 use super::characters::{continues_name, nested_length};
-use super::prose::{has_adjacent_words, is_code, is_formula, resembles_formula};
+use super::prose::{has_adjacent_words, is_clause, is_code, is_formula, resembles_formula};
 use crate::Diagnostic;
 use crate::dialect::Form;
 use crate::token::{Kind, Token};
@@ -46,7 +46,8 @@ impl Lexer<'_> {
         if !marks_bodies && groups.iter().any(follows_condition) {
             return Some(Form::BraceBlocks);
         }
-        let defined = (0..self.tokens.len()).filter(|&at| self.spelling(at) == "def");
+        let defined =
+            (0..self.tokens.len()).filter(|&at| ["def", "fun"].contains(&self.spelling(at)));
         let definitions: FxHashSet<&str> = defined.map(|at| self.spelling(at + 1)).collect();
         let applies_definition = |inside: &str| {
             let callee = inside
@@ -109,9 +110,12 @@ impl Lexer<'_> {
         outside.map(|token| &self.text[token.span.range()]).collect()
     }
 
-    /// The `{ }` comments that seem to be meant as assertions.
+    /// The comments that seem to be meant as assertions.
     pub fn malformed_assertions(&self) -> Vec<Diagnostic> {
         let braced = self.comments.iter().filter_map(|&span| {
+            if is_clause(&self.text[span.range()]) {
+                return Some(Diagnostic::new(span, "this annotation is read as a comment; write it outside the comment"));
+            }
             let inside = self.text[span.range()].strip_prefix('{').filter(|inside| !inside.ends_with("-}"))?;
             let message = if self.malformed.binary_search(&span.start).is_ok() {
                 "this looks like an assertion, but is not a condition, so it is read as a comment; correct it, or write `//`"

@@ -163,7 +163,8 @@ impl Lexer<'_> {
         let after = self.peek(self.past_parameters(at)).kind;
         let has_contract = after == Is || after.annotates();
         let wraps = if self.is_word(at + 1, &["main"]) {
-            !(has_contract && self.spelling(at) == "fun")
+            let names_result = || (at..self.tokens.len()).any(|it| self.spelling(it) == "result");
+            !(has_contract && (self.spelling(at) == "fun" || names_result()))
         } else {
             self.tokens[at].kind == Proc && has_contract
         };

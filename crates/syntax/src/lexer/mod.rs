@@ -47,7 +47,7 @@ pub fn lex_formulas<'a>(text: &'a str, variables: &FxHashSet<&'a str>) -> Lexer<
 fn scan<'a>(text: &'a str, mut known: Dialect, malformed: &[u32]) -> Lexer<'a> {
     let lexer = Lexer::scan(text, known, malformed);
     if lexer.dialect.has(Form::PercentComments)
-        && (lexer.has(Kind::Percent) || lexer.has(Kind::UnclearPercent))
+        && (lexer.has(Kind::Percent) || lexer.has(Kind::UnclearComment))
     {
         known.add(Form::PercentComments);
         return Lexer::scan(text, known, malformed);

@@ -1,5 +1,7 @@
 //! Tells a formula from prose, where the same marks can enclose either.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::characters::{continues_name, name_length, nested_length, run};
@@ -44,11 +46,29 @@ pub fn resembles_formula(text: &str, names: &FxHashSet<&str>) -> bool {
         .split(|character| !continues_name(character))
         .filter(|word| !word.is_empty())
         .collect();
-    let Some(relation) = text.find(['=', '<', '>', '≤', '≥', '≠']) else { return false };
+    let is_one_slip = words.iter().filter(|word| !is_known(word)).count() <= 1;
+    let Some(relation) = text.find(['=', '<', '>', '≤', '≥', '≠']) else {
+        let letters = |word: &str| BTreeSet::from_iter(word.chars());
+        let is_truth = |truth: &str| {
+            text.trim().len() == truth.len() && letters(text.trim()) == letters(truth)
+        };
+        let applies =
+            text.trim_start().starts_with(char::is_lowercase) && text.contains(['(', '|']);
+        return is_truth("true")
+            || is_truth("false")
+            || (applies && is_one_slip && !text.contains(" (") && !has_adjacent_words(text));
+    };
     let opens_as_prose =
         has_adjacent_words(&text[..relation]) && !words.first().is_some_and(|word| is_known(word));
     let is_labelled = text[..relation].contains(':');
-    !opens_as_prose && !is_labelled && words.iter().filter(|word| !is_known(word)).count() <= 1
+    !opens_as_prose && !is_labelled && is_one_slip
+}
+
+/// Whether a comment is a clause of ACSL or JML, such as `//@ ensures x > 0;`.
+pub fn is_clause(comment: &str) -> bool {
+    let inside = comment.strip_prefix("//@").or_else(|| comment.strip_prefix("/*@"));
+    let words = ["requires", "ensures", "assert", "loop invariant", "loop_invariant"];
+    inside.is_some_and(|it| words.iter().any(|word| it.trim_start().starts_with(word)))
 }
 
 /// Whether text starts with a statement, though perhaps with one that we cannot read, such as `a[i] := 0`.

@@ -6,6 +6,7 @@ use super::characters::{
     self, advance, closing_quote, continues_name, is_invisible, is_superscript, name_length, run,
     starts_name,
 };
+use super::comments::is_like_python;
 use super::prose::{opens_array, opens_sum};
 use crate::Span;
 use crate::dialect::{Dialect, Form};
@@ -21,6 +22,7 @@ pub struct Lexer<'a> {
     pub(super) starts_line: bool,
     pub(super) indent: u16,
     pub(super) comments_nest: bool,
+    pub(super) is_like_python: bool,
     /// Whether this is a place in a condition where `#` could be a comparison.
     pub(super) awaits_comparison: bool,
     /// How many `|`s of absolute values are open.
@@ -44,6 +46,7 @@ impl<'a> Lexer<'a> {
             starts_line: true,
             indent: 0,
             comments_nest: true,
+            is_like_python: is_like_python(text),
             awaits_comparison: false,
             open_bars: 0,
             malformed: malformed.to_vec(),

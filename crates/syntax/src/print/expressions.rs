@@ -120,6 +120,11 @@ impl Printer<'_> {
             name.is_some_and(|name| self.ast.functions.iter().any(|own| own.name.name == name));
         match (builtin, operands) {
             (Builtin::Abs, _) if is_hidden => self.values("|", operands, "|"),
+            (Builtin::Fact, &[only])
+                if is_hidden && matches!(self.ast[only].kind, AExpr::Var(_)) =>
+            {
+                self.values("", operands, "!")
+            }
             (Builtin::Fact, _) if is_hidden => self.values("((", operands, ")!)"),
             (Builtin::Pow, &[base, exponent]) if is_hidden => {
                 self.values("((", &[base], ") ^ ").values("(", &[exponent], "))")

@@ -115,6 +115,8 @@ fn a_construct_that_imp_lacks_is_named() {
         ("{exists i. 0 <= i < n ==> v[i] = 0} skip", "quantifiers"),
         ("x := 1.5", "floating-point"),
         ("x = y = 0", "chains"),
+        ("i, v[i] := 1, 2", "an earlier target"),
+        ("def f(a):\n  a = [9, 9, 9]\nf(v)", "Python function"),
         ("if x & 1 then skip", "bit operations"),
         ("int x; if (x) { x = x ^ 1; }", "bit operations"),
         ("do skip while true", "`do ... while`"),
@@ -139,4 +141,16 @@ fn errors_are_capped() {
 fn a_postcondition_inside_a_function_is_not_taken_for_an_assertion() {
     let errors = errors("// r is 1\nfun f(x) is\n  post r = 1;\n  r := 7\nend\ncall f(1)");
     assert!(errors[0].starts_with("3:3: a function's postcondition goes before"), "{errors:?}");
+}
+
+#[test]
+fn a_sign_with_two_readings_is_refused() {
+    for (text, start) in [
+        ("{ x = 1 ^ y = 2 } z := 1", "1:9: this `^` could be a power or `and`"),
+        ("while n > 0:\n  n = n // 10", "2:9: this `//` could start a comment or divide"),
+        ("x := 2ⁿᵏ", "1:7: write this exponent after `^`"),
+    ] {
+        assert!(errors(text)[0].starts_with(start), "{:?}", errors(text));
+    }
+    assert_eq!(errors("while n > 0:\n  n = n - 1 // count it down"), [""; 0]);
 }

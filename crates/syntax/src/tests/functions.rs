@@ -176,6 +176,10 @@ fn free_names_follow_the_dialect() {
             "func f() { t = 1; return t } func g() { return t }",
             "fun f() is t := 1; return t end fun g() is return t end",
         ),
+        (
+            "def f():\n  t = 1\nf()\nprint(t)",
+            "fun f() is begin var t := ?; t := 1 end end call f(); print t",
+        ),
         ("func f() { t = 1 }", "fun f() is t := 1 end"),
         (
             "func f() { t = 1; return t }\nf(); print t",

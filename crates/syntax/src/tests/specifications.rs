@@ -21,7 +21,13 @@ fn paper_spellings() {
         ),
         ("assert a > 0 <==> b > 0", "assert (if a > 0 then 1 else 0) = (if b > 0 then 1 else 0)"),
         ("x := (Σ k ∈ [0, n) . k)", "x := (sum k in 0 .. n - 1 : k)"),
-        ("fun fact(n) is return n! end", "fun fact(n) is return ((n)!) end"),
+        ("fun fact(n) is return n! end", "fun fact(n) is return n! end"),
+        ("y := 2ⁿ + xᵏ", "y := pow(2, n) + pow(x, k)"),
+        (
+            "assert 0 <= 2^k < (2 ^ n) < 9",
+            "assert 0 <= pow(2, k) and pow(2, k) < pow(2, n) and pow(2, n) < 9",
+        ),
+        ("fun f(n) is skip end x := 2 { f(x) }", "fun f(n) is skip end x := 2; assert f(x) != 0"),
         (
             "def even(n) = n mod 2 = 0; x := 2 { even(x) }",
             "def even(n) = (if n mod 2 = 0 then 1 else 0); x := 2; assert even(x) != 0",

@@ -35,6 +35,8 @@ pub enum FreeNames {
     Global,
     /// It starts at 0 in each call.
     Local,
+    /// It is local if the function assigns it first, as in Python.
+    ByAssignment,
     /// It is local if the function assigns it and then reads it, unless some part reads it unassigned.
     ByUse,
 }
@@ -97,7 +99,7 @@ pub struct Notes {
 
 /// What the second reading knows from the start.
 #[derive(Default)]
-pub struct Survey {
+pub struct Overview {
     pub signatures: Vec<Signature>,
     functions: FxHashMap<String, [Option<FunId>; 2]>,
     pub arrays: FxHashSet<String>,
@@ -120,27 +122,27 @@ impl Notes {
             || !self.arrays.is_empty()
     }
 
-    pub fn survey(self, names: &Names) -> Survey {
+    pub fn overview(self, names: &Names) -> Overview {
         let Notes { signatures, arrays: mut pending, mut copies, has_postcondition, .. } = self;
         let Notes { calls_main, catches_division, has_exceptions, .. } = self;
-        let mut survey = Survey {
+        let mut overview = Overview {
             signatures,
             has_postcondition,
             calls_main,
             catches_division,
             has_exceptions,
-            ..Survey::default()
+            ..Overview::default()
         };
-        survey.settle_free_names(&self.uses, names);
-        for (id, signature) in (0..).map(FunId).zip(&survey.signatures) {
-            let both = survey.functions.entry(signature.name.clone()).or_default();
+        overview.settle_free_names(&self.uses, names);
+        for (id, signature) in (0..).map(FunId).zip(&overview.signatures) {
+            let both = overview.functions.entry(signature.name.clone()).or_default();
             both[usize::from(signature.is_trusted)].get_or_insert(id);
             let arrays =
                 signature.parameters.iter().enumerate().filter(|(_, formal)| formal.is_array);
             pending.extend(arrays.map(|(position, _)| Slot::Parameter(id, position)));
         }
         for (slot, name, position) in self.arguments {
-            let callee = survey.function(&name, false).or(survey.function(&name, true));
+            let callee = overview.function(&name, false).or(overview.function(&name, true));
             copies.extend(callee.map(|id| (slot, Slot::Parameter(id, position))));
         }
         let mut alike = FxHashMap::<Slot, Vec<Slot>>::default();
@@ -150,9 +152,9 @@ impl Notes {
         }
         while let Some(slot) = pending.pop() {
             match slot {
-                Slot::Global(name) => drop(survey.arrays.insert(names[name].to_owned())),
+                Slot::Global(name) => drop(overview.arrays.insert(names[name].to_owned())),
                 Slot::Parameter(id, position) => {
-                    let signature = &mut survey.signatures[id.index()];
+                    let signature = &mut overview.signatures[id.index()];
                     match signature.parameters.get_mut(position) {
                         Some(formal) if formal.is_array || !signature.is_canonical => {
                             formal.is_array = true
@@ -163,11 +165,11 @@ impl Notes {
             }
             pending.extend(alike.remove(&slot).unwrap_or_default());
         }
-        survey
+        overview
     }
 }
 
-impl Survey {
+impl Overview {
     fn settle_free_names(&mut self, uses: &BTreeMap<(Option<FunId>, Name), Use>, names: &Names) {
         let inputs: FxHashSet<Name> = uses
             .iter()
@@ -185,6 +187,7 @@ impl Survey {
             let is_local = match signature.free_names {
                 FreeNames::Global => false,
                 FreeNames::Local => true,
+                FreeNames::ByAssignment => used.is_written_first,
                 FreeNames::ByUse => used.is_read && !inputs.contains(&name),
             };
             let has_outputs = signature.parameters.iter().any(|formal| formal.is_output());
