@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use implint_verify::termination::bounds::Growth;
 
 use super::condition::Condition;
+use super::file::Mistake;
+use super::invocation::Invocation;
 use super::model::Points;
 use crate::options::Options;
 
@@ -26,6 +28,8 @@ pub struct Assignment {
     /// The names whose kind a submission must keep to.
     pub interface: Globals,
     pub options: Options,
+    /// What is allowed, but hardly meant.
+    pub doubts: Vec<Mistake>,
 }
 
 #[derive(Debug)]
@@ -53,6 +57,8 @@ pub enum Demand {
 pub struct Reference {
     pub solution: Code,
     pub outputs: Vec<String>,
+    /// The postconditions that every run of it is proved to end in.
+    pub proved_posts: Vec<usize>,
 }
 
 /// The tree of a submission or a reference, and how much of it runs.
@@ -63,29 +69,4 @@ pub struct Code {
     pub skipped: Vec<implint_syntax::StmtId>,
     /// The function that [`Assignment::call`] runs.
     pub called: Option<implint_syntax::FunId>,
-}
-
-/// `result := function(arguments)`, which runs in place of the statements.
-#[derive(Debug)]
-pub struct Invocation {
-    pub result: Option<String>,
-    pub function: String,
-    pub arguments: Vec<String>,
-}
-
-impl Invocation {
-    pub fn read(text: &str) -> Option<Invocation> {
-        let name = |text: &str| {
-            let word = text.trim();
-            let starts = word.starts_with(|c: char| c.is_alphabetic() || c == '_');
-            (starts && word.chars().all(implint_syntax::continues_name)).then(|| word.to_owned())
-        };
-        let (result, call) = match text.split_once(":=") {
-            Some((result, call)) => (Some(name(result)?), call),
-            None => (None, text.trim().strip_prefix("call ").unwrap_or(text)),
-        };
-        let (function, arguments) = call.trim_end().strip_suffix(')')?.split_once('(')?;
-        let arguments = arguments.trim().split_terminator(',').map(name).collect::<Option<_>>()?;
-        Some(Invocation { result, function: name(function)?, arguments })
-    }
 }

@@ -4,7 +4,8 @@ use std::cell::{OnceCell, RefCell};
 
 use implint_ir::{Cfg, CheckKind};
 use implint_semantics::Outcome;
-use implint_syntax::{LineIndex, Parsed, Span};
+use implint_syntax::{Annotation, LineIndex, Parsed, Span};
+use implint_verify::hoare::Source;
 use implint_verify::prove::{self, Decision};
 use implint_verify::termination::{self, Kind, Status, Wanted};
 use implint_verify::witness::failure;
@@ -13,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::assignment::{Assignment, Demand, Reference};
 use super::feedback::Feedback;
-use super::harness::{Harness, OWN, Test};
+use super::harness::{self, Harness, OWN, Test};
 use super::model::{Ruling, Verdict};
 use super::program::{Program, trusted_functions};
 use super::running_time;
@@ -63,7 +64,7 @@ impl<'a> Examiner<'a> {
             Demand::Clean => self.honesty().and(|| self.cleanness()),
             Demand::Steps(wanted) => self.correctness(Test::Nothing, false).and(|| {
                 let (harness, cfg) = self.bare();
-                running_time::rule(self.program, harness, cfg, self.options.scoping, wanted)
+                running_time::rule(self.feedback(Test::Nothing), harness, cfg, wanted)
             }),
         };
         self.rulings.borrow_mut().insert(demand, ruling.clone());
@@ -178,9 +179,26 @@ impl<'a> Examiner<'a> {
         let ruling = self.correctness(Test::SameAs(reference), false);
         match ruling.verdict {
             Verdict::Proved => proved,
-            Verdict::Tested if keeps_step(true) => proved,
+            Verdict::Tested if self.shares_a_post(reference) || keeps_step(true) => proved,
             Verdict::Tested | Verdict::Failed => ruling,
         }
+    }
+
+    /// Whether both programs are proved to meet a postcondition that leaves their outputs no choice.
+    fn shares_a_post(&self, reference: &Reference) -> bool {
+        reference.proved_posts.iter().any(|&post| {
+            let ruling = self.rule(Demand::Post { post, is_partial: false });
+            let is_decisive = || {
+                let (post, code) = (&self.assignment.posts[post], &self.program.code);
+                let (ast, start) = harness::two_results(self.assignment, post, code, reference);
+                let options = Options { witnesses: false, ..self.options.clone() };
+                let cfg = lower(&ast, &options);
+                let mut checks = cfg.checks.iter().zip(prove::decide(&ast, &cfg, &options).checks);
+                // A state in which the postcondition has no value is no result of either.
+                checks.all(|(site, it)| site.span.start < start || matches!(it, Decision::Proved))
+            };
+            ruling.verdict == Verdict::Proved && is_decisive()
+        })
     }
 
     fn proof(&self, post: usize, is_partial: bool) -> Ruling {
@@ -198,6 +216,11 @@ impl<'a> Examiner<'a> {
         let conditions =
             hoare::conditions(&parsed, &lines, &self.assignment.options, Checking::default());
         let first = |verdict| conditions.iter().find(|condition| condition.verdict == verdict);
+        if let Some(brace) = parsed.malformed_assertions.first() {
+            let (line, cause) = (self.program.line(brace.span), &brace.message);
+            let message = format!("The proof does not pass at line {line}: {cause}.");
+            return self.rule(correctness).and(|| Ruling::failed(message, None));
+        }
         let Some(wrong) = first(Validity::Invalid).or_else(|| first(Validity::Unknown)) else {
             let proved = Ruling::proved("Each step of the proof is valid.");
             // The outline need not have variants.
@@ -214,7 +237,23 @@ impl<'a> Examiner<'a> {
                 false => "the postcondition".to_owned(),
             };
             let cause = wrong.message.as_deref().unwrap_or_default().replace(OWN, "");
-            Ruling::failed(format!("The proof does not pass at {place}: {cause}."), None)
+            let ast = &parsed.ast;
+            let hint = match wrong.source {
+                Some(Source::Loop(stmt))
+                    if !ast
+                        .outline
+                        .annotations
+                        .values()
+                        .any(|it| *it == Annotation::Entry(stmt)) =>
+                {
+                    format!(
+                        " The loop at line {} has no invariant.",
+                        self.program.line(ast[stmt].span)
+                    )
+                }
+                Some(_) | None => String::new(),
+            };
+            Ruling::failed(format!("The proof does not pass at {place}: {cause}.{hint}"), None)
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use implint_ir::Init;
 use implint_semantics::{Fuel, Outcome, Run};
-use implint_syntax::{ArrayPlace, Arrays, Part, print};
+use implint_syntax::{ArrayPlace, Arrays, Part, Stmt, print};
 use implint_verify::equiv::copy::ANY_INDEX;
 use implint_verify::equiv::{State, globals};
 
@@ -43,7 +43,35 @@ impl Feedback<'_> {
         let choices = witness.choices.iter().filter_map(|choice| choice.parse().ok()).collect();
         let (input, scoping) = (harness.input(&init, choices), self.assignment.options.scoping);
         let run = implint_semantics::run(&harness.ast, scoping, &input, Fuel::DEFAULT);
-        self.on(witness, &self.conduct(&harness, &run))
+        let mut ruling = self.on(witness, &self.conduct(&harness, &run));
+        ruling.message += &self.hint(witness).unwrap_or_default();
+        ruling
+    }
+
+    /// What a program that looks right may have misunderstood.
+    fn hint(self, witness: &Witness) -> Option<String> {
+        let (program, ast) = (self.program, self.program.ast());
+        let own = ast.stmts().filter(|id| !program.code.skipped.contains(id));
+        own.map(|id| &ast[id]).find_map(|stmt| {
+            if let Stmt::Block(block) = &stmt.kind {
+                let is_shared = |name: &str| {
+                    self.assignment.call.is_none() && self.assignment.interface.contains_key(name)
+                };
+                let is_own = !ast.functions.iter().any(|it| it.span.contains(stmt.span));
+                let local =
+                    block.vars.iter().find(|it| is_own && is_shared(&ast.names[it.name.name]))?;
+                let (name, line) = (&ast.names[local.name.name], program.line(local.span));
+                return Some(format!(
+                    " The `{name}` of line {line} is local, and not the assignment's."
+                ));
+            }
+            (matches!(stmt.kind, Stmt::Input(_)) && !witness.choices.is_empty()).then(|| {
+                let line = program.line(stmt.span);
+                format!(
+                    " The `input` of line {line} is not at the start, so it may give any value."
+                )
+            })
+        })
     }
 
     /// "On n = 1, ..."
@@ -62,8 +90,8 @@ impl Feedback<'_> {
         Ruling::failed(format!("On {}, {conduct}.", input(&witness)), Some(witness))
     }
 
-    /// The names that are shown even where they start at 0.
-    fn inputs(&self) -> BTreeSet<&str> {
+    /// The names that the assignment takes for inputs. They are shown even where they start at 0.
+    pub fn inputs(&self) -> BTreeSet<&str> {
         let mut names: BTreeSet<&str> = globals(&self.assignment.pre.ast).into_keys().collect();
         names.extend(self.assignment.call.iter().flat_map(|it| &it.arguments).map(String::as_str));
         if let Test::Post(Condition { ast, .. }) = self.test {

@@ -10,7 +10,8 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graph::DiGraph;
 
 use super::assignment::Assignment;
-use super::program::{Program, has_effects, trusted_functions};
+use super::preamble::has_effects;
+use super::program::{Program, trusted_functions};
 use crate::wording::suggestion;
 
 const WORDS: [&str; 50] = [

@@ -8,13 +8,15 @@ use implint_ir::Init;
 use implint_lattices::Int;
 use implint_semantics::{Array, Input, Run};
 use implint_syntax::{
-    AExpr, Annotation, Argument, Ast, BExpr, BExprId, Call, CompareOp, Span, Stmt, StmtId,
+    AExpr, Annotation, Argument, ArrayPlace, Ast, BExpr, BExprId, Call, CompareOp, Name, Part,
+    Span, Stmt, StmtId,
 };
 use implint_verify::equiv::copy::{Builder, Failures, Style};
 use implint_verify::equiv::globals;
 
 use super::assignment::{Assignment, Code, Globals, Reference};
 use super::condition::Condition;
+use super::preamble::{constants, logical_variables};
 
 /// What the names of the reference start with.
 pub const REFERENCE: &str = "reference.";
@@ -58,12 +60,13 @@ impl Harness {
                 after.push(claim);
             }
             Test::Conjuncts(post) => after = conjuncts(&mut builder, post),
-            Test::SameAs(Reference { solution, outputs }) => {
+            Test::SameAs(Reference { solution, outputs, .. }) => {
                 let shared = shared(assignment, solution, code);
                 for (name, is_array) in &shared {
                     parts.push(builder.duplicate(&format!("{REFERENCE}{name}"), name, *is_array));
                 }
                 reference.start = builder.clock;
+                parts.extend(set_up(&mut builder, assignment, solution, REFERENCE));
                 parts.push(place(&mut builder, assignment, solution, REFERENCE, Failures::Quiet));
                 reference.end = builder.clock;
                 for name in outputs {
@@ -73,6 +76,7 @@ impl Harness {
                 }
             }
         }
+        parts.extend(set_up(&mut builder, assignment, code, ""));
         let one = builder.number(Int::ONE);
         parts.extend([builder.assign(STARTED, one), body].into_iter().chain(after));
         Harness { ast: builder.finish(parts), boundary, reference }
@@ -117,6 +121,57 @@ impl Harness {
     }
 }
 
+/// A program that takes any two states which meet `post`, and asserts that their outputs agree. The
+/// spans of those assertions start at the number that comes with it.
+pub fn two_results(
+    assignment: &Assignment,
+    post: &Condition,
+    code: &Code,
+    reference: &Reference,
+) -> (Ast, u32) {
+    const PREFIXES: [&str; 2] = [OWN, REFERENCE];
+    let mut builder = Builder::default();
+    builder.ast.arrays = assignment.options.syntax.arrays.unwrap_or_default();
+    let mut parts = vec![assume(&mut builder, &assignment.pre)];
+    for (prefix, code) in PREFIXES.into_iter().zip([code, &reference.solution]) {
+        for (name, is_array) in &assignment.interface {
+            if keeps(assignment, code, name, *is_array) {
+                parts.push(builder.duplicate(&format!("{prefix}{name}"), name, *is_array));
+            }
+        }
+        let mut copier = builder.copier(&post.ast, Style { prefix, ..Style::default() });
+        copier.save_first_values();
+        let cond = copier.bexpr(post.cond);
+        parts.push(builder.stmt(Stmt::Assume(cond)));
+    }
+    let start = builder.clock;
+    for name in &reference.outputs {
+        let names = PREFIXES.map(|prefix| format!("{prefix}{name}"));
+        let is_array = assignment.interface.get(name) == Some(&true);
+        parts.push(builder.assert_same([&names[0], &names[1]], is_array));
+    }
+    (builder.finish(parts), start)
+}
+
+/// Whether `code` has nothing that could change the assignment's `name`.
+fn keeps(assignment: &Assignment, code: &Code, name: &str, is_array: bool) -> bool {
+    let ast = &code.parsed.ast;
+    if let Some(call) = assignment.call.as_ref().filter(|_| !is_array) {
+        return call.result.as_deref() != Some(name);
+    }
+    let changes = &mut |part| match part {
+        Part::Write(target) => ast.names[target.name] == *name,
+        Part::WriteArray(array) => {
+            is_array && (array.place != ArrayPlace::Global || ast.names[array.name.name] == *name)
+        }
+        Part::Stmt(_) | Part::Cond(_) | Part::Value(_) | Part::Read(_) | Part::ReadArray(_) => {
+            false
+        }
+    };
+    let mut roots = ast.functions.iter().flat_map(|it| it.parts()).chain([Part::Stmt(ast.root)]);
+    !roots.any(|root| ast.any_part(root, changes))
+}
+
 /// The names whose first values the reference gets. Its scratch may be of any kind.
 fn shared(assignment: &Assignment, solution: &Code, code: &Code) -> Globals {
     let mut shared = assignment.interface.clone();
@@ -127,6 +182,28 @@ fn shared(assignment: &Assignment, solution: &Code, code: &Code) -> Globals {
         shared.extend(free.map(|(name, is_array)| (name.to_owned(), is_array)));
     }
     shared
+}
+
+/// Gives the program's logical variables their values, or a graded function the file's constants.
+fn set_up(
+    builder: &mut Builder,
+    assignment: &Assignment,
+    code: &Code,
+    prefix: &str,
+) -> Vec<StmtId> {
+    let ast = &code.parsed.ast;
+    if assignment.call.is_some() {
+        let assign = |(name, value): (Name, Int)| {
+            let value = builder.number(value);
+            builder.assign(&format!("{prefix}{OWN}{}", &ast.names[name]), value)
+        };
+        return constants(ast).into_iter().map(assign).collect();
+    }
+    let copy = |pair: [Name; 2]| {
+        let [logical, input] = pair.map(|name| format!("{prefix}{}", &ast.names[name]));
+        builder.duplicate(&logical, &input, false)
+    };
+    logical_variables(ast, &assignment.interface).into_iter().map(copy).collect()
 }
 
 fn place(

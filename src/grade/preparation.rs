@@ -7,13 +7,14 @@ use implint_verify::equiv::{chooses_freely, globals};
 use implint_verify::prove::{self, Decision};
 use toml::Spanned;
 
-use super::assignment::{Assignment, Demand, Goal, Invocation, Reference};
+use super::assignment::{Assignment, Demand, Goal, Reference};
 use super::condition::Condition;
 use super::examiner::Examiner;
 use super::feedback::input;
 use super::file::{File, GoalTable, Mistake};
 use super::forbidden;
 use super::harness::{Harness, Test};
+use super::invocation::Invocation;
 use super::model::{Ruling, Verdict};
 use super::program::Program;
 use crate::options::{Options, Settings};
@@ -109,7 +110,7 @@ fn without_goals(file: &File) -> Result<Assignment, Mistake> {
     let mut interface =
         BTreeMap::from_iter(call.iter().flat_map(|it| &it.result).map(|it| (it.clone(), false)));
     interface.extend(globals(&pre.ast).into_iter().map(|(name, it)| (name.to_owned(), it)));
-    let (goals, posts, references) = Default::default();
+    let (goals, posts, references, doubts) = Default::default();
     Ok(Assignment {
         goals,
         pre,
@@ -120,6 +121,7 @@ fn without_goals(file: &File) -> Result<Assignment, Mistake> {
         file: file.file.clone(),
         interface,
         options,
+        doubts,
     })
 }
 
@@ -198,6 +200,16 @@ fn postcondition(text: &Spanned<String>, assignment: &mut Assignment) -> Result<
         Condition::read(text.get_ref(), Some(&assignment.pre.text), &assignment.options.syntax);
     let post = post.map_err(|cause| Mistake::at(text, cause))?;
     declare(assignment, globals(&post.ast), text)?;
+    if chooses_freely(&post.ast) {
+        return Err(Mistake::at(text, "a postcondition cannot use `?`"));
+    }
+    let changeable = post.changeable_input(&assignment.pre, assignment.call.as_ref());
+    assignment.doubts.extend(changeable.map(|it| {
+        let advice = format!(
+            "`{it}` is its last value, which a submission can set; `old({it})` is the input"
+        );
+        Mistake::at(text, advice)
+    }));
     assignment.posts.push(post);
     Ok(assignment.posts.len() - 1)
 }
@@ -278,15 +290,21 @@ fn reference(
     } else if outputs.is_empty() {
         return Err("has no outputs to compare".to_owned());
     }
-    let (examiner, reference) =
-        (Examiner::new(assignment, &program), Reference { solution: read()?.code, outputs });
+    let examiner = Examiner::new(assignment, &program);
+    let is_proved = |&post: &usize| {
+        examiner.rule_on(&[Demand::Post { post, is_partial: false }]).verdict == Verdict::Proved
+    };
+    let proved_posts = (0..assignment.posts.len()).filter(is_proved).collect();
+    let reference = Reference { solution: read()?.code, outputs, proved_posts };
     let check = |name: &str, ruling: Ruling| match ruling.verdict {
         Verdict::Failed => Err(format!("fails the goal `{name}`: {}", ruling.message)),
         Verdict::Proved | Verdict::Tested => Ok(()),
     };
     let chooses = chooses_freely(&Harness::new(assignment, &program.code, Test::Nothing).ast);
     let test = if chooses { Test::SameAs(&reference) } else { Test::Nothing };
-    check(table.name.get_ref(), examiner.correctness(test, false))?;
+    let hint = " Its result must not depend on `?`, nor on an `input` that is not at its start.";
+    check(table.name.get_ref(), examiner.correctness(test, false))
+        .map_err(|cause| if chooses { cause + hint } else { cause })?;
     for goal in assignment.goals.iter().filter(|_| is_alone) {
         for demand in &goal.demands {
             if let Demand::Post { post, is_partial } | Demand::Proof { post, is_partial } = *demand

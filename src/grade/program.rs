@@ -1,13 +1,12 @@
 //! Reading a submission, or a reference.
 
-use std::collections::BTreeSet;
-
 use implint_syntax::{
-    AExpr, Annotation, Ast, FunId, Ident, LineIndex, Name, Origin, ParseOptions, Part, Span, Stmt,
-    StmtId, decode, parse,
+    Annotation, Ast, FunId, LineIndex, Origin, ParseOptions, Span, Stmt, decode, parse,
 };
 
-use super::assignment::{Assignment, Code, Globals, Invocation};
+use super::assignment::{Assignment, Code, Globals};
+use super::invocation::Invocation;
+use super::preamble::leading_inputs;
 use crate::wording::counted;
 
 /// No exercise needs more, and the provers' budgets grow with the program.
@@ -43,9 +42,7 @@ impl Program {
         let mentions = ast.outline.annotations.iter().filter(|(id, annotation)| {
             **annotation == Annotation::Precondition && ast[**id].origin == Origin::Sugar
         });
-        let mut reader = Reader { ast, text: &text, used: BTreeSet::new(), found: Vec::new() };
-        reader.stmt(ast.root);
-        let skipped = mentions.map(|(id, _)| *id).chain(reader.found).collect();
+        let skipped = mentions.map(|(id, _)| *id).chain(leading_inputs(ast, &text)).collect();
         Ok(Program { code: Code { parsed, skipped, called }, text })
     }
 
@@ -111,68 +108,4 @@ fn callee(ast: &Ast, call: &Invocation, assignment: &Assignment) -> Result<FunId
         }
     }
     Ok(id)
-}
-
-/// Finds the `input`s that come before any branch, loop or call, and any use of their variables.
-struct Reader<'a> {
-    ast: &'a Ast,
-    text: &'a str,
-    used: BTreeSet<Name>,
-    found: Vec<StmtId>,
-}
-
-impl Reader<'_> {
-    /// Whether what follows may still be leading.
-    fn stmt(&mut self, id: StmtId) -> bool {
-        let ast = self.ast;
-        match &ast[id].kind {
-            Stmt::Seq(parts) => parts.iter().all(|part| self.stmt(*part)),
-            Stmt::Try(attempt) => self.stmt(attempt.body) && attempt.handlers.is_empty(),
-            Stmt::Block(block) => {
-                self.used.extend(block.vars.iter().map(|decl| decl.name.name));
-                let mut written = block.vars.iter().filter(|decl| decl.origin == Origin::Written);
-                written.all(|decl| self.passes(Part::Value(decl.value))) && self.stmt(block.body)
-            }
-            Stmt::Input(targets) => self.read(id, targets),
-            Stmt::Assign { target, value } if self.is_read(*value) => self.read(id, &[*target]),
-            Stmt::Assume(cond) | Stmt::Assert(cond) => !has_effects(ast, Part::Cond(*cond)),
-            Stmt::Skip | Stmt::Assign { .. } | Stmt::Print(_) => self.passes(Part::Stmt(id)),
-            Stmt::Store { .. } | Stmt::AssignArray { .. } => self.passes(Part::Stmt(id)),
-            Stmt::If { .. } | Stmt::While { .. } | Stmt::Repeat { .. } => false,
-            Stmt::Call(_) | Stmt::Evaluate(_) | Stmt::Abort | Stmt::Return(_) => false,
-            Stmt::Break | Stmt::Continue | Stmt::Throw(_) => false,
-        }
-    }
-
-    /// Whether this is `read()`, which means the same as `?` but says something else.
-    fn is_read(&self, value: implint_syntax::AExprId) -> bool {
-        let word = self.text.get(self.ast[value].span.range()).unwrap_or_default().to_lowercase();
-        matches!(self.ast[value].kind, AExpr::Choice)
-            && (word.starts_with("read") || word.starts_with("input"))
-    }
-
-    fn read(&mut self, id: StmtId, targets: &[Ident]) -> bool {
-        let are_fresh = targets.iter().all(|target| self.used.insert(target.name));
-        self.found.extend(are_fresh.then_some(id));
-        are_fresh
-    }
-
-    fn passes(&mut self, part: Part) -> bool {
-        self.ast.walk(part, &mut |part| {
-            if let Part::Read(name) | Part::Write(Ident { name, .. }) = part {
-                self.used.insert(name);
-            }
-            true
-        });
-        !has_effects(self.ast, part)
-    }
-}
-
-/// Whether an expression in `part` assigns, or calls a `fun`.
-pub fn has_effects(ast: &Ast, part: Part) -> bool {
-    ast.any_part(part, &mut |part| {
-        let Part::Value(id) = part else { return false };
-        matches!(ast[id].kind, AExpr::Update(..))
-            || matches!(&ast[id].kind, AExpr::Call(call) if !ast[call.function].is_definition)
-    })
 }

@@ -3,28 +3,26 @@
 use fastrand::Rng;
 use implint_ir::{Allowed, Cells, Cfg, Init};
 use implint_lattices::Int;
-use implint_semantics::Fuel;
-use implint_syntax::Scoping;
+use implint_semantics::{Fuel, Input};
+use implint_syntax::Name;
 use implint_verify::equiv::globals;
 use implint_verify::termination::bounds::{self, Growth};
 
+use super::feedback::Feedback;
 use super::forbidden::{calls, code, words};
 use super::harness::Harness;
 use super::model::Ruling;
-use super::program::Program;
 
-/// Far enough apart to tell a power from a logarithm, and small enough for a square.
-const SIZES: [i64; 2] = [32, 512];
-const INPUTS: u64 = 16;
+/// Two sizes differ by this factor, which is enough to tell a power from a logarithm.
+const GROWTH: i64 = 16;
+/// The smaller size. The first keeps a square affordable; the others serve a `pre` that rules it out.
+const SIZES: [i64; 5] = [32, 8, 2, 512, 1 << 17];
+const LONGEST_ARRAY: i64 = 8_192;
+const INPUTS: u64 = 30;
 const FUEL: Fuel = Fuel { depth: 200_000, ..Fuel::steps(3_000_000) };
 
-pub fn rule(
-    program: &Program,
-    harness: &Harness,
-    cfg: &Cfg,
-    scoping: Scoping,
-    wanted: Growth,
-) -> Ruling {
+pub fn rule(feedback: Feedback, harness: &Harness, cfg: &Cfg, wanted: Growth) -> Ruling {
+    let program = feedback.program;
     let (ast, code) = (program.ast(), code(program));
     let mut used = code.iter().flat_map(|part| words(program, *part));
     if let Some((word, span)) = used.find(|(word, _)| ["sum", "forall", "exists"].contains(word)) {
@@ -40,17 +38,18 @@ pub fn rule(
     if let Some(growth) = bound.map(|bound| bound.growth()).filter(|growth| *growth <= wanted) {
         return Ruling::proved(format!("It takes {growth} steps."));
     }
-    let few = longest(harness, scoping, SIZES[0], &|_| false);
-    let many = few.and_then(|few| {
-        longest(harness, scoping, SIZES[1], &|many| growth(few.steps, many) > wanted)
+    let longest = |size, enough: &dyn Fn(u64) -> bool| longest(harness, feedback, size, enough);
+    let measured = SIZES.into_iter().find_map(|small| {
+        let few = longest(small, &|_| false)?;
+        Some((small, few, longest(small * GROWTH, &|many| growth(few.steps, many) > wanted)?))
     });
-    let Some((few, many)) = few.zip(many) else {
+    let Some((small, few, many)) = measured else {
         return Ruling::failed(
             format!("Not proved: it takes {wanted} steps. No input was found to measure them."),
             None,
         );
     };
-    let [small, large] = SIZES;
+    let large = small * GROWTH;
     let counts =
         format!("{} steps at size {small}, and {} at size {large}", few.shown(), many.shown());
     match few.is_cut || growth(few.steps, many.steps) > wanted {
@@ -75,8 +74,8 @@ impl Count {
 /// The power of √n that the counts have grown by, rounded down so that logarithms vanish.
 fn growth(few: u64, many: u64) -> Growth {
     let (mut reached, mut class) = ((few + 4) * 15 / 16, String::from("O("));
-    while reached * (SIZES[1] / SIZES[0]).isqrt() as u64 <= many {
-        reached *= (SIZES[1] / SIZES[0]).isqrt() as u64;
+    while reached * GROWTH.isqrt() as u64 <= many {
+        reached *= GROWTH.isqrt() as u64;
         class += "sqrt n ";
     }
     format!("{class})").parse().unwrap_or(Growth::CONSTANT)
@@ -85,14 +84,21 @@ fn growth(few: u64, many: u64) -> Growth {
 /// The most steps on some inputs of about this size that the precondition allows, or `enough`.
 fn longest(
     harness: &Harness,
-    scoping: Scoping,
+    feedback: Feedback,
     size: i64,
     enough: &dyn Fn(u64) -> bool,
 ) -> Option<Count> {
     let (mut longest, mut tried) = (None::<Count>, Vec::new());
+    let (scoping, names) = (feedback.assignment.options.scoping, feedback.inputs());
+    let is_large = |input: &Input| {
+        let integers = input.init.iter().map(|(name, value)| (name, value.abs()));
+        let mut all = integers.chain(input.arrays.iter().map(|(name, it)| (name, it.length())));
+        let is_given = |name: Name| names.contains(&harness.ast.names[name]);
+        all.any(|(name, value)| is_given(*name) && value >= Int::from(size / 2))
+    };
     for seed in 0..INPUTS {
         let input = harness.input(&state(harness, seed, size), Vec::new());
-        if tried.contains(&input) {
+        if tried.contains(&input) || !(is_large(&input) || names.is_empty()) {
             continue;
         }
         tried.push(input.clone());
@@ -112,14 +118,19 @@ fn longest(
 fn state(harness: &Harness, seed: u64, size: i64) -> Init {
     let (mut rng, mut init) = (Rng::with_seed(seed), Init::default());
     for (name, is_array) in globals(&harness.ast) {
-        let shape = if seed < 4 { 0 } else { rng.usize(..7) };
+        let shape = if seed < 5 { 0 } else { rng.usize(..12) };
         if is_array {
-            let cell = |index: i64| [index, size - index, index * 37 % size, 1][seed as usize % 4];
+            let size = size.min(LONGEST_ARRAY);
+            let cell = |at: i64| [at, size - at, at * 37 % size, 1, -at][seed as usize % 5];
             let values = (0..size).map(|index| (index.into(), cell(index).into())).collect();
             init.arrays.push((name.to_owned(), Cells { length: size.into(), values }));
         } else {
-            let value =
-                Some(Int::from([size, size - 1, size / 2, size * 5 / 8, 1, 2, -size][shape]));
+            // Primes and unrelated numbers are the worst case of what searches for a divisor.
+            let is_prime = |n: &i64| (2..=n.isqrt()).all(|divisor| n % divisor != 0);
+            let prime = (2..=size).rfind(is_prime).unwrap_or(size);
+            let shapes = [size, size - 1, size / 2, size * 5 / 8, 1, 2, -size, prime, prime];
+            let any = size / 2 + size * rng.i64(0..512) / 1024;
+            let value = Some(Int::from(shapes.get(shape).copied().unwrap_or(any)));
             let allowed = Allowed { low: value.clone(), high: value, excludes_zero: false };
             init.named.push((name.to_owned(), allowed));
         }

@@ -54,6 +54,8 @@ fn honest_work_gets_its_points() {
         ppf r := 0; for i := 1 to n do r += n
         ppf fun f(k) requires k >= 0 is if k = 0 then return 0; return f(k - 1) + k + k - 1 end r := f(n)
         ppf def sq(k) = k * k; $R; assert r = sq(n)
+        ppf n := 0; r := 0; input n; $R
+        ppf { n = N and n >= 0 } $R { r = N * N }
         ppp r := 0; i := 0; while i < n do { r = i * i and i <= n and n = old(n) } variant n - i (r := r + i + i + 1; i := i + 1)
         ppp { n >= 0 } input n; r := 0; i := 0; while i < n do { r = i * n and i <= n and n = old(n) } (r := r + n; i := i + 1) { r = old(n)² }
         fpf i := 0; while i < n do (r := r + n; i := i + 1)
@@ -86,6 +88,10 @@ fn giving_up_earns_nothing() {
         fff x := 7; while x != 0 do x := (x + x + x) mod 1000003; r := 0
         f.f i := 0; while i < 1000000000000 do i := i + 1; r := 0
         f.f if n > 1 then (i := 0; while i < 1000000000000 do i := i + 1); r := n
+        f.f fun w(k) is if k > 0 then (call w(k - 1); call w(k - 1)) end call w(n + 15); r := 0
+        f.f fun w(k) is if k > 0 then (call w(k - 1); call w(k - 1)) end r := n; if n > 1 then (call w(n + n + n + n + 11); r := 4)
+        f.f r := n; if n >= 2 then (for i := 1 to 500 do for j := 1 to 500 do skip; r := 4)
+        fff { r = n } x := 1
         fpf n := 0; r := 0
         fpf input n; input n; $R
         fpf n := ?; $R
@@ -183,8 +189,7 @@ fn a_reference_is_compared_on_its_outputs() {
 
 #[test]
 fn functions_and_arrays_are_graded() {
-    let largest =
-        "post = '(forall k in 0 .. len(v) - 1 : old(v)[k] <= m) and len(v) = len(old(v))'";
+    let largest = "post = '(forall k in 0 .. len(v) - 1 : old(v)[k] <= m) and (exists k in 0 .. len(v) - 1 : old(v)[k] = m) and len(v) = len(old(v))'";
     let body = "begin var b := w[0]; var i := 1; while i < len(w) do (if w[i] > b then b := w[i]; i := i + 1); return b end";
     assert_verdicts(
         &assignment(
@@ -195,6 +200,7 @@ fn functions_and_arrays_are_graded() {
         &format!(
             "
             pp fun largest(w[]) is {body} end a := {{1, 2}}; print largest(a)
+            pp FIRST := 0; fun largest(w[]) is begin var b := w[FIRST]; for i := len(w) - 1 downto 0 do b := max(b, w[i]); return b end end
             ff fun largest(w[]) is return w[0] end
             ff fun largest(w[]) is w := array(0); return 0 end
             ff fun largest(w[]) requires len(w) = 1 is return w[0] end
@@ -228,6 +234,44 @@ fn steps_warnings_and_partial_results_are_goals() {
         ffp while n = 3 do skip; $R
         ",
     );
+}
+
+#[test]
+fn steps_are_measured_on_the_hard_inputs_that_the_precondition_allows() {
+    let rule = |pre: &str, class: &str, table| {
+        assert_verdicts(
+            &assignment(&format!("pre = '{pre}'"), &[&format!("steps = '{class}'")]),
+            "",
+            table,
+        )
+    };
+    rule(
+        "n >= 0 and n <= 30",
+        "O(n)",
+        "f fun f(k) is if k < 2 then return k; return f(k - 1) + f(k - 2) end r := f(n)",
+    );
+    rule("n >= 2", "O(sqrt n)", "f d := 2; while n % d != 0 do d := d + 1");
+    rule(
+        "a >= 100 and b > 0",
+        "O(log n)",
+        "t while b != 0 do a, b := b, a % b
+         f g := min(a, b); while a % g != 0 or b % g != 0 do g := g - 1",
+    );
+}
+
+#[test]
+fn a_postcondition_that_a_submission_can_suit_to_itself_gets_a_warning() {
+    let said = |pre: &str, post: &str| {
+        let text = assignment(&format!("pre = '{pre}'"), &[&format!("post = '{post}'")]);
+        Project::new(&[("a.toml", &text), ("s.imp", "skip")])
+            .run(&["grade", "a.toml", "s.imp"])
+            .stderr
+    };
+    assert!(said("n >= 0", "r = n * n").contains("a.toml:6:8: `n` is its last value"));
+    assert!(
+        said("len(v) > 0", "(forall k in 0 .. len(v) - 1 : old(v)[k] <= m)").contains("`len(v)`")
+    );
+    assert_eq!(said("n >= 0", "r = n * n and n = old(n)"), "");
 }
 
 #[test]
@@ -267,6 +311,7 @@ fn a_mistake_in_the_assignment_stops_grading_at_its_line() {
         ("definitions = 'def f(k) = f(k) + 1;'", &[post], "2:15: `f` is not proved to end"),
         ("call = 'f(1)'", &[post], "2:8: expected a call"),
         ("", &["post = 'r = f(n)'"], "6:8: "),
+        ("", &["post = 'r = ?'"], "6:8: a postcondition cannot use `?`"),
         ("", &["proof = true"], "4:8: `proof` and `partial` need a `post`"),
         ("", &[""], "4:8: this goal asks for nothing"),
         ("", &["steps = 'fast'"], "6:9: `fast` is not a class"),
@@ -311,7 +356,11 @@ fn each_student_of_an_export_is_found() {
         ("class/Bo_18_assignsubmission_file_/notes.pdf", ""),
         ("class/__MACOSX/._one.imp", ""),
         ("class/cy_LATE_101_2020_one-1.imp", "r := 1"),
+        ("class/cy_101_2022_notes.pdf", ""),
+        ("class/cy_101_2023_draft.imp", "r := 2"),
+        ("class/Ada L_17_assignsubmission_onlinetext_/onlinetext.html", ""),
         ("class/di_102_2021_one.pdf", ""),
+        ("class/di_102_2024_two.pdf", ""),
         ("class/hw-ed/.git/one.imp", "r := 1"),
         ("class/hw-ed/src/draft.imp", "r := 1"),
         ("class/hw-ed/src/one.imp", "r := 2"),

@@ -1,16 +1,19 @@
 //! Finding each student's file in what a learning platform exports. No ignore file counts.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::cli::files::has_program_name;
+use crate::cli::files::{has_extension, has_program_name};
 use crate::cli::{CliError, output};
 use crate::escape::file_name;
 use crate::grade::MOST_BYTES;
+use crate::wording::counted;
 
 /// How many entries of one student's folder are looked at, nearest first.
 const MOST_ENTRIES: usize = 10_000;
+const MOODLE: &str = "_assignsubmission_";
 const LINK: &str = "It is a link out of the submission's folder, which is not followed.";
 
 pub struct HandIn {
@@ -50,18 +53,48 @@ impl Layout<'_> {
         } else if is_one_student {
             return Ok(self.of_student(path, true));
         }
-        let mut found = Vec::new();
+        let (mut found, mut skipped) = (Vec::new(), Vec::new());
         for entry in entries(path).map_err(unreadable)? {
             if entry.is_dir() && !entry.is_symlink() {
                 found.extend(self.of_student(&entry, false));
             } else if entry.is_dir() || (has_program_name(&entry) && !self.is_reference(&entry)) {
                 found.push(loose(&entry));
-            } else if canvas_student(&name(&entry)).is_some() {
+            } else if canvas_student(&name(&entry)).is_some() || name(&entry).contains(MOODLE) {
                 let problem = "It is not an .imp or .while file.".to_owned();
                 found.push(HandIn { problem: Some(problem), ..loose(&entry) });
+            } else if !has_extension(&entry, &["toml"]) && !self.is_reference(&entry) {
+                skipped.push(name(&entry));
             }
         }
-        Ok(found)
+        if let Some(first) = skipped.first() {
+            let files = counted(skipped.len(), "file");
+            output::note(&format!(
+                "passed over {files} with no name of a program, such as {first}"
+            ));
+        }
+        Ok(self.best_of_each_student(found))
+    }
+
+    /// Platforms export each upload apart, but a gradebook must not get a 0 beside a score.
+    fn best_of_each_student(&self, mut found: Vec<HandIn>) -> Vec<HandIn> {
+        let stem =
+            |path: &Path| name(Path::new(path.file_stem().unwrap_or_default())).to_lowercase();
+        let wanted = self.file.map(|file| format!("_{}", stem(Path::new(file))));
+        let rank = |it: &HandIn| {
+            let is_named = wanted.as_ref().is_some_and(|end| stem(&it.path).contains(end));
+            (it.problem.is_none(), is_named)
+        };
+        let mut best = BTreeMap::new();
+        for hand_in in &found {
+            let known = best.entry(hand_in.student.clone()).or_insert(rank(hand_in));
+            *known = rank(hand_in).max(*known);
+        }
+        let mut excused = BTreeSet::new();
+        found.retain(|it| {
+            best[&it.student] == rank(it)
+                && (it.problem.is_none() || excused.insert(it.student.clone()))
+        });
+        found
     }
 
     fn is_reference(&self, path: &Path) -> bool {
@@ -131,7 +164,7 @@ fn name(path: &Path) -> String {
 
 /// Moodle writes `Ada Lovelace_123_assignsubmission_file_`.
 fn moodle_student(name: &str) -> String {
-    name.split_once("_assignsubmission_").map_or(name, |(student, _)| student).to_owned()
+    name.split_once(MOODLE).map_or(name, |(student, _)| student).to_owned()
 }
 
 /// Canvas writes `lovelaceada_123_4567_square.imp`, with `LATE` after the name if it was.

@@ -51,7 +51,8 @@ pub fn run(args: Args) -> Result<Status, CliError> {
         return Ok(Status::Success);
     };
     if args.new {
-        let written = std::fs::File::create_new(path)
+        let written = (path.parent().map_or(Ok(()), std::fs::create_dir_all))
+            .and_then(|()| std::fs::File::create_new(path))
             .and_then(|mut it| it.write_all(grade::TEMPLATE.as_bytes()));
         return written
             .map(|()| Status::Success)
@@ -80,11 +81,12 @@ fn load(path: &Path) -> Result<(Assignment, Vec<PathBuf>), CliError> {
         CliError::new(format!("{name}{}", crate::config::explain(&error, &text)))
     })?;
     let read = |reference: &str| files::read(&folder.join(reference)).map_err(|it| it.to_string());
-    let assignment =
-        grade::prepare(&file, &read).map_err(|grade::Mistake { offset, message }| {
-            let (line, column) = LineIndex::new(&text).position(offset as u32);
-            CliError::new(format!("{name}:{line}:{column}: {message}"))
-        })?;
+    let placed = |grade::Mistake { offset, message }: &grade::Mistake| {
+        let (line, column) = LineIndex::new(&text).position(*offset as u32);
+        format!("{name}:{line}:{column}: {message}")
+    };
+    let assignment = grade::prepare(&file, &read).map_err(|it| CliError::new(placed(&it)))?;
+    assignment.doubts.iter().for_each(|doubt| output::warning(&placed(doubt)));
     let references = file.goal.iter().filter_map(|goal| goal.same_as.as_ref());
     Ok((
         assignment,
