@@ -44,6 +44,7 @@ impl Details {
             if point.is_loop {
                 let ranking = point.ranking.map(|ranking| format!("; ranking function: {ranking}"));
                 known.push(format!("loop: {}{}", point.invariant, ranking.unwrap_or_default()));
+                known.extend(point.rounds.map(|rounds| format!("rounds: {rounds}")));
                 known.extend(point.needed.map(|needed| format!("a proof needs: {needed}")));
             } else if known.is_empty() {
                 known.push(point.invariant);

@@ -7,6 +7,7 @@ use implint_syntax::{LineIndex, Name, Names, Span};
 use serde::Serialize;
 
 use super::Source;
+use crate::annotate::running_time::Count;
 use crate::annotate::steps::Iteration;
 use crate::annotate::textbook::Table;
 use crate::annotate::{Annotation, Exit, Values};
@@ -22,6 +23,8 @@ struct Report<'a, Row> {
     domain: String,
     points: Vec<At<Point<'a>>>,
     exit: State<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    running_time: Option<&'a Count>,
     #[serde(skip_serializing_if = "Option::is_none")]
     steps: Option<Vec<At<Steps<Row>>>>,
 }
@@ -40,6 +43,8 @@ struct Point<'a> {
     state: State<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ranking: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rounds: Option<&'a Count>,
     #[serde(skip_serializing_if = "Option::is_none")]
     needed: Option<&'a str>,
 }
@@ -74,11 +79,8 @@ pub fn invariants(source: &Source, annotation: &Annotation, steps: Option<&[Iter
     let (names, lines) = (&source.parsed.ast.names, LineIndex::new(source.text));
     let points = annotation.points.iter().map(|point| {
         let state = State::new(names, &point.values, &point.invariant);
-        At::new(
-            &lines,
-            point.span,
-            Point { state, ranking: point.ranking.as_deref(), needed: point.needed.as_deref() },
-        )
+        let (ranking, needed) = (point.ranking.as_deref(), point.needed.as_deref());
+        At::new(&lines, point.span, Point { state, ranking, rounds: point.rounds.as_ref(), needed })
     });
     let steps = steps.map(|steps| {
         let steps = steps.iter().map(|Iteration { span, rows, omitted }| {
@@ -92,7 +94,8 @@ pub fn invariants(source: &Source, annotation: &Annotation, steps: Option<&[Iter
     });
     let exit = State::new(names, &annotation.exit.values, &annotation.exit.invariant);
     let domain = spelling(&source.options.domain);
-    pretty_json(&Report { version: 1, domain, points: points.collect(), exit, steps })
+    let (points, running_time) = (points.collect(), annotation.running_time.as_ref());
+    pretty_json(&Report { version: 1, domain, points, exit, running_time, steps })
 }
 
 pub fn textbook(source: &Source, exit: &Exit, tables: Option<&[Table]>) -> String {
@@ -113,7 +116,7 @@ pub fn textbook(source: &Source, exit: &Exit, tables: Option<&[Table]>) -> Strin
     });
     let exit = State::new(names, &exit.values, &exit.invariant);
     let domain = spelling(&DomainName::Sign);
-    pretty_json(&Report { version: 1, domain, points: Vec::new(), exit, steps })
+    pretty_json(&Report { version: 1, domain, points: Vec::new(), exit, running_time: None, steps })
 }
 
 impl<T> At<T> {

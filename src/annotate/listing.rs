@@ -33,10 +33,13 @@ impl Annotation {
                 None => "loop invariant".to_owned(),
             });
             let needed = point.needed.as_ref().map(|it| format!("; a proof needs: {it}"));
-            let remark = remark.map(|it| it + &needed.unwrap_or_default());
+            let rounds = point.rounds.as_ref().map(|it| format!("; rounds: {it}"));
+            let remark =
+                remark.map(|it| it + &rounds.unwrap_or_default() + &needed.unwrap_or_default());
             Note { span: point.span, text: point.invariant.clone(), remark }
         });
-        listing(text, notes, Some(&self.exit.invariant), colour)
+        let total = self.running_time.as_ref().map(|it| format!("\nSteps: {it}\n"));
+        listing(text, notes, Some(&self.exit.invariant), colour) + &total.unwrap_or_default()
     }
 }
 

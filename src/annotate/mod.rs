@@ -12,6 +12,7 @@ pub mod needed;
 pub mod phrase;
 mod place;
 mod points;
+pub mod running_time;
 pub mod signs;
 mod simplify;
 mod sites;
@@ -25,12 +26,14 @@ use implint_smt::term::Formula;
 
 pub use self::place::Place;
 use self::points::Gathered;
+use self::running_time::Count;
 use self::simplify::Simplifier;
 use self::sites::Site;
 pub use self::sites::sites;
 use crate::options::{DomainName, Options};
 use implint_ir::{Cfg, ScopeId, Variable};
 use implint_syntax::{Ast, Name, Parsed, Span, StmtId};
+use implint_verify::termination::bounds::Bounds;
 use implint_verify::termination::{self, Status, Wanted};
 
 /// The nodes above which a brief annotation under `auto` uses intervals alone.
@@ -42,6 +45,10 @@ pub struct Annotation {
     /// In source order. Sequences have none, and a construct that is sugar has one.
     pub points: Vec<Point>,
     pub exit: Exit,
+    /// The steps of the whole program.
+    pub running_time: Option<Count>,
+    /// What those and each loop's `rounds` were written from.
+    pub bounds: Bounds,
 }
 
 /// The state before a statement: for a `while`, before each test, and for a `repeat`, each round.
@@ -56,6 +63,8 @@ pub struct Point {
     pub invariant: String,
     /// What goes down in each round of a loop that is proved to end.
     pub ranking: Option<String>,
+    /// Of a loop: all its rounds in one run.
+    pub rounds: Option<Count>,
     /// Of a loop: the invariant that a proof of the checks needs, besides the author's.
     pub needed: Option<String>,
 }
@@ -75,7 +84,7 @@ pub type Values = Vec<(Name, String)>;
 pub enum Detail {
     /// One analysis and a small budget: cheap enough for each edit, or each of many files.
     Brief,
-    /// Under `auto`, also the prover's invariants and the ranking functions.
+    /// Under `auto`, also the prover's invariants, the ranking functions and the running time.
     Full,
 }
 
@@ -128,6 +137,10 @@ pub fn annotate_graph(
     let exit = Exit { values, invariant };
     let is_hinted = detail == Detail::Full && domain == DomainName::Auto && !cfg.checks.is_empty();
     let hints = if is_hinted { needed::hints(ast, options) } else { Default::default() };
+    let bounds = match detail {
+        Detail::Full => running_time::bounds(ast, cfg, domain),
+        Detail::Brief => Bounds::default(),
+    };
     let point = |(site, gathered): (&Site, Gathered)| {
         let Site { stmt, span, is_loop, .. } = *site;
         let ranking =
@@ -145,10 +158,13 @@ pub fn annotate_graph(
             values,
             invariant,
             ranking,
+            rounds: bounds.rounds.get(&stmt).map(|bound| Count::of(ast, bound)),
             needed: needed::at_loop(ast, &hints, stmt),
         }
     };
-    Annotation { points: sites.iter().zip(gathered).map(point).collect(), exit }
+    let points = sites.iter().zip(gathered).map(point).collect();
+    let running_time = bounds.steps.as_ref().map(|bound| Count::of(ast, bound));
+    Annotation { points, exit, running_time, bounds }
 }
 
 /// What `known` says of the variables that `scope` can name, as a condition that a person would

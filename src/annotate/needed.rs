@@ -2,7 +2,7 @@
 
 use implint_lattices::term::Var;
 use implint_smt::term::{Formula, Function, Term};
-use implint_syntax::{Arrays, Ast, Stmt, StmtId};
+use implint_syntax::{Ast, Stmt, StmtId};
 use implint_verify::hoare::{self, Addition, Inferred, Source, Spellings, Wanted};
 
 use super::phrase::{self, Naming};
@@ -51,11 +51,7 @@ impl Naming for Names<'_> {
     }
 
     fn function(&self, function: Function) -> Option<(String, bool)> {
-        let Function::Defined(index) = function else {
-            return Some((format!("{function:?}").to_lowercase(), false));
-        };
-        let name = self.ast.names.shown(self.ast.functions.get(index as usize)?.name.name);
-        Some((name.into_owned(), self.ast.arrays == Arrays::Bounded))
+        phrase::function_name(self.ast, function)
     }
 
     fn is_taken(&self, name: &str) -> bool {

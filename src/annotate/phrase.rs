@@ -2,6 +2,7 @@
 
 use implint_lattices::term::{Cond, Op, Rel, Var};
 use implint_smt::term::{Array, Formula, Function, Ranged, Term, Value};
+use implint_syntax::{Arrays, Ast, Builtin};
 
 /// What a place calls things. `None` is for what it cannot mention.
 pub trait Naming {
@@ -17,6 +18,27 @@ pub trait Naming {
     fn is_taken(&self, _name: &str) -> bool {
         false
     }
+}
+
+/// [`Naming::function`] in the program `ast`.
+pub fn function_name(ast: &Ast, function: Function) -> Option<(String, bool)> {
+    let builtin = match function {
+        Function::Abs => Builtin::Abs,
+        Function::Min => Builtin::Min,
+        Function::Max => Builtin::Max,
+        Function::Gcd => Builtin::Gcd,
+        Function::Fact => Builtin::Fact,
+        Function::Fib => Builtin::Fib,
+        Function::Pow => Builtin::Pow,
+        Function::Defined(index) => {
+            let name = ast.functions.get(index as usize)?.name.name;
+            let has_lengths = ast.arrays == Arrays::Bounded;
+            return (!ast.names.is_internal(name)).then(|| (ast.names[name].into(), has_lengths));
+        }
+    };
+    // A program's own function of that name wins.
+    let is_own = ast.functions.iter().any(|it| &ast.names[it.name.name] == builtin.name());
+    (!is_own).then(|| (builtin.name().to_owned(), false))
 }
 
 impl<F: Fn(Var) -> Option<String>> Naming for F {
@@ -133,8 +155,28 @@ impl Printer<'_> {
         }
     }
 
+    /// The spelling on paper, for a built-in whose name the program has taken.
+    fn sign(&mut self, function: Function, operands: &[Value]) -> Option<String> {
+        let [has_fact, has_pow] =
+            [Builtin::Fact, Builtin::Pow].map(|it| self.naming.is_taken(it.name()));
+        let mut atom = |term: &Term| match term {
+            Term::Var(_) => self.whole(term),
+            Term::Const(n) if !n.is_negative() => self.whole(term),
+            _ => Some(format!("({})", self.whole(term)?)),
+        };
+        match (function, operands) {
+            (Function::Fact, [Value::Int(n)]) if has_fact => Some(format!("{}!", atom(n)?)),
+            (Function::Pow, [Value::Int(a), Value::Int(n)]) if has_pow => {
+                Some(format!("{}^{}", atom(a)?, atom(n)?))
+            }
+            _ => None,
+        }
+    }
+
     fn application(&mut self, function: Function, operands: &[Value]) -> Option<String> {
-        let (name, has_lengths) = self.naming.function(function)?;
+        let Some((name, has_lengths)) = self.naming.function(function) else {
+            return self.sign(function, operands);
+        };
         let (mut operands, mut shown) = (operands.iter(), Vec::new());
         while let Some(operand) = operands.next() {
             shown.push(match operand {

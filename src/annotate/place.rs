@@ -3,9 +3,9 @@
 use implint_ir::{Bindings, Cfg, ScopeId, Variable, Variables};
 use implint_lattices::term::Var;
 use implint_smt::term::Function;
-use implint_syntax::{Arrays, Ast, Builtin, FunId, Name};
+use implint_syntax::{Ast, FunId, Name};
 
-use super::phrase::Naming;
+use super::phrase::{Naming, function_name};
 
 #[derive(Clone)]
 pub struct Place<'a> {
@@ -92,25 +92,7 @@ impl Naming for Place<'_> {
     }
 
     fn function(&self, function: Function) -> Option<(String, bool)> {
-        let ast = self.ast;
-        let builtin = match function {
-            Function::Abs => Builtin::Abs,
-            Function::Min => Builtin::Min,
-            Function::Max => Builtin::Max,
-            Function::Gcd => Builtin::Gcd,
-            Function::Fact => Builtin::Fact,
-            Function::Fib => Builtin::Fib,
-            Function::Pow => Builtin::Pow,
-            Function::Defined(index) => {
-                let name = ast.functions.get(index as usize)?.name.name;
-                let has_lengths = ast.arrays == Arrays::Bounded;
-                return (!ast.names.is_internal(name))
-                    .then(|| (ast.names[name].into(), has_lengths));
-            }
-        };
-        // A program's own function of that name wins.
-        let is_own = ast.functions.iter().any(|it| &ast.names[it.name.name] == builtin.name());
-        (!is_own).then(|| (builtin.name().to_owned(), false))
+        function_name(self.ast, function)
     }
 
     fn is_taken(&self, name: &str) -> bool {

@@ -4,6 +4,7 @@ mod claims;
 mod invariants;
 mod printed;
 pub mod random;
+mod running_time;
 #[cfg(test)]
 mod tests;
 
@@ -15,6 +16,7 @@ use implint_verify::analysis::{Job, States};
 use implint_verify::witness::{Aim, Explorer, Trial};
 use invariants::Invariants;
 use printed::Printed;
+use running_time::RunningTime;
 
 use crate::annotate::{Detail, annotate_graph};
 use crate::check::check;
@@ -61,6 +63,7 @@ struct Analysis<'a> {
     invariants: Invariants<'a>,
     printed: Printed<'a>,
     claims: Claims,
+    running_time: RunningTime<'a>,
 }
 
 /// Audits the program `ast`, which was read from `text` with `options`.
@@ -73,16 +76,24 @@ pub fn audit(text: &str, ast: &Ast, options: &Options, scrutiny: &Scrutiny) -> A
             Options { domain, witnesses: false, shows_termination: true, ..options.clone() };
         let report = check("", text, &options);
         let claims = Claims::new(text, ast, &cfg, &report);
-        let annotation = annotate_graph(text, ast, &cfg, &options, Detail::Full);
+        let mut annotation = annotate_graph(text, ast, &cfg, &options, Detail::Full);
+        let bounds = std::mem::take(&mut annotation.bounds);
+        let running_time = RunningTime { ast, scoping: options.scoping, bounds };
         let printed = Printed::new(text, ast, annotation, &report);
-        Analysis { domain, invariants: Invariants::new(ast, &cfg, states), printed, claims }
+        Analysis {
+            domain,
+            invariants: Invariants::new(ast, &cfg, states),
+            printed,
+            claims,
+            running_time,
+        }
     };
     confront(ast, options, scrutiny, scrutiny.domains.iter().map(analyze).collect())
 }
 
 fn confront(ast: &Ast, options: &Options, scrutiny: &Scrutiny, mut open: Vec<Analysis>) -> Audit {
     let explorer = Explorer::new(&[ast], options.scoping, &options.init);
-    let plan = explorer.survey(scrutiny.runs, scrutiny.fuel, scrutiny.seed);
+    let plan = explorer.plan_of_runs(scrutiny.runs, scrutiny.fuel, scrutiny.seed);
     let mut audit = Audit::default();
     let mut refuted = Vec::new();
     explorer.explore(Aim::Checks(&|_, _| true), plan, &mut |trial| {
@@ -135,7 +146,8 @@ fn examine(
             .invariants
             .at_exit(&run)
             .or_else(|| analysis.printed.at_exit(&run))
-            .or_else(|| analysis.claims.after(&run));
+            .or_else(|| analysis.claims.after(&run))
+            .or_else(|| analysis.running_time.on(|| trial.input(0), run.steps));
     }
     found
 }

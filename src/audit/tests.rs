@@ -87,6 +87,11 @@ fn violations<S: State + 'static>(
     let analysis = Analysis {
         domain: options.domain,
         invariants: Invariants::new(&ast, &cfg, states),
+        running_time: RunningTime {
+            ast: &ast,
+            scoping: options.scoping,
+            bounds: annotation.bounds.clone(),
+        },
         printed: Printed::new(text, &ast, annotation, &report),
         claims: Claims::new(text, &ast, &cfg, &report),
     };
@@ -133,6 +138,19 @@ fn each_false_claim_of_a_report_is_caught() {
     assert_eq!(
         caught(&|it, _| it.findings = vec![dead.clone()]),
         ["a run reaches code that is reported as unreachable"]
+    );
+}
+
+#[test]
+fn a_bound_that_is_too_low_is_caught() {
+    let ast = parse("i := 0; while i < 3 do i := i + 1", &Default::default()).ast;
+    let cfg = implint_ir::build(&ast, Scoping::default(), &Default::default());
+    let bounds = implint_verify::termination::bounds::of(&cfg);
+    let caught = |text| violations::<Sound>(text, |_, it| it.bounds = bounds.clone());
+    assert_eq!(caught("i := 0; while i < 3 do i := i + 1"), [""; 0]);
+    assert_eq!(
+        caught("i := 0; while i < 4 do i := i + 1"),
+        ["a run makes 4 rounds, but is said to make at most 3, O(1)"]
     );
 }
 

@@ -43,9 +43,10 @@ pub fn written<'a>(
     additions: impl Iterator<Item = (&'a Source, &'a Addition)> + Clone,
     options: &Options,
 ) -> Option<(Vec<Edit>, String)> {
-    // In some dialects a brace would open a block or a comment.
-    [("{ ", " }"), ("invariant ", "")].into_iter().find_map(|brackets| {
-        let writer = Writer { text, parsed, brackets };
+    // In some dialects a brace would open a block or a comment, or a body would go on with a variant.
+    let styles = [("{ ", " }"), ("invariant ", "")].map(|it| [(it, ""), (it, ";")]);
+    styles.into_iter().flatten().find_map(|(brackets, end)| {
+        let writer = Writer { text, parsed, brackets, end };
         let edits: Vec<Edit> =
             additions.clone().flat_map(|(source, it)| writer.edits(*source, it)).collect();
         Some((edits.clone(), edited(text, parsed, edits, options)?.0))
@@ -100,6 +101,8 @@ struct Writer<'a> {
     parsed: &'a Parsed,
     /// What stands before and after a new invariant.
     brackets: (&'a str, &'a str),
+    /// What stands after the new words in a loop's head.
+    end: &'a str,
 }
 
 impl Writer<'_> {
@@ -119,8 +122,11 @@ impl Writer<'_> {
             Stmt::While { .. } => head = format!(" {annotation}"),
             Stmt::Repeat { .. } => {
                 let rest = &self.text[ast[stmt].span.range()];
-                let at = ast[stmt].span.start as usize
-                    + rest.find(|c: char| !c.is_alphabetic()).unwrap_or(0);
+                let word = rest.find(|c: char| !c.is_alphabetic()).unwrap_or(0);
+                // The body of a `do` starts with its bracket.
+                let bracket =
+                    rest.find(['{', '(']).filter(|_| rest[..word].eq_ignore_ascii_case("do"));
+                let at = ast[stmt].span.start as usize + bracket.map_or(word, |at| at + 1);
                 edits.push((at..at, format!(" {annotation}")));
             }
             _ => {}
@@ -135,7 +141,7 @@ impl Writer<'_> {
             (None, _) => {}
         }
         if !head.is_empty() {
-            edits.extend(self.in_head(stmt, own, head));
+            edits.extend(self.in_head(stmt, own, head + self.end));
         }
         edits
     }

@@ -4,7 +4,7 @@
 //! most good ones are guessed, as in Padhi, Sharma and Millstein, "Data-Driven Precondition
 //! Inference with Learned Features", PLDI 2016. A guess counts once it is proved sufficient.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use implint_ir::CheckSite;
 use implint_lattices::Int;
@@ -21,7 +21,7 @@ use crate::options::{DomainName, Effort, Options};
 
 /// One bit of a `u128` for each.
 const RUNS: usize = 128;
-const FUEL: Fuel = Fuel::trial(1_500);
+const FUEL: Fuel = Fuel::trial(1_000);
 const MOST_STATEMENTS: usize = 300;
 const MOST_INPUTS: usize = 5;
 const MOST_CONSTANTS: usize = 6;
@@ -63,13 +63,13 @@ pub fn sufficient(
         && options.effort > Effort::Quick
         && options.init.is_unconstrained();
     (is_wanted && ast.stmts().len() <= MOST_STATEMENTS).then_some(())?;
-    let search = Search::new(ast, options, read)?;
-    let (rows, good, bad) = search.sample(trouble);
-    let mut guesses = search.guesses(&rows, good, bad).into_iter().take(MOST_PROOFS);
-    guesses.find_map(|guess| search.proved(&guess, trouble))
+    let learner = Learner::new(ast, options, read)?;
+    let (rows, good, bad) = learner.sample(trouble);
+    let mut guesses = learner.guesses(&rows, good, bad).into_iter().take(MOST_PROOFS);
+    guesses.find_map(|guess| learner.proved(&guess, trouble))
 }
 
-struct Search<'a> {
+struct Learner<'a> {
     ast: &'a Ast,
     options: &'a Options,
     /// The statements of the program, and how many of them only read or restrict its inputs.
@@ -82,8 +82,8 @@ struct Search<'a> {
     constants: Vec<i64>,
 }
 
-impl<'a> Search<'a> {
-    fn new(ast: &'a Ast, options: &'a Options, read: impl Fn(Name) -> bool) -> Option<Search<'a>> {
+impl<'a> Learner<'a> {
+    fn new(ast: &'a Ast, options: &'a Options, read: impl Fn(Name) -> bool) -> Option<Learner<'a>> {
         let (mut parts, mut open) =
             (Vec::new(), vec![implicit_block(ast).map_or(ast.root, |it| it.body)]);
         while let Some(id) = open.pop() {
@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
             .filter_map(|id| ast.literal(id)?.to_i64().filter(|it| it.unsigned_abs() < 1 << 40));
         let large: BTreeSet<i64> = literals.filter(|it| !(-3..=8).contains(it)).collect();
         let constants = large.into_iter().take(MOST_CONSTANTS).collect();
-        let search = Search {
+        let learner = Learner {
             ast,
             options,
             parts,
@@ -128,13 +128,14 @@ impl<'a> Search<'a> {
             arrays,
             constants,
         };
-        (1..=MOST_INPUTS).contains(&search.inputs.len()).then_some(search)
+        (1..=MOST_INPUTS).contains(&learner.inputs.len()).then_some(learner)
     }
 
     /// The inputs of each run, and which runs end normally and which in `trouble`.
     fn sample(&self, trouble: Trouble) -> (Vec<Vec<i64>>, u128, u128) {
         let (mut random, mut rows, mut good, mut bad) =
             (fastrand::Rng::with_seed(0), Vec::new(), 0, 0);
+        let mut endless = BTreeMap::new();
         for run in 0..RUNS {
             let mut value = |name: &Name| match random.choice(&self.constants) {
                 _ if self.arrays.contains(name) => random.i64(0..=5),
@@ -168,8 +169,11 @@ impl<'a> Search<'a> {
                     .collect(),
                 call: None,
             };
-            let outcome =
-                implint_semantics::run(self.ast, self.options.scoping, &input, FUEL).outcome;
+            // A start that has used up its fuel once would only do so again.
+            let outcome = endless.get(&row).copied().unwrap_or_else(|| {
+                implint_semantics::run(self.ast, self.options.scoping, &input, FUEL).outcome
+            });
+            endless.extend((!outcome.is_final()).then(|| (row.clone(), outcome)));
             let is_bad = match trouble {
                 Trouble::Check(site) => failure(outcome) == Some((site.kind, site.span)),
                 Trouble::Cycle(_) => !outcome.is_final(),

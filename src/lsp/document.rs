@@ -5,10 +5,11 @@ use std::sync::OnceLock;
 
 use implint_syntax::{ParseOptions, Parsed};
 use implint_verify::hoare::Inferred;
+use implint_verify::termination::bounds::Bounds;
 use lsp_types::TextDocumentContentChangeEvent;
 
 use super::positions::Positions;
-use crate::annotate::{Annotation, annotate, needed};
+use crate::annotate::{Annotation, annotate, needed, running_time};
 use crate::config::{Folders, folder_of};
 use crate::options::{Effort, Options};
 
@@ -26,6 +27,7 @@ pub struct Document {
     written: OnceLock<Parsed>,
     annotation: OnceLock<Annotation>,
     hints: OnceLock<Inferred>,
+    bounds: OnceLock<Bounds>,
 }
 
 impl Document {
@@ -48,6 +50,7 @@ impl Document {
             written: OnceLock::new(),
             annotation: OnceLock::new(),
             hints: OnceLock::new(),
+            bounds: OnceLock::new(),
         }
     }
 
@@ -92,6 +95,13 @@ impl Document {
     pub fn hints(&self) -> &Inferred {
         let quick = || self.options.clone().with_effort(Effort::Quick);
         self.hints.get_or_init(|| needed::hints(&self.parsed().ast, &quick()))
+    }
+
+    /// How long it runs. The text must have no syntax errors.
+    pub fn bounds(&self) -> &Bounds {
+        let (ast, options) = (&self.parsed().ast, &self.options);
+        let cfg = || implint_verify::lower(ast, &options.proving());
+        self.bounds.get_or_init(|| running_time::bounds(ast, &cfg(), options.domain))
     }
 
     /// The invariants, unless the text has syntax errors.

@@ -9,6 +9,7 @@ use super::document::Document;
 use super::positions::Positions;
 use super::symbols::{Symbol, word_at};
 use crate::annotate::needed;
+use crate::annotate::running_time::Count;
 
 /// The header and contract of a function, or the value of the variable under the cursor, and the invariant before its statement.
 pub fn hover(document: &Document, position: Position) -> Option<Hover> {
@@ -42,7 +43,10 @@ pub fn hover(document: &Document, position: Position) -> Option<Hover> {
             point.is_loop.then(|| needed::at_loop(&parsed.ast, document.hints(), point.stmt));
         let needed =
             needed.flatten().map(|it| format!("\na proof needs: {it}")).unwrap_or_default();
-        format!("{place}:\n\n```\n{value}invariant: {}{needed}\n```", point.invariant)
+        let bound = point.is_loop.then(|| document.bounds().rounds.get(&point.stmt)).flatten();
+        let rounds = bound.map(|it| format!("\nrounds: {}", Count::of(&parsed.ast, it)));
+        let rounds = rounds.unwrap_or_default();
+        format!("{place}:\n\n```\n{value}invariant: {}{needed}{rounds}\n```", point.invariant)
     };
     shown(value)
 }

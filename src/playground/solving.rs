@@ -64,7 +64,10 @@ fn locate(
     text: String,
 ) -> Option<(usize, Vec<String>)> {
     let exit = Exit { values: Vec::new(), invariant: String::new() };
-    let (mut only, stmt) = (Annotation { points: Vec::new(), exit }, cfg[node].stmt);
+    let (mut only, stmt) = (
+        Annotation { running_time: None, bounds: Default::default(), points: Vec::new(), exit },
+        cfg[node].stmt,
+    );
     if node == cfg.exit {
         only.exit.invariant = text;
     } else {
@@ -76,6 +79,7 @@ fn locate(
             values,
             invariant: text,
             ranking: None,
+            rounds: None,
             needed: None,
         });
     }

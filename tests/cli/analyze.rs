@@ -271,3 +271,26 @@ fn what_is_known_of_cells_can_be_pasted_back() {
     let pasted = crate::support::report(&[], &program(&format!("{{ {invariant} }}")));
     assert_eq!(pasted["safety"], "safe");
 }
+
+#[test]
+fn loops_and_programs_get_bounds_on_their_running_time() {
+    let found =
+        analyze(&[], "i := 0; while i < n do (j := 0; while j < n do j := j + 1; i := i + 1)");
+    assert_eq!(found["points"][1]["rounds"], json!({"at_most": "max(0, n)", "class": "O(n)"}));
+    assert_eq!(found["running_time"]["class"], "O(n²)");
+    let class = |name: &str| {
+        let path = format!("{}/tests/exercises/arrays/{name}.imp", env!("CARGO_MANIFEST_DIR"));
+        analyze(&[], &std::fs::read_to_string(path).unwrap())["running_time"]["class"].take()
+    };
+    assert_eq!(["binary-search", "insertion-sort"].map(class), ["O(log n)", "O(n²)"]);
+    assert_eq!(analyze(&[], "while ? do skip")["running_time"], Value::Null);
+}
+
+#[test]
+fn the_contents_of_arrays_are_shown_though_no_check_needs_them() {
+    let at_loop = |program| analyze(&[], program)["points"][1]["invariant"].take().to_string();
+    let filled = at_loop("i := 0; while i < len(v) do (v[i] := 2 * i; i := i + 1)");
+    assert!(filled.contains("(forall k in 0 .. i - 1 : v[k] = 2 * k)"), "{filled}");
+    let copied = at_loop("i := 0; while i < n do (w[i] := v[i]; i := i + 1)");
+    assert!(copied.contains("forall k in 0 .. i - 1"), "{copied}");
+}

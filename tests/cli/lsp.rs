@@ -145,6 +145,7 @@ fn hover_and_hints_show_what_is_known() {
         "Before this statement:\n\n```\ni: [10, 10]\ninvariant: i = 10\n```"
     );
     assert!(editor.hover(2, 7).as_str().unwrap().contains("i: [0, 9]"));
+    assert!(editor.hover(1, 6).as_str().unwrap().contains("rounds: at most 10, O(1)"));
     assert_eq!(
         [editor.hover(2, 17), editor.hover(50, 50)].map(|hover| hover.is_null()),
         [true, false]

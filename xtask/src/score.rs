@@ -35,7 +35,7 @@ enum Question {
     Termination,
 }
 
-struct Table {
+struct Expectations {
     question: Question,
     verdicts: BTreeMap<String, String>,
 }
@@ -60,7 +60,7 @@ pub fn run(args: Args) -> Result<()> {
     };
     let mut wrong = 0;
     for folder in &folders {
-        let table = Table::read(Path::new(&format!("{}.tsv", folder.display())))?;
+        let table = Expectations::read(Path::new(&format!("{}.tsv", folder.display())))?;
         println!("{} ({} programs)", folder.display(), table.verdicts.len());
         println!("  {:<11} {:>7} {:>5} {:>8}  verdicts", "domain", "decided", "wrong", "1 thread");
         // A named domain leaves termination unknown.
@@ -80,8 +80,8 @@ pub fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-impl Table {
-    fn read(path: &Path) -> Result<Table> {
+impl Expectations {
+    fn read(path: &Path) -> Result<Expectations> {
         let text =
             std::fs::read_to_string(path).with_context(|| format!("cannot read {path:?}"))?;
         let mut verdicts = BTreeMap::new();
@@ -96,11 +96,11 @@ impl Table {
             (false, true) => Question::Termination,
             (true, true) => bail!("{path:?} has verdicts on both safety and termination"),
         };
-        Ok(Table { question, verdicts })
+        Ok(Expectations { question, verdicts })
     }
 }
 
-fn score(implint: &Path, folder: &Path, table: &Table, domain: &str) -> Result<Score> {
+fn score(implint: &Path, folder: &Path, table: &Expectations, domain: &str) -> Result<Score> {
     let started = Instant::now();
     let reports = binary::reports(implint, &["--jobs", "1", "--domain", domain], folder)?;
     let mut score = Score { time: started.elapsed(), ..Score::default() };

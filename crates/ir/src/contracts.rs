@@ -58,6 +58,8 @@ impl Contract {
             Variable::AtEntry(original) => cfg[id].first_values().any(|it| it == original),
             _ => cfg[id].touches.binary_search(&var).is_ok(),
         };
+        // A clause with effects may make those before it false.
+        let lasting = function.ensures.iter().rposition(|it| pure.formula(it.cond).is_none());
         let mut translate = |clauses: &[Clause], values| {
             let translated = clauses.iter().map(|clause| {
                 let formula = pure.formula(clause.cond)?.substitute(&mut by(values));
@@ -67,10 +69,13 @@ impl Contract {
             });
             translated.collect()
         };
-        Contract {
-            requires: translate(&function.requires, &entering),
-            ensures: translate(&function.ensures, &leaving),
+        let mut ensures: Vec<_> = translate(&function.ensures, &leaving);
+        for clause in &mut ensures[..lasting.unwrap_or(0)] {
+            let mut changing =
+                cfg[id].writes.iter().filter(|var| variables.meaning(**var) != Variable::Result);
+            clause.take_if(|formula| changing.any(|var| formula.part().mentions(*var)));
         }
+        Contract { requires: translate(&function.requires, &entering), ensures }
     }
 }
 

@@ -10,7 +10,7 @@ use implint_lattices::Budget;
 use implint_smt::term::Formula;
 use implint_smt::theory::{Ground, Prover};
 
-use super::script::{Script, Table};
+use super::script::{Predicates, Script};
 use crate::budgets::{CERTIFICATE, QUERY};
 use crate::horn::{Clause, Inference, Invariants};
 
@@ -19,8 +19,8 @@ pub fn write(
     script: &mut Script,
     inference: Inference,
     found: &Invariants,
-    earlier: &[Table],
-) -> Table {
+    earlier: &[Predicates],
+) -> Predicates {
     let (system, definitions) = (inference.system, &inference.cfg.definitions);
     let given: Vec<Formula> = inference.given.iter().map(Formula::from).collect();
     let needed = inference.minimize(found, &mut Budget::new(CERTIFICATE));
@@ -28,7 +28,7 @@ pub fn write(
     let invariants: BTreeMap<NodeId, Formula> = needed.at.iter().cloned().chain(goals).collect();
     script.heading("Invariants of the whole program, which rest on the analyses.");
     let table = script.define(invariants.clone());
-    let tables: Vec<&Table> = earlier.iter().chain([&table]).collect();
+    let tables: Vec<&Predicates> = earlier.iter().chain([&table]).collect();
     let node = |place: usize| system.places[place].node;
     let known = |place: usize| {
         Formula::all(
@@ -58,7 +58,7 @@ pub fn write(
 
 fn premises(
     script: &mut Script,
-    tables: &[&Table],
+    tables: &[&Predicates],
     clause: &Clause,
     node: &impl Fn(usize) -> NodeId,
 ) -> Vec<String> {

@@ -7,7 +7,7 @@ use implint_lattices::term::{Cond, Expr};
 use implint_syntax::Ast;
 
 use super::clauses;
-use super::script::{self, Script, Table};
+use super::script::{self, Predicates, Script};
 use crate::analysis::States;
 use crate::contracts::Alone;
 use crate::horn::{Clauses, Inference};
@@ -47,7 +47,7 @@ fn write(script: &mut Script, ast: &Ast, cfg: &Cfg, proof: &Proof) {
     let systems = script::systems(cfg, &cuts);
     let cuts: Vec<NodeId> = systems.iter().flat_map(|system| system.cuts.clone()).collect();
 
-    let mut tables: Vec<Table> = Vec::new();
+    let mut tables: Vec<Predicates> = Vec::new();
     for job in &proof.analyses {
         let name = job.domain.to_possible_value();
         script.heading(&format!(

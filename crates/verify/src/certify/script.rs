@@ -24,7 +24,7 @@ pub struct Script<'a> {
 
 /// Invariants that a script has defined: for each node, a function and its parameters. A node that
 /// is left out has the invariant `true`.
-pub struct Table(BTreeMap<NodeId, (String, Vec<Var>)>);
+pub struct Predicates(BTreeMap<NodeId, (String, Vec<Var>)>);
 
 impl<'a> Script<'a> {
     /// A script that opens with `title` as a comment. `source` is the program's text.
@@ -78,7 +78,10 @@ impl<'a> Script<'a> {
     }
 
     /// Defines a function of the variables in `cond` for each node.
-    pub fn define(&mut self, invariants: impl IntoIterator<Item = (NodeId, Formula)>) -> Table {
+    pub fn define(
+        &mut self,
+        invariants: impl IntoIterator<Item = (NodeId, Formula)>,
+    ) -> Predicates {
         self.tables += 1;
         let mut table = BTreeMap::new();
         for (node, formula) in invariants.into_iter().filter(|(_, it)| !it.is_true()) {
@@ -93,7 +96,7 @@ impl<'a> Script<'a> {
             );
             table.insert(node, (name, vars.into_keys().collect()));
         }
-        Table(table)
+        Predicates(table)
     }
 
     /// Declares `constants` and the functions that were written, unless that is done.
@@ -107,14 +110,19 @@ impl<'a> Script<'a> {
     }
 
     /// The numeric invariant at `node`, of the given values of the variables.
-    pub fn holds(&mut self, table: &Table, node: NodeId, value: impl Fn(Var) -> Expr) -> String {
+    pub fn holds(
+        &mut self,
+        table: &Predicates,
+        node: NodeId,
+        value: impl Fn(Var) -> Expr,
+    ) -> String {
         self.holds_of(table, node, |var| Some(Value::Int((&value(var)).into())))
     }
 
     /// The invariant at `node`, of the given values of some variables.
     pub fn holds_of(
         &mut self,
-        table: &Table,
+        table: &Predicates,
         node: NodeId,
         value: impl Fn(Var) -> Option<Value>,
     ) -> String {
@@ -126,7 +134,7 @@ impl<'a> Script<'a> {
 
     /// What is known when a run takes `transition`: the invariants of `tables` before it, its
     /// guards, and the summaries of the procedure that it calls.
-    pub fn premises(&mut self, tables: &[&Table], transition: &Transition) -> Vec<String> {
+    pub fn premises(&mut self, tables: &[&Predicates], transition: &Transition) -> Vec<String> {
         let mut premises = Vec::new();
         let cfg = self.cfg;
         for table in tables {
@@ -160,7 +168,7 @@ impl<'a> Script<'a> {
     }
 
     /// The obligations that each transition of `system` keeps `table`, given that `earlier` hold.
-    pub fn inductive(&mut self, table: &Table, earlier: &[&Table], system: &System) {
+    pub fn inductive(&mut self, table: &Predicates, earlier: &[&Predicates], system: &System) {
         let known = [earlier, &[table]].concat();
         for transition in &system.transitions {
             if table.0.contains_key(&transition.to) {
@@ -174,7 +182,7 @@ impl<'a> Script<'a> {
     }
 
     /// The obligation that `table` holds at `node` because `earlier` do.
-    pub fn start(&mut self, table: &Table, earlier: &[&Table], node: NodeId) {
+    pub fn start(&mut self, table: &Predicates, earlier: &[&Predicates], node: NodeId) {
         let premises = earlier.iter().map(|known| self.holds(known, node, Expr::Var)).collect();
         let conclusion = self.holds(table, node, Expr::Var);
         self.obligation(&format!("It holds at {}.", self.describe(node)), premises, &conclusion);
@@ -185,9 +193,9 @@ impl<'a> Script<'a> {
     pub fn invariants(
         &mut self,
         systems: &[System],
-        earlier: &[&Table],
+        earlier: &[&Predicates],
         invariant: impl Fn(NodeId) -> Cond,
-    ) -> Table {
+    ) -> Predicates {
         let cuts = systems.iter().flat_map(|system| &system.cuts);
         let table = self.define(cuts.map(|cut| (*cut, (&invariant(*cut)).into())));
         self.start(&table, earlier, NodeId::new(Cfg::ENTRY));

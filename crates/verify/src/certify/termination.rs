@@ -4,7 +4,7 @@ use implint_ir::{Cfg, NodeId};
 use implint_lattices::term::Cond;
 use implint_syntax::Ast;
 
-use super::script::{self, Script, Table};
+use super::script::{self, Predicates, Script};
 use crate::analysis::States;
 use crate::termination::{self, Line, Proof};
 use crate::{Options, Termination};
@@ -68,7 +68,7 @@ pub fn termination(text: &str, ast: &Ast, cfg: &Cfg, options: &Options) -> Resul
 }
 
 /// Defines and proves the invariants that `proof` rests on.
-fn invariants(script: &mut Script, cfg: &Cfg, proof: &Proof) -> Vec<Table> {
+fn invariants(script: &mut Script, cfg: &Cfg, proof: &Proof) -> Vec<Predicates> {
     let Some(job) = &proof.analysis else { return Vec::new() };
     // Ranking functions use the usual cut points, where the lemmas are. A run can stop anywhere.
     let stops = proof.lines.iter().filter_map(|line| match line {

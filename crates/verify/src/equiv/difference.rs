@@ -80,7 +80,8 @@ fn find_with<'a>(
         pair.programs.map(|ast| !(chooses_freely(ast) || (has_free_choices && reads(ast))));
     let judge = Judge { pair, explorer, globals, is_determined, proofs: Cell::new(0) };
     let mut suspects: Vec<(Option<Doubt>, Int, Hit)> = Vec::new();
-    let plan = runs.map_or(explorer.plan(Diligence::Deep), |runs| explorer.survey(runs, 1_000, 0));
+    let plan =
+        runs.map_or(explorer.plan(Diligence::Deep), |runs| explorer.plan_of_runs(runs, 1_000, 0));
     explorer.explore(Aim::Difference, plan, &mut |trial| {
         let Some(doubt) = judge.differ(trial) else { return ControlFlow::Continue(()) };
         if suspects.iter().filter(|suspect| suspect.0 == doubt).count() < KEPT {

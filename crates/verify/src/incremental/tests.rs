@@ -53,7 +53,7 @@ fn an_edit_that_cannot_affect_a_check_costs_it_nothing() {
 #[test]
 fn an_edit_to_a_callee_a_caller_or_an_earlier_statement_is_noticed() {
     assert!(edited("2 * i + 1", "2 * i + 2").0.starts_with('v'));
-    assert_eq!(edited("assume m >= 0", "assume m >= -1").0, "pppv");
+    assert_eq!(edited("assume m >= 0", "assume m >= -1").0, "ppp?");
     assert_eq!(edited("k := 3", "k := 4").0, "ppvp");
 }
 

@@ -31,6 +31,8 @@ const FEWEST_ROUNDS: usize = 4;
 const RANDOM_STARTS: usize = 14;
 /// The most long runs from which no recurrent set comes.
 const MOST_FAILURES: usize = 8;
+/// The same once `?` is known to be able to keep the loop going, which mostly explains its long runs.
+const MOST_LATER_FAILURES: usize = 2;
 
 /// What the `?`s do in the recurrent set that is looked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -139,7 +141,7 @@ impl<'a> LassoFinder<'a> {
     /// Breaks when the search is over.
     fn try_start(&mut self, start: Option<Model>, budget: &mut Budget) -> ControlFlow<()> {
         if let Some(start) = start.filter(|start| !self.tried.contains(start)) {
-            let may_be_late = self.failures < 2;
+            let may_be_late = self.failures < 2 && self.found.is_none();
             if self.examine(&start, ROUNDS, budget) == Some(false) && may_be_late {
                 self.examine(&start, MANY_ROUNDS, budget);
             }
@@ -148,8 +150,9 @@ impl<'a> LassoFinder<'a> {
         let is_best = |(set, _): &(RecurrentSet, Model)| {
             self.sought != Sought::Forced || set.policy.is_true()
         };
+        let most_failures = if self.found.is_some() { MOST_LATER_FAILURES } else { MOST_FAILURES };
         if self.found.as_ref().is_some_and(is_best)
-            || self.failures >= MOST_FAILURES
+            || self.failures >= most_failures
             || budget.is_spent()
         {
             return ControlFlow::Break(());

@@ -103,7 +103,8 @@ impl Replay<'_> {
         let changed = self.values(&after, self.obligation.route.values.keys().copied());
         let is_new =
             |it: &(String, String)| !found.before.contains(it) && !it.0.starts_with("old(");
-        found.after.splice(..0, changed.into_iter().filter(is_new).collect::<Values>());
+        let changed = changed.into_iter().filter(|it| is_new(it) && !found.after.contains(it));
+        found.after.splice(..0, changed.collect::<Values>());
         let returned = |effect: &Effect| match &effect.outcome {
             Ok(value) => value.to_string(),
             Err(exception) => format!("the exception {}", ast.names.shown(*exception)),

@@ -238,7 +238,9 @@ impl Replay<'_> {
             };
             Some((shown(ast, cfg, node, var)?, spelled(array, ast.arrays)))
         };
-        let mut values: Values = vars.filter_map(value).collect();
+        let is_helper =
+            |var: &Var| cfg.name_of(*var).is_some_and(|it| ast.names[it].starts_with('#'));
+        let mut values: Values = vars.filter(|var| !is_helper(var)).filter_map(value).collect();
         values.sort_by_key(|(name, _)| (name.starts_with("old("), name.clone()));
         values.dedup_by(|a, b| a.0 == b.0);
         values
