@@ -372,6 +372,7 @@ fn what_may_be_misread_is_reported() {
     marked("d := a\n{ d | a } //~ malformed-assertion");
     marked("x := 1; /*@ assert x == 2; */ //~ malformed-assertion");
     marked("int main(int n) requires n > 10 ensures result > 5 { return n; }");
+    marked("int main(int n) requires n > 4 ensures result > 5 { return n; } //~ contract-fails");
 }
 
 #[test]

@@ -13,7 +13,9 @@ use super::overview::{FreeNames, Mode, Signature};
 use super::parameters::Heading;
 use super::scopes::Meaning;
 use crate::token::Kind;
-use crate::{AExpr, Argument, Call, FunId, Ident, Name, Origin, Span, Stmt, StmtId, VarDecl};
+use crate::{
+    AExpr, Argument, Call, FunId, Function, Ident, Name, Origin, Span, Stmt, StmtId, VarDecl,
+};
 
 impl Grammar<'_> {
     fn carrier(&mut self, function: &str, index: usize) -> Name {
@@ -175,15 +177,21 @@ impl Grammar<'_> {
         Ok((rest, self.sugar_seq(parts, span)))
     }
 
-    /// Calls a dialect's `main`, if nothing else does. Its parameters are the program's inputs.
+    /// Calls a dialect's `main`, if nothing else does. Its parameters are the program's inputs, so
+    /// its `requires` is assumed.
     pub(super) fn call_main(&mut self) -> Option<StmtId> {
         let overview = self.overview.filter(|overview| !overview.calls_main)?;
         let function = overview
             .function("main", false)
             .or(overview.function("Main", false))
             .filter(|id| !overview.signatures[id.index()].is_canonical)?;
-        let main = self.functions.iter().find(|(id, _)| *id == function)?.1.clone();
+        let position = self.functions.iter().position(|(id, _)| *id == function)?;
+        let main = self.functions[position].1.clone();
         let span = main.name.span;
+        let assumed = main.requires.iter().map(|it| self.sugar(Stmt::Assume(it.cond), it.span));
+        let parts = assumed.chain([main.body]).collect();
+        let body = self.sugar_seq(parts, main.span);
+        self.functions[position].1 = Function { requires: Vec::new(), body, ..main.clone() };
         let inputs = main.parameters.iter().map(|parameter| match parameter.is_array {
             true => Argument::Array(crate::ArrayRef {
                 name: parameter.name,

@@ -124,16 +124,6 @@ impl Lexer<'_> {
     }
 }
 
-/// Whether `text` assigns with `=`, and a body in it opens with `:` at the end of a line.
-pub fn is_like_python(text: &str) -> bool {
-    let opens_body = |line: &str| {
-        let word = line.trim_start();
-        line.trim_end().ends_with(':')
-            && ["def", "if", "while", "for"].contains(&&word[..name_length(word)])
-    };
-    text.contains("//") && !text.contains(":=") && text.lines().any(opens_body)
-}
-
 /// Tells `{- note -}` from the assertion `{-x > 0}`.
 fn opens_dash_comment(rest: &str) -> bool {
     let inside = &rest[2..];

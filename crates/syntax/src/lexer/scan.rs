@@ -6,7 +6,6 @@ use super::characters::{
     self, advance, closing_quote, continues_name, is_invisible, is_superscript, name_length, run,
     starts_name,
 };
-use super::comments::is_like_python;
 use super::prose::{opens_array, opens_sum};
 use crate::Span;
 use crate::dialect::{Dialect, Form};
@@ -222,4 +221,14 @@ pub enum Mark {
     Comment(usize),
     /// A token of this length, such as `#pre`.
     Token(Kind, usize),
+}
+
+/// Whether `text` assigns with `=`, and a body in it opens with `:` at the end of a line.
+fn is_like_python(text: &str) -> bool {
+    let opens_body = |line: &str| {
+        let word = line.trim_start();
+        line.trim_end().ends_with(':')
+            && ["def", "if", "while", "for"].contains(&&word[..name_length(word)])
+    };
+    text.contains("//") && !text.contains(":=") && text.lines().any(opens_body)
 }
