@@ -46,3 +46,17 @@ fn no_run_fails_a_check_that_windows_and_slices_prove() {
     }
     assert!(total as u64 > count / 2, "{total}");
 }
+
+#[test]
+fn checks_that_depend_on_too_many_variables_together_are_sliced_apart() {
+    let starts = (0..8).map(|k| format!("a{k} := n{k}; b{k} := n{k} + 1;\n"));
+    let claims = (0..8).map(|k| format!("assert a{k} < b{k};\n"));
+    let text: String = starts.chain(["t := t + 1;\n".repeat(30)]).chain(claims).collect();
+    let (options, ast) =
+        (Options::default(), implint_syntax::parse(&text, &Default::default()).ast);
+    let cfg = implint_ir::build(&ast, options.scoping, &options.init);
+    let scale = Scale { most_variables: 4, ..TINY };
+    let decisions = stack::with_room(|| decide_at(scale, &ast, &cfg, &options, &[]));
+    let strategies: Vec<_> = decisions.costs.iter().map(|cost| cost.strategy).collect();
+    assert_eq!(strategies, [Some("sliced-polyhedra"); 8]);
+}
