@@ -11,7 +11,8 @@ pub static RULE: Rule = Rule {
     page: "\
 ## What it finds
 
-Braces that look like an assertion, but hold no condition. They are read as a comment.
+Braces that look like an assertion, but hold no condition. They are read as a comment. So is a
+misspelled annotation, such as `#psot x > 0`.
 
 ## Why it matters
 

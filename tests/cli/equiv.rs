@@ -246,6 +246,9 @@ fn a_precondition_and_outputs_narrow_the_question() {
     assert_eq!(verdict(&["--pre", "n >= 0"]), "different");
     assert_eq!(verdict(&["--outputs", "r"]), "different");
     assert_eq!(equiv(recursive, looping, &["--outputs", "q"]).code, 2);
+    let note = |pre| equiv("x := n", "x := |n|", &["--pre", pre]).stderr;
+    assert!(note("n > 0 and n < 0").contains("no initial state satisfies --pre"));
+    assert_eq!(note("n > 0"), "");
 }
 
 #[test]

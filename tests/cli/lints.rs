@@ -369,6 +369,8 @@ fn what_may_be_misread_is_reported() {
     );
     marked("x := 1\n{ sorted(x) } //~ malformed-assertion");
     marked("x := 1\n{ flase } //~ malformed-assertion");
+    assert_eq!(findings(&[], "y := 1\n#psot y < 0")[0].1, "malformed-assertion");
+    marked("y := 1\n#int y = 0\n#cost = 5\n#most of y is < 2");
     marked("d := a\n{ d | a } //~ malformed-assertion");
     marked("x := 1; /*@ assert x == 2; */ //~ malformed-assertion");
     marked("int main(int n) requires n > 10 ensures result > 5 { return n; }");

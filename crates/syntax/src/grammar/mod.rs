@@ -223,7 +223,7 @@ impl<'a> Grammar<'a> {
             variables: &lexer.variables,
             is_like_c: has_types
                 && equals_assigns
-                && lexer.dialect.has(crate::dialect::Form::BraceBlocks),
+                && (has_double_equals || lexer.dialect.has(crate::dialect::Form::BraceBlocks)),
             has_double_equals,
             has_functions: lexer.has(Kind::Fun),
             has_throws: lexer.has(Kind::Throw),

@@ -6,7 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::Lexer;
 use super::characters::{continues_name, nested_length};
-use super::prose::{has_adjacent_words, is_clause, is_code, is_formula, resembles_formula};
+use super::prose::{
+    has_adjacent_words, is_clause, is_code, is_formula, misspelled_keyword, resembles_formula,
+};
 use crate::Diagnostic;
 use crate::dialect::Form;
 use crate::token::{Kind, Token};
@@ -115,6 +117,9 @@ impl Lexer<'_> {
         let braced = self.comments.iter().filter_map(|&span| {
             if is_clause(&self.text[span.range()]) {
                 return Some(Diagnostic::new(span, "this annotation is read as a comment; write it outside the comment"));
+            }
+            if let Some(keyword) = misspelled_keyword(&self.text[span.range()]) {
+                return Some(Diagnostic::new(span, format!("this is read as a comment; did you mean `#{keyword}`?")));
             }
             let inside = self.text[span.range()].strip_prefix('{').filter(|inside| !inside.ends_with("-}"))?;
             let message = if self.malformed.binary_search(&span.start).is_ok() {

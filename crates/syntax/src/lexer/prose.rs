@@ -71,6 +71,18 @@ pub fn is_clause(comment: &str) -> bool {
     inside.is_some_and(|it| words.iter().any(|word| it.trim_start().starts_with(word)))
 }
 
+/// The keyword that a comment such as `#psot x > 0` misses by one slip.
+pub fn misspelled_keyword(comment: &str) -> Option<&'static str> {
+    let inside = comment.strip_prefix('#')?;
+    let (word, formula) = inside.split_at(name_length(inside));
+    let formula = formula.strip_prefix(' ')?.trim_start();
+    let starts_operand = formula.starts_with(|first| continues_name(first) || first == '(');
+    (Kind::of_word(word).is_none() && starts_operand && is_formula(formula)).then_some(())?;
+    let keywords =
+        ["pre", "post", "inv", "precondition", "postcondition", "invariant", "requires", "ensures"];
+    keywords.into_iter().find(|keyword| strsim::osa_distance(word, keyword) == 1)
+}
+
 /// Whether text starts with a statement, though perhaps with one that we cannot read, such as `a[i] := 0`.
 pub fn is_code(text: &str, equals_assigns: bool) -> bool {
     let Some(end) = text.find([';', ':']) else { return false };

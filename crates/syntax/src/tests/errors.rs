@@ -119,6 +119,7 @@ fn a_construct_that_imp_lacks_is_named() {
         ("def f(a):\n  a = [9, 9, 9]\nf(v)", "Python function"),
         ("if x & 1 then skip", "bit operations"),
         ("int x; if (x) { x = x ^ 1; }", "bit operations"),
+        ("int x = 1; x = x ^ 3; assert(x == 2);", "bit operations"),
         ("do skip while true", "`do ... while`"),
         ("if x < 1 { y = x++ }", "`++`"),
     ];

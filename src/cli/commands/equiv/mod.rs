@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use implint_semantics::{Fuel, Outcome, Semantics};
 use implint_syntax::{Arrays, LineIndex};
 use implint_verify::equiv::{self, Behaviour, Difference, Doubt, Verdict};
+use implint_verify::prove::{self, Decision};
 use serde::Serialize;
 
 use super::Format;
@@ -123,12 +124,25 @@ pub fn run(args: Args) -> Result<Status, CliError> {
         Semantics::Natural | Semantics::Denotational => equiv::decide,
     };
     let verdict = decide(programs, &options.proving(), outputs.as_deref());
+    if matches!(verdict, Verdict::Equivalent) && admits_no_state(&options) {
+        output::note("no initial state satisfies --pre, so any two programs are equivalent");
+    }
     let report = Report::new(&verdict, &sources, &options, outputs.is_some());
     output::print(&match args.format {
         Format::Json => pretty_json(&report),
         Format::Text => text(&report, &verdict, &sources),
     });
     Ok(if matches!(verdict, Verdict::Equivalent) { Status::Success } else { Status::Findings })
+}
+
+fn admits_no_state(options: &Options) -> bool {
+    let (parsed, proving) =
+        (implint_syntax::parse("assert false", &options.syntax), options.proving());
+    options.syntax.pre.is_some() && parsed.errors.is_empty() && {
+        let cfg = implint_verify::lower(&parsed.ast, &proving);
+        let checks = prove::decide(&parsed.ast, &cfg, &proving).checks;
+        checks.iter().all(|check| matches!(check, Decision::Proved))
+    }
 }
 
 /// Reads both programs with bounded arrays if one has those.
