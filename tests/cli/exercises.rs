@@ -67,6 +67,20 @@ fn what_holds_on_small_runs_only_is_not_proved() {
 }
 
 #[test]
+fn each_round_has_its_own_input() {
+    for read in ["u[i] := ?", "input t; u[i] := t", "u[i] := any()"] {
+        let fill = format!(
+            "fun any() is return ? end
+            u := array(4); i := 0; while i < len(u) do ({read}; i := i + 1)"
+        );
+        let search = format!("{fill}; while (forall k in 0 .. y : u[k] <= -3) do skip");
+        assert_ne!(safety(&search), "safe", "{read}");
+        let claim = format!("{fill}; t := ?; assert u[0] != 987654 or t = u[3] or u[1] = u[0]");
+        assert_ne!(safety(&claim), "safe", "{read}");
+    }
+}
+
+#[test]
 fn too_many_ways_to_pass_arrays_are_given_up() {
     let program = "fun f(a[], b[], c[], d[], e[], g[], h[], i[]) is
           a[0] := 1; if ? then call f(b, a, c, d, e, g, h, i); if ? then call f(b, c, d, e, g, h, i, a)

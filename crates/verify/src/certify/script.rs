@@ -87,7 +87,9 @@ impl<'a> Script<'a> {
         for (node, formula) in invariants.into_iter().filter(|(_, it)| !it.is_true()) {
             let name = format!("inv{}_{}", self.tables, node.index());
             let body = self.printer.writer.formula(&formula);
-            let vars = self.printer.writer.take_used();
+            let mut vars = self.printer.writer.take_used();
+            // An invariant that names a path's own variable must not check, so that stays undeclared.
+            vars.retain(|var, _| *var < self.cfg.variables.fresh(0));
             let (parameters, place) = (self.printer.parameters(&vars), self.describe(node));
             self.declare([]);
             _ = writeln!(

@@ -19,7 +19,10 @@ pub struct Induction<'a> {
 impl Induction<'_> {
     /// Adds the largest inductive subset of `guesses`, and tells whether it has anything.
     pub fn learn(&mut self, mut guesses: Vec<Vec<Formula>>, budget: &mut Budget) -> bool {
-        for (guesses, known) in guesses.iter_mut().zip(&self.invariants) {
+        let places = self.system.places.iter().zip(&self.invariants);
+        for (guesses, (place, known)) in guesses.iter_mut().zip(places) {
+            // Any other variable would pass for a constant, though each path has its own value for it.
+            guesses.retain(|guess| place.can_say(guess.part(), &[]));
             guesses.retain(|guess| !guess.is_true() && !known.contains(guess));
         }
         let clauses = &self.system.clauses;

@@ -104,10 +104,13 @@ impl Attempt {
     fn inductive(
         &self,
         given: &Invariants,
-        guesses: Candidates,
+        mut guesses: Candidates,
         query: u64,
         budget: &mut Budget,
     ) -> Option<Invariants> {
+        for (guesses, place) in guesses.iter_mut().zip(&self.task.places) {
+            guesses.retain(|guess| place.can_say(guess));
+        }
         let steps = &self.task.steps;
         let rule = |step: &Step| Rule { sources: vec![step.from], target: step.to };
         let rules: Vec<Rule> = steps.iter().map(rule).collect();
