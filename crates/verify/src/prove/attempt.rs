@@ -108,8 +108,9 @@ impl Attempt {
         query: u64,
         budget: &mut Budget,
     ) -> Option<Invariants> {
-        for (guesses, place) in guesses.iter_mut().zip(&self.task.places) {
-            guesses.retain(|guess| place.can_say(guess));
+        // Steps do not tell what happens to the variables that are not live.
+        for (place, guesses) in guesses.iter_mut().enumerate() {
+            guesses.retain(|guess| self.task.is_about(place, guess));
         }
         let steps = &self.task.steps;
         let rule = |step: &Step| Rule { sources: vec![step.from], target: step.to };

@@ -34,15 +34,6 @@ pub struct Place {
     pub is_goal: bool,
 }
 
-impl Place {
-    /// Whether `cond` speaks only of live variables: steps do not tell what happens to the others.
-    pub fn can_say(&self, cond: &Cond) -> bool {
-        let mut can = true;
-        cond.for_each_var(&mut |var| can &= self.live.binary_search(&var).is_ok());
-        can
-    }
-}
-
 /// Its terms speak of the state before it. A variable that is not live there may have any value.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Step {
