@@ -22,11 +22,13 @@
 //! does no I/O and starts no thread.
 
 #![warn(missing_docs)]
-// Only the commands call the formats, the pictures and the derivations.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// The shared modules have parts that only the commands call. The default build finds what is dead.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
+#[cfg(feature = "cli")]
 mod analyze;
 mod annotate;
+#[cfg(feature = "cli")]
 mod audit;
 mod check;
 #[cfg(feature = "cli")]

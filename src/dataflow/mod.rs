@@ -19,8 +19,11 @@ use implint_lattices::fixpoint::{self, Graph, Problem};
 use implint_syntax::{Ast, Stmt};
 
 pub use access::for_each_use;
+#[cfg(feature = "cli")]
 pub use free::free_variables;
+#[cfg(feature = "cli")]
 pub use liveness::Liveness;
+#[cfg(feature = "cli")]
 pub use reaching::{Definition, Reaching};
 pub use stores::{Store, StoreKind, stores};
 

@@ -18,6 +18,7 @@ mod states;
 pub mod text;
 mod tree;
 
+#[cfg(any(feature = "cli", feature = "playground"))]
 pub use content::Content;
 pub use model::Derivation;
 

@@ -11,7 +11,9 @@ mod wording;
 
 use implint_syntax::{Annotation, Ast, LineIndex, Origin, Parsed, StmtId, stack};
 use implint_verify::hoare::{self, Cause, Failure, Kind, Source, Subject};
-pub use model::{Condition, FAILS, Proof, UNPROVED, Validity};
+#[cfg(feature = "cli")]
+pub use model::UNPROVED;
+pub use model::{Condition, FAILS, Proof, Validity};
 
 use crate::model::{Finding, Region};
 use crate::options::Options;

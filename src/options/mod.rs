@@ -6,7 +6,9 @@ mod settings;
 pub use implint_ir::{Allowed, Init};
 pub use implint_verify::{DomainName, Effort};
 pub use setters::InvalidOption;
-pub use settings::{FailOn, Selector, Settings, Specification};
+#[cfg(feature = "cli")]
+pub use settings::Selector;
+pub use settings::{FailOn, Settings, Specification};
 
 use implint_syntax::{ParseOptions, Scope, Scoping};
 
